@@ -1,0 +1,129 @@
+//! Decimates the key for the period estimator.
+
+use super::grid::{Grid, STRIDES_PER_CELL};
+use crate::level::{SILENCE, greater, peak, tame};
+
+/// Cells between period estimates (4 ms).
+pub(crate) const HOP_CELLS: usize = 8;
+pub(crate) const HOP_STRIDES: usize = HOP_CELLS * STRIDES_PER_CELL;
+/// The bands are divided by the peak of this many hops, so that a loud note is not remembered for
+/// longer than a quiet one. They must outlast the longest period, or the scale itself ripples.
+const SCALE_HOPS: usize = 12;
+/// Time constant of the DC blocker (10 Hz). Shorter eats the lowest notes.
+const OFFSET_MS: f32 = 16.0;
+/// Time constant of each of the lower band's two poles (100 Hz). Shorter lets a high note mask the
+/// bass under it; longer makes rumble mask the bass.
+const BASS_MS: f32 = 1.6;
+/// Share of the rectified key added to the lower band, so that a bass with its lows filtered away
+/// still shows its period. Much more, and a tremolo shows as a period too.
+const RECTIFIED_SHARE: f32 = 0.008;
+/// A bass pulse counts while it is this high, as a share of the recent peak. Lower measures rumble;
+/// higher misses the body of a kick after its click.
+const PULSE_HEIGHT: f32 = 0.2;
+/// A hop this far under the recent peak is a pause, and says nothing about the period. Lower lets
+/// the filters' ringing speak; higher leaves few hops to a spiky wave.
+const PAUSE_HEIGHT: f32 = 0.1;
+
+/// Four milliseconds of the key, without DC and scaled to a peak of about one.
+pub(crate) struct Hop {
+    /// Up to about 1.5 kHz, three samples to a cell.
+    pub upper: [f32; HOP_STRIDES],
+    /// Tilted toward the bass, one sample to a cell.
+    pub lower: [f32; HOP_CELLS],
+    /// How long the bass has gone without crossing zero, at most, while it was loud.
+    pub widest_pulse_cells: f32,
+    pub is_pause: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Bands {
+    stride: usize,
+    /// Sums over strides: two left from the hop before, then this hop's.
+    sums: [f32; 2 + HOP_STRIDES],
+    cell_peaks: [f32; HOP_CELLS],
+    cells_filled: usize,
+    /// A ring, whose newest entry is at `newest_hop`.
+    hop_peaks: [f32; SCALE_HOPS],
+    newest_hop: usize,
+    scale: f32,
+    offset: f32,
+    offset_rate: f32,
+    bass: [f32; 2],
+    bass_rate: f32,
+    pulse_cells: f32,
+}
+
+impl Bands {
+    pub fn new(grid: Grid) -> Self {
+        let rate = |ms: f32| 1.0 - (-1.0 / grid.cells(ms)).exp();
+        Self {
+            stride: grid.cell_samples / STRIDES_PER_CELL,
+            sums: [0.0; _],
+            cell_peaks: [0.0; _],
+            cells_filled: 0,
+            hop_peaks: [0.0; _],
+            newest_hop: 0,
+            scale: 0.0,
+            offset: 0.0,
+            offset_rate: rate(OFFSET_MS),
+            bass: [0.0; 2],
+            bass_rate: rate(BASS_MS),
+            pulse_cells: 0.0,
+        }
+    }
+
+    /// Takes one cell and its largest magnitude.
+    #[inline(always)]
+    pub fn push(&mut self, cell: &[f32], cell_peak: f32) -> Option<Hop> {
+        let (first, rest) = cell.split_at(self.stride);
+        let (second, third) = rest.split_at(self.stride);
+        let mut sums = [0.0f32; STRIDES_PER_CELL];
+        for ((a, b), c) in first.iter().zip(second).zip(third) {
+            sums = [sums[0] + a, sums[1] + b, sums[2] + c];
+        }
+        self.sums[2 + self.cells_filled * STRIDES_PER_CELL..][..STRIDES_PER_CELL]
+            .copy_from_slice(&sums);
+        self.cell_peaks[self.cells_filled] = cell_peak * self.stride as f32;
+        self.cells_filled = (self.cells_filled + 1) % HOP_CELLS;
+        if self.cells_filled == 0 { Some(self.finish_hop()) } else { None }
+    }
+
+    #[inline(always)]
+    fn finish_hop(&mut self) -> Hop {
+        let sums = &self.sums;
+        let mut upper: [f32; HOP_STRIDES] =
+            std::array::from_fn(|i| 0.25 * (sums[i] + sums[i + 2]) + 0.5 * sums[i + 1]);
+        self.sums.copy_within(HOP_STRIDES.., 0);
+
+        let hop_peak = peak(&self.cell_peaks);
+        self.newest_hop = (self.newest_hop + 1) % SCALE_HOPS;
+        self.hop_peaks[self.newest_hop] = hop_peak;
+        let scale = peak(&self.hop_peaks);
+        if scale < 0.5 * self.scale {
+            // What a louder sound left in the filters would pass for a very low note.
+            self.offset = upper.iter().sum::<f32>() / HOP_STRIDES as f32;
+            (self.bass, self.pulse_cells) = ([0.0; 2], 0.0);
+        }
+        self.scale = scale;
+        let gain = if scale > SILENCE { 1.0 / scale } else { 0.0 };
+
+        let (mut lower, mut widest_pulse_cells) = ([0.0f32; HOP_CELLS], 0.0);
+        let cells = upper.as_chunks_mut::<STRIDES_PER_CELL>().0;
+        for ((out, cell), cell_peak) in lower.iter_mut().zip(cells).zip(self.cell_peaks) {
+            let mean = (cell[0] + cell[1] + cell[2]) * (1.0 / 3.0) + RECTIFIED_SHARE * cell_peak
+                - self.offset;
+            *cell = cell.map(|sample| (sample - self.offset) * gain);
+            self.offset += self.offset_rate * mean;
+            let was_positive = self.bass[1] > 0.0;
+            self.bass[0] += self.bass_rate * (mean - self.bass[0]);
+            self.bass[1] += self.bass_rate * (self.bass[0] - self.bass[1]);
+            *out = self.bass[1] * gain;
+            self.pulse_cells =
+                1.0 + if was_positive == (self.bass[1] > 0.0) { self.pulse_cells } else { 0.0 };
+            let width = if out.abs() > PULSE_HEIGHT { self.pulse_cells } else { 0.0 };
+            widest_pulse_cells = greater(width, widest_pulse_cells);
+        }
+        (self.offset, self.bass) = (tame(self.offset), self.bass.map(tame));
+        Hop { upper, lower, widest_pulse_cells, is_pause: hop_peak * gain <= PAUSE_HEIGHT }
+    }
+}

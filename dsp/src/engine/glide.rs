@@ -1,0 +1,48 @@
+//! Smoothing of changed settings.
+
+/// How long a change takes. Shorter clicks on bass; longer blurs automation.
+pub(super) const GLIDE_MS: f32 = 20.0;
+
+/// Numbers that move together, along straight lines, and arrive exactly.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Glide<const N: usize> {
+    target: [f32; N],
+    step: [f32; N],
+    steps_left: u32,
+}
+
+impl<const N: usize> Glide<N> {
+    pub const ZERO: Self = Self { target: [0.0; N], step: [0.0; N], steps_left: 0 };
+
+    /// Sets out for `target`, to arrive after `steps`; with none, at once.
+    pub fn aim(&mut self, target: [f32; N], steps: u32) {
+        if steps == 0 {
+            *self = Self { target, ..Self::ZERO };
+        } else if target != self.target {
+            let now = self.now();
+            let step = std::array::from_fn(|i| (target[i] - now[i]) / steps as f32);
+            *self = Self { target, step, steps_left: steps };
+        }
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> [f32; N] {
+        std::array::from_fn(|i| self.target[i] - self.step[i] * self.steps_left as f32)
+    }
+
+    /// Takes a step.
+    #[inline(always)]
+    pub fn advance(&mut self) -> [f32; N] {
+        if self.steps_left == 0 {
+            return self.target;
+        }
+        self.steps_left -= 1;
+        self.now()
+    }
+
+    /// Where it has arrived, if it has.
+    #[inline(always)]
+    pub fn settled(&self) -> Option<[f32; N]> {
+        (self.steps_left == 0).then_some(self.target)
+    }
+}

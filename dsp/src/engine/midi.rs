@@ -1,0 +1,61 @@
+//! The envelope as a MIDI controller.
+
+use crate::Settings;
+use crate::detector::Grid;
+
+/// The envelope's range from this level up to 0 dB is spread over the controller's.
+const BOTTOM_DB: f32 = -60.0;
+/// The least time between messages: 200 a second, a fifth of what a MIDI cable carries.
+const INTERVAL_MS: f32 = 5.0;
+/// How far from the value last sent the envelope must move, in steps. At a half, a level that sits
+/// between two values would chatter; at one, the ends of the range would never be reached.
+const HYSTERESIS: f32 = 0.6;
+
+/// A MIDI control change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ControlChange {
+    /// From 0 to 15, as on the wire.
+    pub channel: u8,
+    /// The controller's number.
+    pub controller: u8,
+    /// From 0 to 127.
+    pub value: u8,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct MidiOutput {
+    interval_cells: u32,
+    cells_to_wait: u32,
+    last: Option<ControlChange>,
+}
+
+impl MidiOutput {
+    pub fn new(grid: Grid) -> Self {
+        Self { interval_cells: grid.cells(INTERVAL_MS).ceil() as u32, cells_to_wait: 0, last: None }
+    }
+
+    /// Takes the level of one cell. Returns a message if the value has changed and one is allowed.
+    #[inline(always)]
+    pub fn step(&mut self, level_db: f32, settings: &Settings) -> Option<ControlChange> {
+        self.cells_to_wait = self.cells_to_wait.saturating_sub(1);
+        if !settings.midi || settings.bypass {
+            self.last = None;
+            return None;
+        }
+        let share = (1.0 - level_db / BOTTOM_DB).clamp(0.0, 1.0);
+        let share = if settings.midi_invert { 1.0 - share } else { share };
+        let (min, max) = (f32::from(settings.midi_min), f32::from(settings.midi_max));
+        let value = min + share * (max - min);
+        let (channel, controller) = (settings.midi_channel - 1, settings.midi_controller);
+        let is_old = self.last.is_some_and(|last| {
+            (last.channel, last.controller) == (channel, controller)
+                && (f32::from(last.value) - value).abs() < HYSTERESIS
+        });
+        if is_old || self.cells_to_wait > 0 {
+            return None;
+        }
+        self.cells_to_wait = self.interval_cells;
+        self.last = Some(ControlChange { channel, controller, value: value.round() as u8 });
+        self.last
+    }
+}

@@ -1,0 +1,36 @@
+use std::ops::RangeInclusive;
+
+/// The sample rates, in Hz, that the detector and the engine accept.
+pub const SAMPLE_RATES: RangeInclusive<f32> = 1_000.0..=768_000.0;
+
+/// Why something could not be set up. Processing itself never fails.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The rate is outside [`SAMPLE_RATES`].
+    #[error("a sample rate of {0} Hz is outside {min} to {max} Hz", min = SAMPLE_RATES.start(), max = SAMPLE_RATES.end())]
+    SampleRate(f32),
+    /// A value is not one that its setting accepts.
+    #[error("{name} must be {expected}, not {actual}")]
+    Value {
+        /// The setting.
+        name: &'static str,
+        /// What it accepts.
+        expected: String,
+        /// What it was given.
+        actual: String,
+    },
+    /// The sound has no pseudo-cycles to model.
+    #[error("the sound has no steady pitch, so it has no pseudo-cycles to model")]
+    Unpitched,
+}
+
+impl Error {
+    pub(crate) fn value(
+        name: &'static str,
+        expected: impl ToString,
+        actual: impl ToString,
+    ) -> Self {
+        Self::Value { name, expected: expected.to_string(), actual: actual.to_string() }
+    }
+}

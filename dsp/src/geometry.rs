@@ -1,0 +1,51 @@
+//! The rolling circle, shared by the published algorithm and the streaming detector.
+
+/// A pulse's peak: `x` in samples, `y` its height.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    /// Whether this point is on or under the straight line from `left` to `right`.
+    #[inline]
+    pub fn is_under(self, left: Self, right: Self) -> bool {
+        (self.y - left.y) * (right.x - left.x) <= (right.y - left.y) * (self.x - left.x)
+    }
+}
+
+/// A circle in a plane whose heights are stretched until both axes are in samples.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Circle {
+    /// In samples.
+    pub radius: f64,
+    /// Samples per unit of height.
+    pub scale: f64,
+}
+
+impl Circle {
+    /// Where the centre is when the circle rests on both points, if it is wide enough to.
+    #[inline]
+    pub fn centre(self, left: Point, right: Point) -> Option<Point> {
+        let (dx, dy) = (right.x - left.x, (right.y - left.y) * self.scale);
+        let lift_squared = self.radius * self.radius / (dx * dx + dy * dy) - 0.25;
+        (lift_squared >= 0.0 && lift_squared.is_finite()).then(|| {
+            let lift = lift_squared.sqrt();
+            Point {
+                x: left.x + 0.5 * dx - lift * dy,
+                y: left.y + (0.5 * dy + lift * dx) / self.scale,
+            }
+        })
+    }
+
+    /// Whether `next` lies strictly inside the circle that rests on `left` and `middle`, so that
+    /// the circle would meet `next` before it could touch `middle`.
+    #[inline]
+    pub fn skips(self, left: Point, middle: Point, next: Point) -> bool {
+        self.centre(left, middle).is_some_and(|centre| {
+            let (dx, dy) = (next.x - centre.x, (next.y - centre.y) * self.scale);
+            dx * dx + dy * dy < self.radius * self.radius
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! Envelope detection by rolling a circle over a waveform's peaks, and the dynamics built on it.
+//!
+//! - [`Detector`] follows an envelope in real time: no ripple on bass, no lag on transients and no
+//!   setting to tune.
+//! - [`Engine`] ducks, follows or flattens audio with it, as one [`Settings`] says.
+//! - `analysis` (a default feature) has the published offline algorithm of Tarjano and Pereira,
+//!   classic envelopes to compare it with, pseudo-cycles and the pseudo-cycle model.
+//!
+//! Nothing here does any I/O. The *key* is the signal that the detector listens to, and the *main*
+//! is the one that is processed.
+
+#![warn(missing_docs)]
+
+mod delay;
+mod demo;
+mod detector;
+mod engine;
+mod error;
+mod geometry;
+mod level;
+mod settings;
+mod simd;
+
+pub use demo::Demo;
+pub use detector::{Contact, Detector, RestingCircle};
+pub use engine::{ControlChange, Engine, Observer, ScopeFrame};
+pub use error::{Error, SAMPLE_RATES};
+pub use level::{db_to_gain, gain_to_db, peak};
+pub use settings::{
+    Channels, Choice, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode, Parameter, Settings,
+    Side, Unit,
+};

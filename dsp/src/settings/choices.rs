@@ -1,0 +1,115 @@
+//! The settings that take one of a few named values.
+
+use super::parameter::Choice;
+
+/// A field of the settings, as the `f32` that hosts and files deal in.
+pub(super) trait Value {
+    fn to_f32(self) -> f32;
+    /// `value` is in range.
+    fn from_f32(value: f32) -> Self;
+}
+
+macro_rules! plain_value {
+    ($type:ty, $from:expr) => {
+        impl Value for $type {
+            fn to_f32(self) -> f32 {
+                self.into()
+            }
+            fn from_f32(value: f32) -> Self {
+                $from(value)
+            }
+        }
+    };
+}
+plain_value!(f32, |value| value);
+plain_value!(u8, |value| value as u8);
+plain_value!(bool, |value| value != 0.0);
+
+macro_rules! choices {
+    ($(#[doc = $doc:literal] $name:ident { $($variant:ident $id:literal $label:literal $help:literal,)+ })+) => {$(
+        #[doc = $doc]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum $name {
+            $(#[doc = $help] $variant,)+
+        }
+
+        impl $name {
+            /// Every value, in the order of their indices.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+            pub(super) const CHOICES: &[Choice] = &[$(Choice { id: $id, label: $label }),+];
+        }
+
+        impl Value for $name {
+            fn to_f32(self) -> f32 {
+                f32::from(self as u8)
+            }
+            fn from_f32(value: f32) -> Self {
+                Self::ALL[value as usize]
+            }
+        }
+    )+};
+}
+
+choices! {
+    /// What the engine does to the main.
+    Mode {
+        Duck "duck" "Duck" "Turns the main down while the key is over the threshold.",
+        Follow "follow" "Follow" "Gives the main the key's envelope in place of its own.",
+        Flatten "flatten" "Flatten" "Levels the main toward a target.",
+    }
+    /// How far the detector sees ahead, which is also the latency.
+    Lookahead {
+        Ms0 "0" "0 ms" "No latency.",
+        Ms5 "5" "5 ms" "5 ms.",
+        Ms10 "10" "10 ms" "10 ms.",
+        Ms20 "20" "20 ms" "20 ms: a whole cycle down to 60 Hz.",
+        Ms40 "40" "40 ms" "40 ms: a whole cycle of any bass note.",
+    }
+    /// Where the key comes from.
+    KeyInput {
+        Sidechain "sidechain" "Sidechain" "The second input.",
+        Main "main" "Main" "The main itself.",
+    }
+    /// Which part of a stereo key the detector hears.
+    KeySource {
+        Louder "louder" "Louder" "Both channels; when they are linked, whichever is louder.",
+        Left "left" "Left" "The left channel.",
+        Right "right" "Right" "The right channel.",
+        Mid "mid" "Mid" "Half the sum of the channels.",
+        Side "side" "Side" "Half their difference.",
+    }
+    /// Which half of the wave a frontier rests on.
+    Side {
+        Both "both" "Both" "Both halves, as magnitudes: the envelope.",
+        Upper "upper" "Upper" "The positive pulses.",
+        Lower "lower" "Lower" "The negative pulses.",
+    }
+    /// Which part of a stereo main the gain acts on.
+    Channels {
+        Stereo "stereo" "Left/right" "Left and right.",
+        Mid "mid" "Mid only" "What the channels share.",
+        Side "side" "Side only" "What differs between them.",
+    }
+    /// What comes out.
+    Listen {
+        Processed "processed" "Processed" "The main, processed.",
+        Key "key" "Key" "The key as the detector hears it.",
+        Delta "delta" "Delta" "What the processing takes away.",
+        Envelope "envelope" "Envelope" "The envelope, as a control signal.",
+    }
+}
+
+impl Lookahead {
+    pub(crate) const LONGEST: Self = Self::Ms40;
+
+    /// The lookahead in milliseconds.
+    pub const fn ms(self) -> f32 {
+        match self {
+            Self::Ms0 => 0.0,
+            Self::Ms5 => 5.0,
+            Self::Ms10 => 10.0,
+            Self::Ms20 => 20.0,
+            Self::Ms40 => 40.0,
+        }
+    }
+}
