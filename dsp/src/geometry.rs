@@ -49,3 +49,13 @@ impl Circle {
         })
     }
 }
+
+/// The top of a peak that was sampled at -1, 0 and 1, with the middle sample highest and above one
+/// of the others: its offset and its height. The height is that of a cosine through the three,
+/// since a parabola would underrate a narrow peak.
+#[inline]
+pub(crate) fn summit([left, peak, right]: [f64; 3]) -> (f64, f64) {
+    let (cosine, slope) = ((left + right) / (2.0 * peak), 0.5 * (right - left));
+    let height = (peak * peak + slope * slope / (1.0 - cosine * cosine).max(1e-4)).sqrt();
+    (slope / ((peak - left) + (peak - right)), height)
+}

@@ -1,5 +1,7 @@
 //! A running normalised autocorrelation.
 
+use crate::geometry::summit;
+
 /// Lags are worked on in groups of this many, which the compiler keeps in vector registers.
 const LANES: usize = 16;
 /// Sums below this are cleared before they can decay into denormals. Input is scaled to about 1.
@@ -102,13 +104,10 @@ impl Correlator {
         let around = self.correlation.array_windows::<3>().zip(1u16..);
         for (&[left, peak, right], lag) in around.skip_while(|([left, ..], _)| *left > 0.0) {
             if (peak > FAINTEST) & (peak >= left) & (peak > right) {
-                // A cosine through the three values. A parabola would underrate narrow peaks.
-                let (cosine, slope) = ((left + right) / (2.0 * peak), 0.5 * (right - left));
-                let height =
-                    (peak * peak + slope * slope / (1.0 - cosine * cosine).max(1e-4)).sqrt();
+                let (offset, height) = summit([left, peak, right].map(f64::from));
                 self.repeats.push(Repeat {
-                    lag: f32::from(lag) + slope / ((peak - left) + (peak - right)),
-                    difference: (1.0 - height).max(0.0),
+                    lag: f32::from(lag) + offset as f32,
+                    difference: (1.0 - height as f32).max(0.0),
                 });
             }
         }

@@ -1,0 +1,130 @@
+//! `duck`, `follow`, `flatten` and `render`: the plugin's engine, on files.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use trundle_dsp::{Engine, Id, KeyInput, Mode, Settings};
+use trundle_files::{AudioReader, Block, Preset, fold_to_stereo, is_standard_stream, printable};
+
+use super::{BLOCK_FRAMES, LARGEST_BLOCK};
+use crate::args::{AudioOutput, Files, SettingsArgs};
+use crate::batch::{AUDIO, Batch};
+use crate::report::{Report, require};
+use crate::stream::Stream;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: Files,
+    /// The key, of any rate, channel count and length
+    #[arg(short, long, value_name = "KEY")]
+    sidechain: Option<PathBuf>,
+    /// A preset file, or a name from `trundle presets`; flags override it
+    #[arg(long, value_name = "PRESET")]
+    preset: Option<PathBuf>,
+    #[command(flatten)]
+    encoding: AudioOutput,
+    /// Frames processed at a time; the result is the same for any
+    #[arg(long, value_name = "N", default_value_t = BLOCK_FRAMES, value_parser = clap::value_parser!(u32).range(1..=LARGEST_BLOCK))]
+    block: u32,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+/// `mode` is the command's own, or `None` to leave it to the preset and the flags.
+pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Result<()> {
+    let preset = args.preset.as_deref().map(find_preset).transpose()?;
+    let mut settings =
+        args.settings.over(preset.map_or_else(Settings::default, |preset| preset.settings));
+    if let Some(mode) = mode.into() {
+        if settings.mode != mode {
+            require!(!args.settings.has(Id::Mode), "--mode is for `trundle render`");
+            report.warn(args.preset.iter().map(|preset| {
+                format!("{}: the preset is for {:?}, and runs here as {mode:?}; `trundle render` keeps its mode", printable(preset), settings.mode)
+            }));
+        }
+        settings.mode = mode;
+    }
+    let needs_key = settings.mode != Mode::Flatten && settings.key_input == KeyInput::Sidechain;
+    require!(
+        !needs_key || args.sidechain.is_some(),
+        "name the key with --sidechain KEY, or use --key-input main"
+    );
+    if !needs_key {
+        report.warn(args.sidechain.iter().map(|key| {
+            format!("{}: not used, because these settings listen to the main", printable(key))
+        }));
+    }
+    let key = args.sidechain.as_deref().filter(|_| needs_key);
+
+    let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
+    let also_reads: Vec<&Path> =
+        args.sidechain.iter().chain(&args.preset).map(PathBuf::as_path).collect();
+    let batch = Batch {
+        files: &args.files,
+        input_extensions: AUDIO,
+        output_extension,
+        prints: false,
+        also_reads: &also_reads,
+    };
+    batch.run(report, |input, output| {
+        let main = AudioReader::open(input)?;
+        let mut key =
+            key.map(|key| AudioReader::open(key)?.at_rate(main.sample_rate())).transpose()?;
+        // Each pair of channels has an engine. They all hear the same key, and so duck alike.
+        let mut engines =
+            vec![Engine::new(main.sample_rate() as f32, &settings)?; main.channels().div_ceil(2)];
+        let stream = Stream {
+            output,
+            encoding,
+            block_frames: args.block as usize,
+            latency_frames: engines[0].latency_samples(),
+        };
+        let mut key_block = Block::new();
+        stream.run(main, report, |block| {
+            if let Some(key) = &mut key {
+                key.read(block[0].len(), &mut key_block)?;
+                fold_to_stereo(&mut key_block);
+            }
+            let sidechain: Vec<&[f32]> = key_block.iter().map(Vec::as_slice).collect();
+            for (pair, engine) in block.chunks_mut(2).zip(&mut engines) {
+                engine.process(
+                    &mut pair.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+                    &sidechain,
+                );
+            }
+            Ok(())
+        })?;
+        report.warn(key.iter().flat_map(AudioReader::warnings));
+        Ok(())
+    })
+}
+
+/// A file if there is one, or else the factory preset of that name, however it is punctuated.
+fn find_preset(name: &Path) -> Result<Preset> {
+    if name.exists() || is_standard_stream(name) {
+        return Preset::load(name);
+    }
+    let letters = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
+    let factory = Preset::factory()
+        .into_iter()
+        .find(|preset| letters(&preset.name) == letters(&name.to_string_lossy()));
+    factory.with_context(|| {
+        format!(
+            "{}: there is no such file, and `trundle presets` has no such name",
+            printable(name)
+        )
+    })
+}
+
+pub fn list_presets() -> Result<()> {
+    let line = |preset: &Preset| {
+        format!(
+            "{:<18} {:<8} {}\n",
+            preset.name,
+            format!("{:?}", preset.settings.mode).to_lowercase(),
+            preset.description
+        )
+    };
+    crate::print(Preset::factory().iter().map(line).collect::<String>())
+}

@@ -1,0 +1,12 @@
+//! One file for each family of commands, with its own flags.
+
+pub mod compare;
+pub mod dynamics;
+pub mod envelope;
+pub mod model;
+pub mod plot;
+pub mod points;
+
+/// Frames per block when `--block` is not given, and the most that it may ask for.
+const BLOCK_FRAMES: u32 = 4096;
+const LARGEST_BLOCK: i64 = 1 << 20;

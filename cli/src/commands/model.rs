@@ -1,0 +1,112 @@
+//! `model` and `resynth`.
+
+use anyhow::{Context, Result};
+use trundle_dsp::Error;
+use trundle_dsp::analysis::{Cycles, Model, Orders, signal_to_error_db};
+use trundle_files::{AudioReader, AudioWriter, Block, ModelFile, input_name, is_standard_stream};
+
+use super::BLOCK_FRAMES;
+use crate::args::{AudioOutput, CircleArgs, Files};
+use crate::batch::{AUDIO, Batch};
+use crate::report::Report;
+
+#[derive(clap::Args)]
+#[command(mut_arg("method", CircleArgs::only))]
+pub struct FitArgs {
+    #[command(flatten)]
+    files: Files,
+    /// Order of the envelope's polynomial [default: the lowest that fits, up to 64]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=Orders::HIGHEST as i64))]
+    envelope_order: Option<u16>,
+    /// Order of the cycle's polynomial [default: the lowest that fits, up to 384]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=Orders::HIGHEST as i64))]
+    cycle_order: Option<u16>,
+    #[command(flatten)]
+    circle: CircleArgs,
+}
+
+#[derive(clap::Args)]
+pub struct ResynthArgs {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    encoding: AudioOutput,
+}
+
+pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
+    args.circle.check()?;
+    let orders = Orders {
+        envelope: args.envelope_order.map(usize::from),
+        cycle: args.cycle_order.map(usize::from),
+    };
+    let batch = Batch {
+        files: &args.files,
+        input_extensions: AUDIO,
+        output_extension: "json",
+        prints: false,
+        also_reads: &[],
+    };
+    batch.run(report, |input, output| {
+        let (name, (audio, spinner)) = (input_name(input), report.load(AudioReader::open(input)?)?);
+        let models = audio.channels.iter().map(|wave| {
+            let cycles = Cycles::find(wave, audio.sample_rate as f32, &args.circle.frontiers(wave, audio.sample_rate)?);
+            Ok(cycles.map(|cycles| Model::fit(wave, &cycles, orders)).transpose()?)
+        });
+        let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_>>()?);
+        let first = file.channels.iter().flatten().next().ok_or(Error::Unpitched).with_context(|| name.clone())?;
+        for (model, channel) in file.channels.iter().zip(1..) {
+            report.warn(model.is_none().then(|| format!("{name}: channel {channel} is unpitched, and will come back silent")));
+        }
+        let envelope_order = first.envelope.len() - 1;
+        let is_lowered = orders.envelope.is_some_and(|order| order > envelope_order);
+        report.warn(is_lowered.then(|| format!("{name}: its cycles support an envelope of order {envelope_order} at most")));
+
+        let (samples, numbers) = (audio.frames() * audio.channels.len(), file.channels.iter().flatten().map(Model::size).sum::<usize>());
+        let error_db = signal_to_error_db(&audio.channels.concat(), &render(&file, 0..file.frames).concat());
+        let bytes = file.save(output)?;
+        drop(spinner);
+        let summary = format!(
+            "{name}: size ratio {:.1}:1 ({samples} samples in {numbers} numbers, {bytes} bytes), signal-to-error ratio {error_db:.1} dB, \
+             envelope order {envelope_order}, cycle order {}",
+            samples as f64 / numbers as f64,
+            first.cycle.len() - 1,
+        );
+        if is_standard_stream(output) {
+            report.line(&summary);
+            return Ok(());
+        }
+        crate::print(summary + "\n")
+    })
+}
+
+pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
+    let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
+    let batch = Batch {
+        files: &args.files,
+        input_extensions: &["json"],
+        output_extension,
+        prints: false,
+        also_reads: &[],
+    };
+    batch.run(report, |input, output| {
+        let file = ModelFile::load(input)?;
+        let frames = Some(file.frames as u64);
+        let mut writer =
+            AudioWriter::create(output, encoding, file.sample_rate, file.channels.len(), frames)?;
+        let bar = report.bar(&input_name(input), frames);
+        for start in (0..file.frames).step_by(BLOCK_FRAMES as usize) {
+            let count = (file.frames - start).min(BLOCK_FRAMES as usize);
+            writer.write(&render(&file, start..start + count), 0..count)?;
+            bar.inc(count as u64);
+        }
+        report.warn(writer.finish()?);
+        Ok(())
+    })
+}
+
+fn render(file: &ModelFile, frames: std::ops::Range<usize>) -> Block {
+    let channel = |model: &Option<Model>| {
+        model.as_ref().map_or_else(|| vec![0.0; frames.len()], |model| model.render(frames.clone()))
+    };
+    file.channels.iter().map(channel).collect()
+}

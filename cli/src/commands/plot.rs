@@ -1,0 +1,293 @@
+//! `plot`: the papers' pictures.
+
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+use trundle_dsp::analysis::{Cycles, Frontier, carrier, spectrum};
+use trundle_dsp::{Error, gain_to_db, peak};
+use trundle_files::chart::{self, GREY, INK, PALETTE, Panel, Picture, Series, Style};
+use trundle_files::{AudioReader, input_name};
+
+use crate::args::{Files, MethodArgs, format_of};
+use crate::batch::{AUDIO, Batch};
+use crate::report::{Report, require};
+
+/// More cycles than this, superposed, are only a blot.
+const MOST_CYCLES: usize = 200;
+/// A spectrum shows this far below its peak, and as far up as anything is within that of it.
+const SPECTRUM_DB: f32 = 90.0;
+const SPECTRUM_CONTENT_DB: f32 = 60.0;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: Files,
+    /// What to draw
+    #[arg(long, default_value = "frontiers")]
+    kind: Kind,
+    /// Start of the time range, in ms or as 1.5s
+    #[arg(long, value_name = "MS", default_value = "0", value_parser = seconds)]
+    from: f64,
+    /// End of the time range [default: the end]
+    #[arg(long, value_name = "MS", value_parser = seconds)]
+    to: Option<f64>,
+    /// Which channel, from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    channel: u16,
+    /// Format of the picture [default: by extension, or png]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Width in pixels
+    #[arg(long, value_name = "N", default_value_t = 1400, value_parser = clap::value_parser!(u32).range(600..=8000))]
+    width: u32,
+    /// Height in pixels [default: to suit the kind]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(400..=8000))]
+    height: Option<u32>,
+    #[command(flatten)]
+    method: MethodArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// The wave, its frontiers and its envelope
+    Frontiers,
+    /// Every method, side by side
+    Methods,
+    /// The wave with its envelope, and the carrier
+    Carrier,
+    /// The spectra of the wave and of the carrier
+    Spectra,
+    /// The normalised pseudo-cycles superposed, and their average
+    Cycles,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Png,
+    Svg,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let (number, scale) = match text.strip_suffix("ms") {
+        Some(number) => (number, 1e-3),
+        None => text.strip_suffix('s').map_or((text, 1e-3), |number| (number, 1.0)),
+    };
+    let value =
+        number.trim().parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0);
+    value.map(|value| value * scale).ok_or("it must be a time such as 250 or 1.5s")
+}
+
+pub fn run(args: &Args, report: &Report) -> Result<()> {
+    args.method.check()?;
+    require!(args.to.is_none_or(|to| to > args.from), "--to must be later than --from");
+    let (picture, output_extension) = match format_of(args.format, args.files.output.as_deref())? {
+        Format::Png => (Picture::Png, "png"),
+        Format::Svg => (Picture::Svg, "svg"),
+    };
+    let batch = Batch {
+        files: &args.files,
+        input_extensions: AUDIO,
+        output_extension,
+        prints: false,
+        also_reads: &[],
+    };
+    batch.run(report, |input, output| {
+        let (name, (audio, _spinner)) =
+            (input_name(input), report.load(AudioReader::open(input)?)?);
+        let wave = audio.channels.get(usize::from(args.channel) - 1);
+        let wave = wave.with_context(|| {
+            format!("{name}: it has no channel {}, only {}", args.channel, audio.channels.len())
+        })?;
+        let frame = |seconds: f64| {
+            ((seconds * f64::from(audio.sample_rate)).round() as usize).min(wave.len())
+        };
+        let range = frame(args.from)..args.to.map_or(wave.len(), frame);
+        let length = wave.len() as f64 / f64::from(audio.sample_rate);
+        ensure!(
+            range.len() >= 2,
+            "{name}: there is nothing to draw in that time range; it is {length:.3} s long"
+        );
+
+        let mut title = input.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        if audio.channels.len() > 1 {
+            title += &format!(", channel {}", args.channel);
+        }
+        let view =
+            View { title, wave, sample_rate: audio.sample_rate, range, method: &args.method };
+        let (panels, columns, height) = match args.kind {
+            Kind::Frontiers => (view.frontiers(), 1, 560),
+            Kind::Methods => (view.methods(), 3, 900),
+            Kind::Carrier => (view.carrier(), 1, 760),
+            Kind::Spectra => (view.spectra(), 1, 760),
+            Kind::Cycles => (view.cycles(), 1, 620),
+        };
+        chart::save(
+            output,
+            picture,
+            (args.width, args.height.unwrap_or(height)),
+            columns,
+            &panels.context(name)?,
+        )
+    })
+}
+
+/// A stretch of one channel. Envelopes are found on the whole of it, and then cut.
+struct View<'a> {
+    title: String,
+    wave: &'a [f32],
+    sample_rate: u32,
+    range: Range<usize>,
+    method: &'a MethodArgs,
+}
+
+impl View<'_> {
+    fn seconds(&self, index: usize) -> f64 {
+        index as f64 / f64::from(self.sample_rate)
+    }
+
+    fn envelope(&self, method: &MethodArgs) -> Result<Vec<f32>> {
+        Ok(method.method(self.sample_rate).envelope(self.wave, self.sample_rate as f32)?)
+    }
+
+    fn curve(&self, label: &str, colour: chart::Colour, style: Style, samples: &[f32]) -> Series {
+        Series::new(
+            label,
+            colour,
+            style,
+            Series::thin_out(samples, self.range.clone(), |index| self.seconds(index)),
+        )
+    }
+
+    fn timeline(&self, title: String, series: Vec<Series>) -> Panel {
+        let x = self.seconds(self.range.start)..self.seconds(self.range.end - 1);
+        Panel { title, x_label: "Time (s)", y_label: "Amplitude", x, y: None, series }
+    }
+
+    fn with_envelope(&self, title: String, envelope: &[f32]) -> Panel {
+        self.timeline(
+            title,
+            vec![
+                self.curve("wave", GREY, Style::Thin, self.wave),
+                self.curve("envelope", INK, Style::Line, envelope),
+            ],
+        )
+    }
+
+    fn frontiers(&self) -> Result<Vec<Panel>> {
+        let mut panel = self.with_envelope(self.title.clone(), &self.envelope(self.method)?);
+        if self.method.circle.has_frontiers() {
+            let found = self.method.circle.frontiers(self.wave, self.sample_rate)?;
+            panel.series.push(Series::new(
+                "upper frontier",
+                PALETTE[0],
+                Style::Dotted,
+                self.corners(&found.upper, 1.0),
+            ));
+            panel.series.push(Series::new(
+                "lower frontier",
+                PALETTE[1],
+                Style::Dotted,
+                self.corners(&found.lower, -1.0),
+            ));
+        }
+        Ok(vec![panel])
+    }
+
+    /// The frontier's points in the range, and where its line crosses the range's ends.
+    fn corners(&self, frontier: &Frontier, sign: f32) -> Vec<(f64, f64)> {
+        let line = frontier.line(self.range.end);
+        let inside = frontier.index.iter().copied().filter(|index| self.range.contains(index));
+        let indices = [self.range.start].into_iter().chain(inside).chain([self.range.end - 1]);
+        indices.map(|index| (self.seconds(index), f64::from(sign * line[index]))).collect()
+    }
+
+    fn methods(&self) -> Result<Vec<Panel>> {
+        let rectified: Vec<f32> = self.wave.iter().map(|sample| sample.abs()).collect();
+        let top = 1.2 * f64::from(peak(&rectified[self.range.clone()]).max(1e-6));
+        let panel = |(name, method): (&str, MethodArgs)| {
+            let envelope = self.curve(name, PALETTE[0], Style::Line, &self.envelope(&method)?);
+            let series =
+                vec![self.curve("rectified wave", GREY, Style::Thin, &rectified), envelope];
+            let title = if name == "adaptive" { self.title.clone() } else { String::new() };
+            Ok(Panel { y: Some(0.0..top), ..self.timeline(title, series) })
+        };
+        MethodArgs::all().into_iter().map(panel).collect()
+    }
+
+    fn carrier(&self) -> Result<Vec<Panel>> {
+        let envelope = self.envelope(self.method)?;
+        let carrier =
+            self.curve("carrier", PALETTE[0], Style::Thin, &carrier(self.wave, &envelope));
+        Ok(vec![
+            self.with_envelope(self.title.clone(), &envelope),
+            self.timeline("The wave divided by its envelope".into(), vec![carrier]),
+        ])
+    }
+
+    fn spectra(&self) -> Result<Vec<Panel>> {
+        let carrier = carrier(self.wave, &self.envelope(self.method)?);
+        let [of_wave, of_carrier] = [self.wave, &carrier].map(|samples| {
+            let amplitudes = spectrum(&samples[self.range.clone()]);
+            let peak_db = gain_to_db(peak(&amplitudes));
+            amplitudes
+                .into_iter()
+                .map(|amplitude| gain_to_db(amplitude) - peak_db)
+                .collect::<Vec<f32>>()
+        });
+        let content = of_wave.iter().rposition(|&db| db > -SPECTRUM_CONTENT_DB).unwrap_or(0);
+        let bins = (content * 5 / 4 + 2).min(of_wave.len());
+        let hz = |bin: usize| bin as f64 * f64::from(self.sample_rate) / self.range.len() as f64;
+        let panel = |title: String, label: &str, colour: chart::Colour, levels: &[f32]| Panel {
+            title,
+            x_label: "Frequency (Hz)",
+            y_label: "Level (dB from the peak)",
+            x: 0.0..hz(bins - 1),
+            y: Some(-f64::from(SPECTRUM_DB)..3.0),
+            series: vec![Series::new(
+                label,
+                colour,
+                Style::Thin,
+                Series::thin_out(levels, 0..bins, hz),
+            )],
+        };
+        Ok(vec![
+            panel(self.title.clone(), "spectrum of the wave", INK, &of_wave),
+            panel(String::new(), "spectrum of the carrier", PALETTE[0], &of_carrier),
+        ])
+    }
+
+    fn cycles(&self) -> Result<Vec<Panel>> {
+        let wave = &self.wave[self.range.clone()];
+        let frontiers = self.method.circle.frontiers(wave, self.sample_rate)?;
+        let cycles =
+            Cycles::find(wave, self.sample_rate as f32, &frontiers).ok_or(Error::Unpitched)?;
+        let points = |cycle: &[f32]| {
+            let mut points =
+                Series::thin_out(cycle, 0..cycle.len(), |index| index as f64 / cycle.len() as f64);
+            points.push((1.0, cycle[0].into()));
+            points
+        };
+        let shown = cycles.normalised(wave).step_by(cycles.starts.len().div_ceil(MOST_CYCLES));
+        let mut series: Vec<Series> =
+            shown.map(|cycle| Series::new("", GREY, Style::Thin, points(&cycle))).collect();
+        if let Some(first) = series.first_mut() {
+            first.label = "pseudo-cycles".to_owned();
+        }
+        series.push(Series::new("average", PALETTE[1], Style::Line, points(&cycles.average)));
+        let title = format!(
+            "{}: {} cycles at {:.1} Hz",
+            self.title,
+            cycles.starts.len() - 1,
+            cycles.frequency_hz
+        );
+        Ok(vec![Panel {
+            title,
+            x_label: "Phase (cycles)",
+            y_label: "Normalised amplitude",
+            x: 0.0..1.0,
+            y: None,
+            series,
+        }])
+    }
+}

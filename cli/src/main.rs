@@ -1,0 +1,55 @@
+//! Trundle's command line: audio files in; audio, tables and pictures out.
+
+mod args;
+mod batch;
+mod commands;
+mod report;
+mod stream;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use trundle_dsp::Mode;
+use trundle_files::Output;
+
+use args::{Cli, Command};
+use report::Report;
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let report = Report::new();
+    if let Err(error) = run(command, &report) {
+        report.error(&error);
+    }
+    report.exit_code()
+}
+
+fn run(command: Command, report: &Report) -> Result<()> {
+    match command {
+        Command::Envelope(args) => commands::envelope::run(&args, false, report),
+        Command::Carrier(args) => commands::envelope::run(&args, true, report),
+        Command::Frontiers(args) => commands::points::frontiers(&args, report),
+        Command::Cycles(args) => commands::points::cycles(&args, report),
+        Command::Duck(args) => commands::dynamics::run(&args, Mode::Duck, report),
+        Command::Follow(args) => commands::dynamics::run(&args, Mode::Follow, report),
+        Command::Flatten(args) => commands::dynamics::run(&args, Mode::Flatten, report),
+        Command::Render(args) => commands::dynamics::run(&args, None, report),
+        Command::Presets => commands::dynamics::list_presets(),
+        Command::Model(args) => commands::model::fit(&args, report),
+        Command::Resynth(args) => commands::model::resynthesise(&args, report),
+        Command::Compare(args) => commands::compare::run(&args, report),
+        Command::Plot(args) => commands::plot::run(&args, report),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "trundle", &mut script);
+            print(&script)
+        }
+    }
+}
+
+/// Writes to standard output. Unlike `print!`, it does not panic when that is closed.
+fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    Output::write_whole(Path::new("-"), text.as_ref())
+}

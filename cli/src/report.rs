@@ -1,0 +1,94 @@
+//! Standard error and the exit status.
+
+use std::fmt;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use anyhow::Result;
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use trundle_files::{Audio, AudioReader};
+
+/// An error in how the program was called, as opposed to one in a file.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// Returns a [`Usage`] error unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        anyhow::ensure!($condition, $crate::report::Usage(format!($($message)+)))
+    };
+}
+pub(crate) use require;
+
+/// Shared by all jobs. Its bars are drawn only on a terminal.
+pub struct Report {
+    bars: MultiProgress,
+    status: AtomicU8,
+}
+
+impl Report {
+    pub fn new() -> Self {
+        // A decoder that panics on a damaged file is caught, and reported in one line.
+        let default_hook = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !trundle_files::is_decoding() {
+                default_hook(panic);
+            }
+        }));
+        Self { bars: MultiProgress::new(), status: AtomicU8::new(0) }
+    }
+
+    pub fn line(&self, line: &str) {
+        // With standard error closed, there is nowhere left to complain.
+        let _ = self.bars.suspend(|| writeln!(std::io::stderr(), "{line}"));
+    }
+
+    pub fn warn(&self, warnings: impl IntoIterator<Item = String>) {
+        warnings.into_iter().for_each(|warning| self.line(&format!("warning: {warning}")));
+    }
+
+    pub fn error(&self, error: &anyhow::Error) {
+        self.line(&format!("error: {error:#}"));
+        self.status.fetch_max(if error.is::<Usage>() { 2 } else { 1 }, Ordering::Relaxed);
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        self.status.load(Ordering::Relaxed).into()
+    }
+
+    /// A bar, or a spinner if the length is unknown. It goes when it is dropped.
+    pub fn bar(&self, label: &str, length: Option<u64>) -> ProgressBar {
+        let (bar, template) = match length {
+            Some(length) => {
+                (ProgressBar::new(length), "{bar:30} {percent:>3} % {eta:>4} {wide_msg}")
+            }
+            None => (ProgressBar::no_length(), "{spinner} {elapsed:>4} {wide_msg}"),
+        };
+        let style = ProgressStyle::with_template(template).expect("both templates are valid");
+        self.bars.add(
+            bar.with_style(style)
+                .with_message(label.to_owned())
+                .with_finish(ProgressFinish::AndClear),
+        )
+    }
+
+    /// Reads a whole recording, and returns it with a spinner for the work on it.
+    pub fn load(&self, mut reader: AudioReader) -> Result<(Audio, ProgressBar)> {
+        let spinner = self.bar(reader.name(), None);
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(std::time::Duration::from_millis(100));
+        }
+        let audio = reader.read_all(Audio::MOST_SAMPLES)?;
+        self.warn(reader.warnings());
+        Ok((audio, spinner))
+    }
+}

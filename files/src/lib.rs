@@ -1,0 +1,49 @@
+//! Everything that Trundle reads and writes, shared by the command line and the plugin. Every error
+//! names its file, and prints as one line with `{:#}`.
+
+pub mod chart;
+mod model;
+mod preset;
+mod read;
+mod text;
+mod write;
+
+use std::path::Path;
+
+pub use model::ModelFile;
+pub use preset::Preset;
+pub use read::{Audio, AudioReader, is_decoding};
+pub use write::{AudioWriter, Encoding, Output};
+
+/// Samples by channel, all of one length.
+pub type Block = Vec<Vec<f32>>;
+
+/// The most channels that a file may have.
+pub const MOST_CHANNELS: usize = 1024;
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// A name for messages and pictures: one line, with no control characters.
+pub fn printable(name: impl AsRef<std::ffi::OsStr>) -> String {
+    let escape =
+        |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
+    name.as_ref().to_string_lossy().chars().map(escape).collect()
+}
+
+/// What messages call the input at `path`.
+pub fn input_name(path: &Path) -> String {
+    if is_standard_stream(path) { "standard input".to_owned() } else { printable(path) }
+}
+
+/// Leaves at most two channels: the loudest of the odd ones and the loudest of the even ones, sample
+/// by sample. Unlike a mix, that keeps the level of a key which is on one channel only.
+pub fn fold_to_stereo(block: &mut Block) {
+    for (index, extra) in block.split_off(block.len().min(2)).into_iter().enumerate() {
+        for (kept, sample) in block[index % 2].iter_mut().zip(extra) {
+            *kept = if sample.abs() > kept.abs() { sample } else { *kept };
+        }
+    }
+}

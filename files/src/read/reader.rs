@@ -1,0 +1,227 @@
+//! Opens any input, and hands out its audio in blocks of the caller's size.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::resample::Resampled;
+use super::{Decoder, Format, codec, wav};
+use crate::{Block, input_name, is_standard_stream};
+
+/// A whole recording.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Audio {
+    /// In Hz.
+    pub sample_rate: u32,
+    /// At least one.
+    pub channels: Block,
+}
+
+impl Audio {
+    /// The most samples, over all channels, that are held in memory at once: 3 hours of stereo at
+    /// 48 kHz, in 4 GB.
+    pub const MOST_SAMPLES: usize = 1 << 30;
+
+    /// Its length.
+    pub fn frames(&self) -> usize {
+        self.channels[0].len()
+    }
+}
+
+/// Reads audio of any length in constant memory. NaN and infinite samples come out as silence.
+pub struct AudioReader {
+    name: String,
+    format: Format,
+    decoder: Box<dyn Decoder>,
+    /// Decoded frames; those before `taken` have been handed out.
+    buffer: Block,
+    taken: usize,
+    has_ended: bool,
+    frames_read: u64,
+    broken_samples: usize,
+}
+
+impl AudioReader {
+    /// Opens a file, a pipe, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = input_name(path);
+        if is_standard_stream(path) {
+            return Self::from_stream(&name, io::stdin());
+        }
+        let file = File::open(path).with_context(|| name.clone())?;
+        let metadata = file.metadata().with_context(|| name.clone())?;
+        ensure!(!metadata.is_dir(), "{name}: it is a folder, not an audio file");
+        if metadata.is_file() {
+            Self::new(&name, open_file(file))
+        } else {
+            Self::from_stream(&name, file)
+        }
+    }
+
+    /// Reads a stream that cannot seek. WAV is decoded as it comes; other formats may need their end
+    /// first, and go through a temporary file.
+    pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
+        Self::new(name, open_stream(stream))
+    }
+
+    fn new(name: &str, opened: Result<(Format, Box<dyn Decoder>)>) -> Result<Self> {
+        let (format, decoder) = opened.with_context(|| name.to_owned())?;
+        let buffer = vec![Vec::new(); format.channels];
+        Ok(Self {
+            name: name.to_owned(),
+            format,
+            decoder,
+            buffer,
+            taken: 0,
+            has_ended: false,
+            frames_read: 0,
+            broken_samples: 0,
+        })
+    }
+
+    /// The same audio at another rate, still in time. Call it before reading.
+    pub fn at_rate(mut self, sample_rate: u32) -> Result<Self> {
+        if sample_rate != self.format.sample_rate {
+            let resampled = Resampled::new(self.decoder, self.format, sample_rate);
+            self.decoder = Box::new(resampled.with_context(|| self.name.clone())?);
+            self.format = Format { sample_rate, frames: None, is_exact: false, ..self.format };
+        }
+        Ok(self)
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In Hz.
+    pub fn sample_rate(&self) -> u32 {
+        self.format.sample_rate
+    }
+
+    /// From 1 to [`MOST_CHANNELS`](crate::MOST_CHANNELS).
+    pub fn channels(&self) -> usize {
+        self.format.channels
+    }
+
+    /// The length that the header claims.
+    pub fn claimed_frames(&self) -> Option<u64> {
+        self.format.frames
+    }
+
+    /// The length, if it is certain.
+    pub fn exact_frames(&self) -> Option<u64> {
+        self.format.frames.filter(|_| self.format.is_exact)
+    }
+
+    /// Puts the next `frames` frames in `block` and returns their number: fewer only at the end.
+    pub fn read(&mut self, frames: usize, block: &mut Block) -> Result<usize> {
+        if self.buffer[0].len() - self.taken < frames && !self.has_ended {
+            self.buffer.iter_mut().for_each(|channel| drop(channel.drain(..self.taken)));
+            self.taken = 0;
+            while self.buffer[0].len() < frames && !self.has_ended {
+                self.has_ended =
+                    !self.decoder.decode(&mut self.buffer).with_context(|| self.name.clone())?;
+            }
+            if let Some(damage) = self.decoder.damage() {
+                ensure!(
+                    self.frames_read > 0 || !self.buffer[0].is_empty(),
+                    "{}: it holds no audio: {damage}",
+                    self.name
+                );
+            }
+        }
+        let count = frames.min(self.buffer[0].len() - self.taken);
+        block.resize(self.format.channels, Vec::new());
+        for (out, channel) in block.iter_mut().zip(&self.buffer) {
+            let samples = &channel[self.taken..self.taken + count];
+            self.broken_samples += samples.iter().filter(|sample| !sample.is_finite()).count();
+            out.clear();
+            out.extend(samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }));
+        }
+        (self.taken, self.frames_read) = (self.taken + count, self.frames_read + count as u64);
+        Ok(count)
+    }
+
+    /// Reads the rest, if it is at most `most_samples` over all channels.
+    pub fn read_all(&mut self, most_samples: usize) -> Result<Audio> {
+        let most_frames = (most_samples / self.format.channels) as u64;
+        let minutes = most_frames / u64::from(self.format.sample_rate) / 60;
+        let too_long = format!(
+            "{}: it is too long to hold in memory; the limit for its format is {minutes} minutes",
+            self.name
+        );
+        ensure!(self.exact_frames().unwrap_or(0) <= most_frames, too_long);
+        let (mut channels, mut block) = (vec![Vec::new(); self.format.channels], Block::new());
+        while self.read(4096, &mut block)? > 0 {
+            ensure!(self.frames_read <= most_frames, too_long);
+            channels
+                .iter_mut()
+                .zip(&block)
+                .for_each(|(channel, samples)| channel.extend_from_slice(samples));
+        }
+        Ok(Audio { sample_rate: self.format.sample_rate, channels })
+    }
+
+    /// What was wrong with the audio read so far, a line each.
+    pub fn warnings(&self) -> Vec<String> {
+        let seconds = self.frames_read as f64 / f64::from(self.format.sample_rate);
+        let damage = self
+            .decoder
+            .damage()
+            .map(|damage| format!("{damage}; using the {seconds:.3} s that could be read"));
+        let broken = (self.broken_samples > 0).then(|| {
+            format!("{} NaN or infinite samples were taken as silence", self.broken_samples)
+        });
+        damage
+            .into_iter()
+            .chain(broken)
+            .map(|warning| format!("{}: {warning}", self.name))
+            .collect()
+    }
+}
+
+fn signature(source: &mut impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(wav::SIGNATURE_BYTES).read_to_end(&mut bytes)?;
+    ensure!(!bytes.is_empty(), "it is empty");
+    Ok(bytes)
+}
+
+fn open_file(mut file: File) -> Result<(Format, Box<dyn Decoder>)> {
+    if wav::is_wav(&signature(&mut file)?) {
+        file.rewind()?;
+        if let Some(opened) = wav::open(file.try_clone()?, Some(file.metadata()?.len()))? {
+            return Ok(opened);
+        }
+    }
+    file.rewind()?;
+    codec::open(file)
+}
+
+fn open_stream(mut stream: impl Read + Send + 'static) -> Result<(Format, Box<dyn Decoder>)> {
+    /// Stops an endless stream of something else before it fills the disk.
+    const MOST_SPOOLED_BYTES: u64 = 16 << 30;
+    /// Room for a tag with cover art before the audio.
+    const PROBED_BYTES: u64 = 32 << 20;
+
+    let signature = signature(&mut stream)?;
+    let is_wav = wav::is_wav(&signature);
+    let mut stream = Cursor::new(signature).chain(stream);
+    if is_wav {
+        return wav::open(stream, None)?
+            .context("compressed WAV can be read from a file, but not from a pipe");
+    }
+    let mut spool = tempfile::tempfile().context("cannot make a temporary file")?;
+    if io::copy(&mut (&mut stream).take(PROBED_BYTES), &mut spool)? == PROBED_BYTES {
+        spool.rewind()?;
+        codec::recognise(spool.try_clone()?)?;
+        spool.seek(io::SeekFrom::End(0))?;
+        let rest = io::copy(&mut stream.take(MOST_SPOOLED_BYTES), &mut spool)?;
+        ensure!(rest < MOST_SPOOLED_BYTES, "a pipe may carry at most 16 GB of anything but WAV");
+    }
+    spool.rewind()?;
+    codec::open(spool)
+}

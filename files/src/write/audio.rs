@@ -1,0 +1,180 @@
+//! Encodes samples as they come.
+
+use std::io::Write as _;
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::Output;
+use super::wav::{self, Description};
+use crate::{Audio, Block};
+
+/// How samples are written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Encoding {
+    /// 32-bit float WAV.
+    Float,
+    /// 24-bit WAV, rounded without dither.
+    Int24,
+    /// 16-bit WAV, rounded without dither.
+    Int16,
+    /// A time in seconds and a column to a channel. Each row is the frame nearest to its time.
+    Csv {
+        /// At most the sample rate, which is the default.
+        rows_per_second: Option<f64>,
+    },
+}
+
+/// Writes audio of any length in constant memory.
+pub struct AudioWriter {
+    output: Output,
+    encoding: Encoding,
+    description: Description,
+    frames: u64,
+    rows: u64,
+    clipped_samples: u64,
+    peak: f32,
+    bytes: Vec<u8>,
+}
+
+impl AudioWriter {
+    /// Starts a file. `frames`, if it is certain, gives a pipe a complete header.
+    pub fn create(
+        path: &Path,
+        encoding: Encoding,
+        sample_rate: u32,
+        channels: usize,
+        frames: Option<u64>,
+    ) -> Result<Self> {
+        let mut output = Output::create(path)?;
+        let sample_bytes = match encoding {
+            Encoding::Int16 => 2,
+            Encoding::Int24 => 3,
+            Encoding::Float | Encoding::Csv { .. } => 4,
+        };
+        let description = Description { sample_rate, channels, sample_bytes };
+        if let Encoding::Csv { rows_per_second } = encoding {
+            let is_possible =
+                rows_per_second.is_none_or(|rate| rate > 0.0 && rate <= sample_rate.into());
+            ensure!(
+                is_possible,
+                "{}: the rate of its rows must be above 0 and at most the audio's {sample_rate} Hz",
+                output.name()
+            );
+            let columns: String =
+                (1..=channels).map(|channel| format!(",channel_{channel}")).collect();
+            output.write(format!("time_s{columns}\n").as_bytes())?;
+        } else {
+            output.write(&wav::header(description, frames))?;
+        }
+        Ok(Self {
+            output,
+            encoding,
+            description,
+            frames: 0,
+            rows: 0,
+            clipped_samples: 0,
+            peak: 0.0,
+            bytes: Vec::new(),
+        })
+    }
+
+    /// Writes a whole recording. Returns a warning if it clipped.
+    pub fn write_whole(path: &Path, encoding: Encoding, audio: &Audio) -> Result<Option<String>> {
+        let mut writer = Self::create(
+            path,
+            encoding,
+            audio.sample_rate,
+            audio.channels.len(),
+            Some(audio.frames() as u64),
+        )?;
+        for start in (0..audio.frames()).step_by(4096) {
+            writer.write(&audio.channels, start..audio.frames().min(start + 4096))?;
+        }
+        writer.finish()
+    }
+
+    /// Appends these frames of `block`.
+    pub fn write(&mut self, block: &Block, frames: Range<usize>) -> Result<()> {
+        self.bytes.clear();
+        match self.encoding {
+            Encoding::Float => self.interleave(block, frames.clone(), f32::to_le_bytes),
+            Encoding::Int24 => self.quantise::<3>(block, frames.clone()),
+            Encoding::Int16 => self.quantise::<2>(block, frames.clone()),
+            Encoding::Csv { rows_per_second } => {
+                self.tabulate(block, frames.clone(), rows_per_second)?
+            }
+        }
+        self.frames += frames.len() as u64;
+        self.output.write(&self.bytes)
+    }
+
+    /// Completes the file. Returns a warning if it clipped.
+    pub fn finish(mut self) -> Result<Option<String>> {
+        if !matches!(self.encoding, Encoding::Csv { .. }) {
+            if self.frames * (self.description.channels * self.description.sample_bytes) as u64 % 2
+                == 1
+            {
+                self.output.write(&[0])?;
+            }
+            self.output.rewrite_start(&wav::header(self.description, Some(self.frames)))?;
+        }
+        let warning = (self.clipped_samples > 0).then(|| {
+            let (name, count, over_db) = (self.output.name(), self.clipped_samples, trundle_dsp::gain_to_db(self.peak));
+            format!("{name}: {count} samples were clipped, by up to {over_db:.1} dB; lower the gain or write float")
+        });
+        self.output.finish().map(|()| warning)
+    }
+
+    fn interleave<const BYTES: usize>(
+        &mut self,
+        block: &Block,
+        frames: Range<usize>,
+        encode: impl Fn(f32) -> [u8; BYTES],
+    ) {
+        self.bytes.resize(frames.len() * block.len() * BYTES, 0);
+        for (channel, samples) in block.iter().enumerate() {
+            let slots = self.bytes.as_chunks_mut::<BYTES>().0.chunks_exact_mut(block.len());
+            slots
+                .zip(&samples[frames.clone()])
+                .for_each(|(frame, &sample)| frame[channel] = encode(sample));
+        }
+    }
+
+    fn quantise<const BYTES: usize>(&mut self, block: &Block, frames: Range<usize>) {
+        for samples in block.iter().map(|channel| &channel[frames.clone()]) {
+            self.clipped_samples +=
+                samples.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
+            self.peak = self.peak.max(trundle_dsp::peak(samples));
+        }
+        let full_scale = (1 << (8 * BYTES - 1)) as f32;
+        self.interleave::<BYTES>(block, frames, |sample| {
+            let bytes = ((sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32)
+                .to_le_bytes();
+            std::array::from_fn(|index| bytes[index])
+        });
+    }
+
+    fn tabulate(
+        &mut self,
+        block: &Block,
+        frames: Range<usize>,
+        rows_per_second: Option<f64>,
+    ) -> Result<()> {
+        let sample_rate = f64::from(self.description.sample_rate);
+        loop {
+            let seconds = self.rows as f64 / rows_per_second.unwrap_or(sample_rate);
+            let offset = (seconds * sample_rate).round() as u64 - self.frames;
+            if offset >= frames.len() as u64 {
+                return Ok(());
+            }
+            write!(self.bytes, "{seconds:.7}")?;
+            for channel in block {
+                write!(self.bytes, ",{}", channel[frames.start + offset as usize])?;
+            }
+            self.bytes.push(b'\n');
+            self.rows += 1;
+        }
+    }
+}

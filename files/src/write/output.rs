@@ -1,0 +1,126 @@
+//! A result that is written whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use tempfile::NamedTempFile;
+
+use crate::{is_standard_stream, printable};
+
+enum Sink {
+    /// A file beside the target, which takes the target's place once it is complete.
+    Staged(NamedTempFile, PathBuf),
+    /// Standard output, a pipe or a device: these cannot be replaced.
+    Direct(Box<dyn Write + Send>),
+}
+
+impl Sink {
+    fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Staged(file, _) => file.as_file_mut(),
+            Self::Direct(stream) => stream,
+        }
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer().flush()
+    }
+}
+
+/// Dropped without [`finish`](Self::finish), it leaves the target as it was.
+pub struct Output {
+    name: String,
+    sink: BufWriter<Sink>,
+}
+
+impl Output {
+    /// Starts a result for `path`, or for standard output if that is `-`.
+    pub fn create(path: &Path) -> Result<Self> {
+        let (name, sink) = if is_standard_stream(path) {
+            ("standard output".to_owned(), Sink::Direct(Box::new(io::stdout())))
+        } else {
+            (
+                printable(path),
+                open(path).with_context(|| format!("cannot write {}", printable(path)))?,
+            )
+        };
+        Ok(Self { name, sink: BufWriter::with_capacity(1 << 16, sink) })
+    }
+
+    /// Creates, writes and finishes.
+    pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+        let mut output = Self::create(path)?;
+        output.write(bytes)?;
+        output.finish()
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Appends `bytes`.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.sink.write_all(bytes).map_err(|error| failure(&self.name, &error))
+    }
+
+    /// Writes `bytes` over the start, unless the start has already gone down a pipe.
+    pub(super) fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
+        let rewritten = self.sink.flush().and_then(|()| match self.sink.get_mut() {
+            Sink::Staged(file, _) => file.rewind().and_then(|()| file.write_all(bytes)),
+            Sink::Direct(_) => Ok(()),
+        });
+        rewritten.map_err(|error| failure(&self.name, &error))
+    }
+
+    /// Puts the result in place.
+    pub fn finish(mut self) -> Result<()> {
+        let finished = self.sink.flush().and_then(|()| match self.sink.into_parts().0 {
+            // Some file systems report a full disk only now.
+            Sink::Staged(file, target) => {
+                file.as_file().sync_data().and_then(|()| Ok(file.persist(target).map(drop)?))
+            }
+            Sink::Direct(_) => Ok(()),
+        });
+        finished.map_err(|error| failure(&self.name, &error))
+    }
+}
+
+fn failure(name: &str, error: &io::Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::BrokenPipe => anyhow!("cannot write {name}: the pipe was closed"),
+        _ => anyhow!("cannot write {name}: {error}"),
+    }
+}
+
+fn open(path: &Path) -> Result<Sink> {
+    let existing = fs::metadata(path).ok();
+    if let Some(existing) = &existing {
+        ensure!(!existing.is_dir(), "it is a folder");
+        // Opening it proves that it may be written; replacing it would not ask.
+        let file = OpenOptions::new().write(true).open(path)?;
+        if !existing.is_file() {
+            return Ok(Sink::Direct(Box::new(file)));
+        }
+    }
+    // A link keeps pointing at the result.
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder =
+        target.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;
+    let staged = tempfile::Builder::new()
+        .prefix(".trundle-")
+        .suffix(".part")
+        .make_in(folder, |path| File::create_new(path))?;
+    if let Some(existing) = existing {
+        staged.as_file().set_permissions(existing.permissions())?;
+    }
+    Ok(Sink::Staged(staged, target))
+}
