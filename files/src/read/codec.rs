@@ -1,16 +1,17 @@
-//! AIFF, CAF, FLAC, Ogg Vorbis, MP3, M4A and compressed WAV, through Symphonia.
+//! FLAC, Ogg Vorbis, MP3, M4A and other compressed audio, through Symphonia.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Seek};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
-use super::{Decoder, Format};
+use super::{CUT_OFF, Decoder, Format, Opened, edit_list};
 use crate::Block;
 
 const UNKNOWN: &str =
@@ -27,6 +28,8 @@ struct Codec {
     is_pending: bool,
     format: Format,
     frames_decoded: u64,
+    /// The frames that are the recording, and not the encoder's padding.
+    kept: Range<u64>,
     damage: Option<String>,
 }
 
@@ -47,8 +50,12 @@ pub fn is_decoding() -> bool {
     IS_DECODING.get()
 }
 
-fn probe(file: File) -> Result<Box<dyn FormatReader>, Error> {
-    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+fn probe(mut file: &File, may_seek: bool) -> Result<Box<dyn FormatReader>, Error> {
+    file.rewind()?;
+    let file = file.try_clone()?;
+    let source: Box<dyn MediaSource> =
+        if may_seek { Box::new(file) } else { Box::new(ReadOnlySource::new(file)) };
+    let stream = MediaSourceStream::new(source, Default::default());
     symphonia::default::get_probe().probe(
         &Default::default(),
         stream,
@@ -62,43 +69,64 @@ fn is_unknown(error: &Error) -> bool {
 }
 
 /// Fails if the start of a stream is of no known format.
-pub(super) fn recognise(start: File) -> Result<()> {
+pub(super) fn recognise(start: &File) -> Result<()> {
     guarded(|| {
-        if probe(start).is_err_and(|error| is_unknown(&error)) { bail!(UNKNOWN) } else { Ok(()) }
+        if probe(start, true).is_err_and(|error| is_unknown(&error)) {
+            bail!(UNKNOWN)
+        } else {
+            Ok(())
+        }
     })
 }
 
-pub(super) fn open(file: File) -> Result<(Format, Box<dyn Decoder>)> {
-    guarded(|| {
-        let container = probe(file).map_err(|error| match error {
-            error if is_unknown(&error) => anyhow!(UNKNOWN),
-            error => anyhow!("its header cannot be read: {error}"),
-        })?;
-        let (track_id, decoder, frames) = start_track(&*container)?;
-        let format = Format { sample_rate: 0, channels: 0, frames, is_exact: false };
-        let (packet, damage) = (Block::new(), None);
-        let mut codec = Codec {
-            container,
-            decoder,
-            track_id,
-            packet,
-            packet_rate: 0,
-            is_pending: true,
-            format,
-            frames_decoded: 0,
-            damage,
-        };
-        // Some containers leave the rate and the channels to the codec, so the first packet decides.
-        ensure!(
-            codec.next_packet()?,
-            "it holds no audio{}",
-            codec.damage.map_or(String::new(), |damage| format!(": {damage}"))
-        );
-        codec.format =
-            Format { sample_rate: codec.packet_rate, channels: codec.packet.len(), ..format }
-                .check()?;
-        Ok((codec.format, Box::new(codec) as _))
-    })
+pub(super) fn open(mut file: File) -> Result<Opened> {
+    let recorded = edit_list::recorded_part(&mut file);
+    // Given the chance, some readers look at the end first, and give up if it has been cut off.
+    let mut codec = guarded(|| start(&file, true))
+        .or_else(|error| guarded(|| start(&file, false)).map_err(|_| error))?;
+    if let Some(seconds) = recorded {
+        let frame = |seconds: f64| (seconds * f64::from(codec.packet_rate)).round() as u64;
+        // The list's length may be rounded to a millisecond; the track's own is exact if it is less.
+        codec.kept = frame(seconds.start)
+            ..codec
+                .format
+                .frames
+                .filter(|&frames| frames > 0)
+                .unwrap_or(u64::MAX)
+                .min(frame(seconds.end + 1e-3));
+    }
+    Ok((codec.format, Box::new(codec)))
+}
+
+fn start(file: &File, may_seek: bool) -> Result<Codec> {
+    let container = probe(file, may_seek).map_err(|error| match error {
+        error if is_unknown(&error) => anyhow!(UNKNOWN),
+        error => anyhow!("its header cannot be read: {error}"),
+    })?;
+    let (track_id, decoder, frames) = start_track(&*container)?;
+    let format = Format { sample_rate: 0, channels: 0, frames, is_exact: false };
+    let mut codec = Codec {
+        container,
+        decoder,
+        track_id,
+        packet: Block::new(),
+        packet_rate: 0,
+        is_pending: true,
+        format,
+        frames_decoded: 0,
+        kept: 0..u64::MAX,
+        damage: None,
+    };
+    // Some containers leave the rate and the channels to the codec, so the first packet decides.
+    ensure!(
+        codec.next_packet()?,
+        "it holds no audio{}",
+        codec.damage.map_or(String::new(), |damage| format!(": {damage}"))
+    );
+    codec.format =
+        Format { sample_rate: codec.packet_rate, channels: codec.packet.len(), ..format }
+            .check()?;
+    Ok(codec)
 }
 
 fn start_track(container: &dyn FormatReader) -> Result<(u32, Box<dyn AudioDecoder>, Option<u64>)> {
@@ -166,20 +194,21 @@ impl Decoder for Codec {
                 .frames
                 .is_some_and(|claimed| self.frames_decoded + SLACK_FRAMES < claimed)
             {
-                self.damage.get_or_insert_with(|| {
-                    "the recording is cut off before the end that its header gives".to_owned()
-                });
+                self.damage.get_or_insert_with(|| CUT_OFF.to_owned());
             }
             return Ok(false);
         }
         let is_same = (self.packet_rate, self.packet.len())
             == (self.format.sample_rate, self.format.channels);
         ensure!(is_same, "its sample rate or channel count changes part way through");
-        self.frames_decoded += self.packet[0].len() as u64;
+        let frames = self.packet[0].len() as u64;
+        let within = |frame: u64| frame.saturating_sub(self.frames_decoded).min(frames) as usize;
+        let kept = within(self.kept.start)..within(self.kept.end.max(self.kept.start));
         block
             .iter_mut()
             .zip(&self.packet)
-            .for_each(|(channel, samples)| channel.extend_from_slice(samples));
+            .for_each(|(channel, samples)| channel.extend_from_slice(&samples[kept.clone()]));
+        self.frames_decoded += frames;
         Ok(true)
     }
 

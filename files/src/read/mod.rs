@@ -1,10 +1,11 @@
-//! Audio in. Formats are recognised by content: `wav` reads PCM WAV, from pipes too, and `codec`
-//! hands the rest to Symphonia.
+//! Audio in. Formats are recognised by content: `pcm` reads uncompressed audio, from pipes too, and
+//! `codec` hands the rest to Symphonia.
 
 mod codec;
+mod edit_list;
+mod pcm;
 mod reader;
 mod resample;
-mod wav;
 
 use anyhow::{Result, ensure};
 use trundle_dsp::SAMPLE_RATES;
@@ -15,6 +16,10 @@ pub use reader::{Audio, AudioReader};
 
 /// A header that claims more frames than this is broken: it is two months at 192 kHz.
 const MOST_FRAMES: u64 = 1 << 40;
+
+const CUT_OFF: &str = "the recording is cut off before the end that its header gives";
+
+type Opened = (Format, Box<dyn Decoder>);
 
 /// What a header says.
 #[derive(Debug, Clone, Copy)]

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::resample::Resampled;
-use super::{Decoder, Format, codec, wav};
+use super::{Decoder, Format, Opened, codec, pcm};
 use crate::{Block, input_name, is_standard_stream};
 
 /// A whole recording.
@@ -60,13 +60,13 @@ impl AudioReader {
         }
     }
 
-    /// Reads a stream that cannot seek. WAV is decoded as it comes; other formats may need their end
+    /// Reads a stream that cannot seek. Uncompressed audio is decoded as it comes; other formats may need their end
     /// first, and go through a temporary file.
     pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
         Self::new(name, open_stream(stream))
     }
 
-    fn new(name: &str, opened: Result<(Format, Box<dyn Decoder>)>) -> Result<Self> {
+    fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
         let (format, decoder) = opened.with_context(|| name.to_owned())?;
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
@@ -183,45 +183,35 @@ impl AudioReader {
     }
 }
 
-fn signature(source: &mut impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source.take(wav::SIGNATURE_BYTES).read_to_end(&mut bytes)?;
-    ensure!(!bytes.is_empty(), "it is empty");
-    Ok(bytes)
-}
-
-fn open_file(mut file: File) -> Result<(Format, Box<dyn Decoder>)> {
-    if wav::is_wav(&signature(&mut file)?) {
-        file.rewind()?;
-        if let Some(opened) = wav::open(file.try_clone()?, Some(file.metadata()?.len()))? {
-            return Ok(opened);
-        }
-    }
+fn open_file(mut file: File) -> Result<Opened> {
+    let length = file.metadata()?.len();
+    ensure!(length > 0, "it is empty");
     file.rewind()?;
-    codec::open(file)
+    pcm::open(file.try_clone()?, Some(length))?.map_or_else(|| codec::open(file), Ok)
 }
 
-fn open_stream(mut stream: impl Read + Send + 'static) -> Result<(Format, Box<dyn Decoder>)> {
-    /// Stops an endless stream of something else before it fills the disk.
-    const MOST_SPOOLED_BYTES: u64 = 16 << 30;
+fn open_stream(mut stream: impl Read + Send + 'static) -> Result<Opened> {
+    /// Enough to tell whether the audio is compressed.
+    const START_BYTES: u64 = 4096;
     /// Room for a tag with cover art before the audio.
     const PROBED_BYTES: u64 = 32 << 20;
+    const MOST_SPOOLED_BYTES: u64 = 16 << 30;
 
-    let signature = signature(&mut stream)?;
-    let is_wav = wav::is_wav(&signature);
-    let mut stream = Cursor::new(signature).chain(stream);
-    if is_wav {
-        return wav::open(stream, None)?
-            .context("compressed WAV can be read from a file, but not from a pipe");
+    let mut start = Vec::new();
+    (&mut stream).take(START_BYTES).read_to_end(&mut start)?;
+    let is_compressed = matches!(pcm::open(Cursor::new(start.clone()), None), Ok(None));
+    let mut stream = Cursor::new(start).chain(stream);
+    if !is_compressed {
+        return pcm::open(stream, None)?
+            .context("this kind of compressed audio can be read from a file, but not from a pipe");
     }
     let mut spool = tempfile::tempfile().context("cannot make a temporary file")?;
     if io::copy(&mut (&mut stream).take(PROBED_BYTES), &mut spool)? == PROBED_BYTES {
-        spool.rewind()?;
-        codec::recognise(spool.try_clone()?)?;
+        // An endless stream of something else is stopped before it fills the disk.
+        codec::recognise(&spool)?;
         spool.seek(io::SeekFrom::End(0))?;
         let rest = io::copy(&mut stream.take(MOST_SPOOLED_BYTES), &mut spool)?;
-        ensure!(rest < MOST_SPOOLED_BYTES, "a pipe may carry at most 16 GB of anything but WAV");
+        ensure!(rest < MOST_SPOOLED_BYTES, "a pipe may carry at most 16 GB of compressed audio");
     }
-    spool.rewind()?;
-    codec::open(spool)
+    open_file(spool)
 }
