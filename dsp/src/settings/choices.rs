@@ -36,7 +36,7 @@ macro_rules! choices {
         impl $name {
             /// Every value, in the order of their indices.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
-            pub(super) const CHOICES: &[Choice] = &[$(Choice { id: $id, label: $label }),+];
+            pub(super) const CHOICES: &[Choice] = &[$(Choice { id: $id, label: $label, help: $help }),+];
         }
 
         impl Value for $name {
@@ -60,10 +60,10 @@ choices! {
     /// How far the detector sees ahead, which is also the latency.
     Lookahead {
         Ms0 "0" "0 ms" "No latency.",
-        Ms5 "5" "5 ms" "5 ms.",
-        Ms10 "10" "10 ms" "10 ms.",
-        Ms20 "20" "20 ms" "20 ms: a whole cycle down to 60 Hz.",
-        Ms40 "40" "40 ms" "40 ms: a whole cycle of any bass note.",
+        Ms5 "5" "5 ms" "The least that gets the gain down before a transient.",
+        Ms10 "10" "10 ms" "Enough for voices and most instruments.",
+        Ms20 "20" "20 ms" "Enough for kicks and most bass.",
+        Ms40 "40" "40 ms" "The softest attack, and the closest fit on the lowest bass.",
     }
     /// Where the key comes from.
     KeyInput {

@@ -9,6 +9,8 @@ pub struct Choice {
     pub id: &'static str,
     /// Its name on screen.
     pub label: &'static str,
+    /// What it does.
+    pub help: &'static str,
 }
 
 /// The unit of a number.
@@ -110,7 +112,8 @@ impl Parameter {
         let tenths = (value * 10.0).round() / 10.0 + 0.0;
         match self.kind {
             Kind::Number { unit: Unit::Hz(off), .. } if value == off => "Off".to_owned(),
-            Kind::Number { unit: Unit::Hz(_), .. } if value >= 19_995.0 => "20 kHz".to_owned(),
+            // Rounded up, it would read back as off.
+            Kind::Number { unit: Unit::Hz(_), .. } if value > 19_990.0 => self.format(19_990.0),
             Kind::Number { unit: Unit::Hz(_), .. } if value >= 999.5 => {
                 format!("{:.2} kHz", value / 1000.0)
             }

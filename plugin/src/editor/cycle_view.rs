@@ -1,0 +1,117 @@
+//! The key's latest pseudo-cycles, superposed, with their average and their frequency.
+
+use egui::{Align2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+use trundle_dsp::Side;
+use trundle_dsp::analysis::{Cycles, Frontier, Frontiers};
+
+use super::history::History;
+use super::theme::{self, BODY, DIM, SMALL};
+
+/// Four cycles of the lowest bass. Longer smears a melody.
+const WINDOW_SECONDS: f32 = 0.16;
+/// Audio between analyses. More often costs more, and the number could not be read.
+const REFRESH_SECONDS: f32 = 0.1;
+/// The last pitched sound stays on show this long, so that a kick can be studied.
+const LINGER_SECONDS: f32 = 2.0;
+const MOST_CYCLES: usize = 16;
+
+#[derive(Default)]
+pub struct CycleView {
+    analysed_at: i64,
+    found: Option<Found>,
+}
+
+struct Found {
+    at: i64,
+    frequency_hz: f64,
+    cycles: Vec<Vec<f32>>,
+    average: Vec<f32>,
+}
+
+impl CycleView {
+    /// Analyses the audio that ends at `end`, unless it has just done so.
+    fn update(&mut self, history: &History, end: i64) {
+        let frames = |seconds: f32| (seconds * history.sample_rate) as i64;
+        if (end - self.analysed_at).abs() < frames(REFRESH_SECONDS) {
+            return;
+        }
+        self.analysed_at = end;
+        self.found.take_if(|found| (end - found.at).abs() > frames(LINGER_SECONDS));
+        let (start, wave) = history.key(end - frames(WINDOW_SECONDS)..end);
+        let frontier = |side: Side| {
+            let inside = history
+                .contacts(side, start..end)
+                .filter(|contact| (start..end).contains(&(contact.position as i64)));
+            let (index, value) = inside
+                .map(|contact| ((contact.position as i64 - start) as usize, contact.sample))
+                .unzip();
+            Frontier { index, value }
+        };
+        // Either frontier would do, but the picture would flip whenever the other one won.
+        let upper = frontier(Side::Upper);
+        let frontiers = Frontiers { upper, ..Frontiers::default() };
+        if let Some(found) = Cycles::find(&wave, history.sample_rate, &frontiers) {
+            let mut cycles: Vec<Vec<f32>> = found.normalised(&wave).collect();
+            cycles.drain(..cycles.len().saturating_sub(MOST_CYCLES));
+            self.found = Some(Found {
+                at: end,
+                frequency_hz: found.frequency_hz,
+                cycles,
+                average: found.average,
+            });
+        }
+    }
+
+    pub fn show(&mut self, ui: &Ui, rect: Rect, history: &History, end: i64) {
+        self.update(history, end);
+        let painter = ui.painter();
+        let well = theme::panel(painter, rect, "Cycle");
+        painter.rect_filled(well, theme::ROUNDING, theme::WELL);
+        let reading = self.found.as_ref().map_or("No steady pitch".to_owned(), |found| {
+            format!("{:.1} Hz  {}", found.frequency_hz, note_name(found.frequency_hz))
+        });
+        let response = ui.interact(well, ui.scope_id().with("cycle"), Sense::hover());
+        response
+            .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Cycle: {reading}")));
+        response.on_hover_text(
+            "The key's latest pseudo-cycles, scaled to one height and length, and their average.",
+        );
+        let Some(found) = &self.found else {
+            theme::text(painter, well.center(), Align2::CENTER_CENTER, reading, SMALL + 1.0, DIM);
+            return;
+        };
+        theme::text(
+            painter,
+            rect.right_top() + vec2(-12.0, 13.0),
+            Align2::RIGHT_CENTER,
+            reading,
+            BODY,
+            theme::TEXT,
+        );
+        painter.hline(well.x_range(), well.center().y, (1.0, theme::GRID));
+        let plot = well.shrink2(vec2(6.0, 0.07 * well.height()));
+        let line = |cycle: &[f32], stroke: Stroke| {
+            let stride = cycle.len().div_ceil(plot.width() as usize);
+            let point = |(index, sample): (usize, &f32)| {
+                pos2(
+                    plot.left() + plot.width() * index as f32 / cycle.len() as f32,
+                    plot.center().y - 0.5 * plot.height() * sample,
+                )
+            };
+            Shape::line(cycle.iter().enumerate().step_by(stride).map(point).collect(), stroke)
+        };
+        let painter = painter.with_clip_rect(well);
+        painter.extend(found.cycles.iter().map(|cycle| line(cycle, Stroke::new(1.0, theme::WAVE))));
+        painter.add(line(
+            &found.average,
+            Stroke::new(2.0, if found.at == self.analysed_at { theme::UPPER } else { DIM }),
+        ));
+    }
+}
+
+/// The nearest note, with A4 at 440 Hz.
+fn note_name(frequency_hz: f64) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let note = (69.0 + 12.0 * (frequency_hz / 440.0).log2()).round() as i32;
+    format!("{}{}", NAMES[note.rem_euclid(12) as usize], note.div_euclid(12) - 1)
+}

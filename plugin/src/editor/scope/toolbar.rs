@@ -1,0 +1,104 @@
+//! The scope's legend and its controls.
+
+use egui::{Align2, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use crate::editor::history::FOLLOWER_RELEASE_MS;
+use crate::editor::theme::{self, DIM, SMALL};
+use crate::editor::widgets;
+use crate::state::View;
+
+/// What an arrow key multiplies the span by.
+const ZOOM_STEP: f32 = 1.25;
+
+pub fn show(ui: &Ui, rect: Rect, view: &mut View, is_frozen: &mut bool) {
+    let mut right = rect.right();
+    let mut slot = |width: f32| {
+        right -= width + 4.0;
+        Rect::from_min_size(pos2(right + 4.0, rect.center().y - 11.0), vec2(width, 22.0))
+    };
+    let [freeze, scale, follower, zoom] =
+        [56.0, 32.0, 96.0, (0.3 * rect.width() - 60.0).min(220.0)].map(&mut slot);
+    zoom_slider(ui, zoom, view);
+    let about_follower = format!(
+        "Overlay an ordinary peak follower: instant attack, {FOLLOWER_RELEASE_MS} ms release."
+    );
+    for (rect, name, is_on, about) in [
+        (follower, "Peak follower", &mut view.shows_follower, about_follower.as_str()),
+        (scale, "dB", &mut view.is_decibels, "Show levels in dB, or linearly."),
+        (
+            freeze,
+            "Freeze",
+            is_frozen,
+            "Stop the picture. Then drag it to look back, and scroll to zoom.",
+        ),
+    ] {
+        *is_on ^= widgets::button(ui, rect, name, Some(*is_on)).on_hover_text(about).clicked();
+    }
+
+    let mut left = rect.left() + 6.0;
+    let entries = [
+        ("Key", theme::WAVE),
+        ("Envelope", theme::ENVELOPE),
+        ("Upper", theme::UPPER),
+        ("Lower", theme::LOWER),
+        ("Follower", theme::FOLLOWER),
+    ];
+    for (name, colour) in &entries[..4 + usize::from(view.shows_follower)] {
+        ui.painter().hline(left..=left + 10.0, rect.center().y, (3.0, *colour));
+        left = theme::text(
+            ui.painter(),
+            pos2(left + 14.0, rect.center().y),
+            Align2::LEFT_CENTER,
+            name,
+            SMALL,
+            DIM,
+        )
+        .right()
+            + 9.0;
+    }
+}
+
+/// Zoomed in to the right, on a logarithmic scale.
+fn zoom_slider(ui: &Ui, rect: Rect, view: &mut View) {
+    let track = Rect::from_min_max(rect.min + vec2(50.0, 0.0), rect.max - vec2(10.0, 0.0));
+    let logs = View::SPANS_MS.end().ln()..=View::SPANS_MS.start().ln();
+    let response = ui.interact(
+        track.expand2(vec2(6.0, 0.0)),
+        ui.scope_id().with("zoom"),
+        Sense::click_and_drag(),
+    );
+    response.widget_info(|| WidgetInfo::slider(true, view.span_ms.into(), "Zoom"));
+    if response.double_clicked() {
+        view.span_ms = View::default().span_ms;
+    } else if let Some(pointer) = response.interact_pointer_pos() {
+        view.zoom_to(egui::remap(pointer.x, track.x_range(), logs.clone()).exp());
+    }
+    view.zoom_to(view.span_ms / ZOOM_STEP.powf(widgets::arrow_steps(ui, &response)));
+
+    let (painter, y) = (ui.painter(), rect.center().y);
+    let span = if view.span_ms < 999.5 {
+        format!("{:.0} ms", view.span_ms)
+    } else {
+        format!("{:.1} s", view.span_ms / 1000.0)
+    };
+    theme::text(
+        painter,
+        pos2(track.left() - 9.0, y),
+        Align2::RIGHT_CENTER,
+        span,
+        SMALL,
+        theme::TEXT,
+    );
+    painter.hline(track.x_range(), y, (3.0, theme::HOVERED));
+    painter.circle_filled(
+        pos2(egui::remap(view.span_ms.ln(), logs, track.x_range()), y),
+        5.5,
+        theme::ACCENT,
+    );
+    if response.has_focus() {
+        theme::focus_ring(painter, response.rect);
+    }
+    response.on_hover_text(
+        "The time across the scope. Zoom in to see the circle. Scrolling over the scope zooms too.",
+    );
+}

@@ -1,0 +1,97 @@
+//! Colours, type and panels. The traces use Okabe and Ito's colours, which stay distinct for
+//! colour-blind users, and each also differs from its neighbours in place, weight or dashes.
+
+use egui::{
+    Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, TextStyle, Theme,
+    Visuals, vec2,
+};
+
+pub const BACKGROUND: Color32 = Color32::from_rgb(15, 17, 22);
+pub const PANEL: Color32 = Color32::from_rgb(27, 31, 39);
+pub const WELL: Color32 = Color32::from_rgb(10, 12, 16);
+pub const RAISED: Color32 = Color32::from_rgb(43, 49, 61);
+pub const HOVERED: Color32 = Color32::from_rgb(58, 66, 82);
+pub const GRID: Color32 = Color32::from_rgb(31, 36, 46);
+pub const TEXT: Color32 = Color32::from_rgb(236, 239, 244);
+pub const DIM: Color32 = Color32::from_rgb(160, 169, 185);
+pub const WAVE: Color32 = Color32::from_rgb(78, 90, 112);
+
+pub const UPPER: Color32 = Color32::from_rgb(86, 180, 233);
+pub const LOWER: Color32 = Color32::from_rgb(204, 121, 167);
+pub const ENVELOPE: Color32 = TEXT;
+pub const GAIN: Color32 = Color32::from_rgb(230, 159, 0);
+pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
+pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
+pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
+pub const ACCENT: Color32 = UPPER;
+
+pub const SMALL: f32 = 11.0;
+pub const BODY: f32 = 13.0;
+/// Between panels, and around them.
+pub const GAP: f32 = 8.0;
+/// Of buttons and menus.
+pub const FIELD_HEIGHT: f32 = 24.0;
+pub const ROUNDING: f32 = 5.0;
+
+/// Styles egui's own widgets, which appear in menus and tooltips, to match.
+pub fn install(context: &Context) {
+    context.set_theme(Theme::Dark);
+    // The window would grow with the zoom, behind the host's back.
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.all_styles_mut(|style| {
+        style.visuals = Visuals {
+            window_fill: PANEL,
+            window_stroke: Stroke::new(1.0, HOVERED),
+            extreme_bg_color: WELL,
+            ..Visuals::dark()
+        };
+        style.visuals.selection.bg_fill = ACCENT.gamma_multiply(0.35);
+        style.visuals.selection.stroke = Stroke::new(1.0, TEXT);
+        let widgets = &mut style.visuals.widgets;
+        for (state, fill) in [
+            (&mut widgets.noninteractive, PANEL),
+            (&mut widgets.inactive, RAISED),
+            (&mut widgets.hovered, HOVERED),
+            (&mut widgets.active, HOVERED),
+        ] {
+            (state.weak_bg_fill, state.fg_stroke.color) = (fill, TEXT);
+        }
+        style.spacing.button_padding = vec2(8.0, 4.0);
+        style.spacing.tooltip_width = 300.0;
+        style.interaction.selectable_labels = false;
+        for text in [TextStyle::Body, TextStyle::Button] {
+            style.text_styles.insert(text, FontId::proportional(BODY));
+        }
+    });
+}
+
+/// Writes one line, and returns where it went.
+pub fn text(
+    painter: &Painter,
+    at: Pos2,
+    anchor: Align2,
+    words: impl ToString,
+    size: f32,
+    colour: Color32,
+) -> Rect {
+    painter.text(at, anchor, words, FontId::proportional(size), colour)
+}
+
+/// Draws a panel with a title, and returns the room under the title.
+pub fn panel(painter: &Painter, rect: Rect, title: &str) -> Rect {
+    painter.rect_filled(rect, 8.0, PANEL);
+    text(
+        painter,
+        rect.min + vec2(12.0, 13.0),
+        Align2::LEFT_CENTER,
+        title.to_uppercase(),
+        SMALL - 0.5,
+        DIM,
+    );
+    Rect::from_min_max(rect.min + vec2(6.0, 24.0), rect.max - vec2(6.0, 6.0))
+}
+
+/// Marks the widget that the keyboard is on.
+pub fn focus_ring(painter: &Painter, rect: Rect) {
+    painter.rect_stroke(rect, ROUNDING, Stroke::new(1.0, ACCENT), StrokeKind::Inside);
+}

@@ -1,0 +1,13 @@
+//! Trundle as a plugin: a thin shell around [`trundle_dsp::Engine`], and its editor.
+
+mod editor;
+mod feed;
+mod formats;
+mod params;
+mod plugin;
+mod state;
+
+pub use plugin::{Source, Trundle};
+
+nice_plug::nice_export_clap!(Trundle);
+nice_plug::nice_export_vst3!(Trundle);

@@ -1,0 +1,85 @@
+//! What a session saves besides the parameters, and the repair of whatever it loads.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use nice_plug::plugin::{ParamValue, PluginState};
+use serde::{Deserialize, Serialize};
+use trundle_dsp::{Id, Kind};
+
+/// Saved with every state, for the day a parameter changes its meaning and needs a migration.
+const FORMAT_VERSION: u32 = 1;
+
+/// How the editor was left. A field that an older state lacks takes its default.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct View {
+    /// Width and height in logical pixels.
+    pub size: [f32; 2],
+    /// The time across the scope.
+    pub span_ms: f32,
+    pub is_decibels: bool,
+    pub shows_follower: bool,
+    /// The name of the preset last loaded or saved.
+    pub preset: String,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            size: [1080.0, 700.0],
+            span_ms: 1500.0,
+            is_decibels: false,
+            shows_follower: false,
+            preset: String::new(),
+        }
+    }
+}
+
+impl View {
+    pub const SMALLEST: [f32; 2] = [880.0, 580.0];
+    const LARGEST: f32 = 8192.0;
+    pub const SPANS_MS: RangeInclusive<f32> = 5.0..=10_000.0;
+
+    pub fn from_fields(fields: &BTreeMap<String, String>) -> Self {
+        let mut view: Self =
+            fields.get("view").and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
+        view.size = [0, 1].map(|axis| view.size[axis].clamp(Self::SMALLEST[axis], Self::LARGEST));
+        view.zoom_to(view.span_ms);
+        view
+    }
+
+    pub fn zoom_to(&mut self, span_ms: f32) {
+        self.span_ms = span_ms.clamp(*Self::SPANS_MS.start(), *Self::SPANS_MS.end());
+    }
+}
+
+pub fn fields(view: &View) -> BTreeMap<String, String> {
+    let view = serde_json::to_string(view).unwrap_or_default();
+    BTreeMap::from([("format".to_owned(), FORMAT_VERSION.to_string()), ("view".to_owned(), view)])
+}
+
+/// Leaves exactly today's parameters, each of its own type and in range. One that is missing or
+/// makes no sense gets its default: clamping a wild output gain would give +24 dB.
+pub fn repair(state: &mut PluginState) {
+    let repaired = |&id: &Id| {
+        let parameter = id.parameter();
+        let saved = state.params.get(parameter.id).and_then(|value| match *value {
+            ParamValue::F32(value) => Some(value),
+            ParamValue::I32(value) => Some(value as f32),
+            ParamValue::Bool(value) => Some(value.into()),
+            ParamValue::String(ref text) => parameter.parse(text).ok(),
+        });
+        let (min, max) = parameter.range();
+        let rounding = 1e-5 * (max - min);
+        let value = saved.filter(|value| (min - rounding..=max + rounding).contains(value));
+        let value = value.map_or(id.default_value(), |value| value.clamp(min, max));
+        let value = match parameter.kind {
+            Kind::Number { .. } => ParamValue::F32(value),
+            Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value.round() as i32),
+            Kind::Switch => ParamValue::Bool(value >= 0.5),
+        };
+        (parameter.id.to_owned(), value)
+    };
+    state.params = Id::ALL.iter().map(repaired).collect();
+}
