@@ -30,6 +30,8 @@ pub enum Style {
     Line,
     /// A line, with a dot on each point where there is room.
     Dotted,
+    /// Dots alone.
+    Dots,
 }
 
 /// One curve.
@@ -194,7 +196,7 @@ where
             } else {
                 1 + zoom
             });
-            if zoom > 1 && series.style != Style::Thin {
+            if zoom > 1 && matches!(series.style, Style::Line | Style::Dotted) {
                 // Its joins between wide segments throw spikes at sharp turns.
                 chart.draw_series(
                     points
@@ -202,10 +204,11 @@ where
                         .zip(points.clone().skip(1))
                         .map(|(from, to)| PathElement::new([from, to], stroke)),
                 )?;
-            } else {
+            } else if series.style != Style::Dots {
                 chart.draw_series(LineSeries::new(points.clone(), stroke))?;
             }
-            if series.style == Style::Dotted && series.points.len() < (width / zoom / 6) as usize {
+            let has_room = series.points.len() < (width / zoom / 6) as usize;
+            if series.style == Style::Dots || (series.style == Style::Dotted && has_room) {
                 let inside = points.filter(|(x, _)| panel.x.start < *x && *x < panel.x.end);
                 chart.draw_series(
                     inside.map(|point| Circle::new(point, 3 * zoom, stroke.filled())),

@@ -27,7 +27,7 @@ pub struct View {
 impl Default for View {
     fn default() -> Self {
         Self {
-            size: [1080.0, 700.0],
+            size: [1120.0, 740.0],
             span_ms: 1500.0,
             is_decibels: false,
             shows_follower: false,

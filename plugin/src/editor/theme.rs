@@ -14,7 +14,7 @@ pub const HOVERED: Color32 = Color32::from_rgb(58, 66, 82);
 pub const GRID: Color32 = Color32::from_rgb(31, 36, 46);
 pub const TEXT: Color32 = Color32::from_rgb(236, 239, 244);
 pub const DIM: Color32 = Color32::from_rgb(160, 169, 185);
-pub const WAVE: Color32 = Color32::from_rgb(78, 90, 112);
+pub const WAVE: Color32 = Color32::from_rgb(96, 110, 136);
 
 pub const UPPER: Color32 = Color32::from_rgb(86, 180, 233);
 pub const LOWER: Color32 = Color32::from_rgb(204, 121, 167);

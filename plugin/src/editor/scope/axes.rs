@@ -1,14 +1,16 @@
 //! From positions and levels to the screen, and the grid that shows how.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use egui::{Align2, Painter, Rect, pos2};
 use trundle_dsp::{db_to_gain, gain_to_db};
 
 use crate::editor::theme::{self, DIM, GRID, SMALL};
 
-/// Full scale is this far out of the half height, which leaves room for the circle and for overs.
-const FULL_SCALE: f32 = 0.88;
+/// Full scale is this far out of the half height: zoomed in, with room for the circle above the
+/// wave, and zoomed out, with room only for overs. It changes between these spans.
+const FULL_SCALE: RangeInclusive<f32> = 0.68..=0.9;
+const FULL_SCALE_SPANS_MS: RangeInclusive<f32> = 300.0..=900.0;
 /// The level at the centre line of the dB view.
 const FLOOR_DB: f32 = -72.0;
 
@@ -20,6 +22,7 @@ pub struct Axes {
     /// The position at the right edge, and the frames across.
     pub end: f64,
     pub span: f64,
+    pub span_ms: f32,
     pub is_decibels: bool,
     /// The gain at the top and at the bottom of its strip.
     pub gain_db: [f32; 2],
@@ -39,7 +42,7 @@ impl Axes {
     }
 
     fn unit(&self) -> f32 {
-        0.5 * FULL_SCALE * self.wave.height()
+        0.5 * egui::remap_clamp(self.span_ms, FULL_SCALE_SPANS_MS, FULL_SCALE) * self.wave.height()
     }
 
     /// The height of a sample. One far off the scale stays near enough to be drawn.
@@ -64,7 +67,7 @@ impl Axes {
     }
 
     /// Level labels go to the right of the strips, and times under them.
-    pub fn paint_grid(&self, painter: &Painter, sample_rate: f32) {
+    pub fn paint_grid(&self, painter: &Painter) {
         let label = |y: f32, text: String| {
             theme::text(
                 painter,
@@ -101,7 +104,7 @@ impl Axes {
             label(self.gain_y(db), if db > 0.0 { format!("+{db}") } else { db.to_string() });
         }
 
-        let span_ms = 1000.0 * self.span as f32 / sample_rate;
+        let span_ms = self.span_ms;
         let least_ms = span_ms * 70.0 / self.wave.width();
         let decade = 10f32.powf(least_ms.log10().floor());
         let step_ms = [1.0, 2.0, 5.0]

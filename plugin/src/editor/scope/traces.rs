@@ -45,7 +45,8 @@ fn band(edges: impl Iterator<Item = (f32, f32, f32)>, colour: Color32) -> Shape 
     mesh.into()
 }
 
-/// Separate segments: a joined line throws spikes at the sharp turns of dense data.
+/// Separate paths: one joined path throws spikes at the sharp turns of dense data, and egui snaps
+/// plain segments to pixels, which leaves gaps.
 fn line(
     painter: &Painter,
     points: impl Iterator<Item = Pos2> + Clone,
@@ -56,7 +57,7 @@ fn line(
         points
             .clone()
             .zip(points.skip(1))
-            .map(|(from, to)| Shape::line_segment([from, to], Stroke::new(width, colour))),
+            .map(|(from, to)| Shape::line(vec![from, to], Stroke::new(width, colour))),
     );
 }
 

@@ -70,10 +70,11 @@ impl Scope {
             gain,
             end: self.end,
             span,
+            span_ms: view.span_ms,
             is_decibels: view.is_decibels,
             gain_db: gain_scale(&edits.settings),
         };
-        axes.paint_grid(ui.painter(), history.sample_rate);
+        axes.paint_grid(ui.painter());
         let circle_at =
             axes.position(response.hover_pos().map_or(wave.center().x, |pointer| pointer.x));
         traces::paint(ui.painter(), &axes, history, view.shows_follower, circle_at);

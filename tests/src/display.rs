@@ -1,0 +1,217 @@
+//! A private X server, and real windows on it.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{
+    AtomEnum, ConnectionExt, CreateWindowAux, ImageFormat, MapState, PropMode, WindowClass,
+};
+use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
+
+use crate::built::succeed;
+
+/// A process that is ended when this is dropped.
+pub struct Running(pub Child);
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        Self(command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}")))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // Asked first, so that a server can remove its socket and its shared memory.
+        if matches!(self.0.try_wait(), Ok(None)) {
+            let _ = Command::new("kill").arg(self.0.id().to_string()).status();
+        }
+        let asked = Instant::now();
+        while matches!(self.0.try_wait(), Ok(None)) && asked.elapsed() < Duration::from_secs(3) {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Polls until `attempt` gives something. The limit is there only to end a hang.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = attempt() {
+            return found;
+        }
+        assert!(started.elapsed() < Duration::from_secs(60), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// A window's pixels.
+pub struct Picture {
+    pub size: [usize; 2],
+    pub pixels: Vec<[u8; 3]>,
+}
+
+impl Picture {
+    /// The row that has the most of this colour, if it has a line's worth.
+    pub fn row_of(&self, colour: [u8; 3]) -> Option<usize> {
+        // Smoothing blends a thin line with the dark behind it, so only the hue is compared.
+        let is_alike = |pixel: &&[u8; 3]| {
+            let scale = f32::from(pixel[0]) / f32::from(colour[0]);
+            scale > 0.4
+                && (1..3).all(|part| {
+                    (f32::from(pixel[part]) - scale * f32::from(colour[part])).abs() < 14.0
+                })
+        };
+        let counts =
+            self.pixels.chunks(self.size[0]).map(|row| row.iter().filter(is_alike).count());
+        counts
+            .enumerate()
+            .max_by_key(|row| row.1)
+            .filter(|row| row.1 > self.size[0] / 5)
+            .map(|row| row.0)
+    }
+
+    pub fn save(&self, path: &Path) {
+        let mut encoder = png::Encoder::new(
+            std::fs::File::create(path).unwrap(),
+            self.size[0] as u32,
+            self.size[1] as u32,
+        );
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::High);
+        encoder.write_header().unwrap().write_image_data(self.pixels.as_flattened()).unwrap();
+    }
+}
+
+pub struct Display {
+    /// The value for `DISPLAY`.
+    pub name: String,
+    connection: RustConnection,
+    _server: Running,
+}
+
+impl Display {
+    /// The colour of the editor's threshold line.
+    pub const THRESHOLD: [u8; 3] = [240, 228, 66];
+
+    /// Starts Xvfb on a free number. 96 dots per inch is a scale of one.
+    pub fn new(dots_per_inch: u32) -> Self {
+        let options = "-displayfd 1 -screen 0 2400x1600x24 -nolisten tcp".split(' ');
+        let mut server = Running::start(
+            Command::new("Xvfb").args(options).stdout(Stdio::piped()).stderr(Stdio::null()),
+        );
+        let name = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.take().unwrap())
+                .lines()
+                .next()
+                .expect("Xvfb starts")
+                .unwrap()
+        );
+        let display =
+            Self { connection: x11rb::connect(Some(&name)).unwrap().0, name, _server: server };
+        let resources = format!("Xft.dpi:\t{dots_per_inch}\n");
+        let set = display.connection.change_property8(
+            PropMode::REPLACE,
+            display.root(),
+            AtomEnum::RESOURCE_MANAGER,
+            AtomEnum::STRING,
+            resources.as_bytes(),
+        );
+        set.unwrap().check().unwrap();
+        display
+    }
+
+    pub fn root(&self) -> u32 {
+        self.connection.setup().roots[0].root
+    }
+
+    /// Shows an empty window, as a host does for a plugin's editor.
+    pub fn frame(&self, left: i16) -> u32 {
+        let (window, style) =
+            (self.connection.generate_id().unwrap(), CreateWindowAux::new().background_pixel(0));
+        self.connection
+            .create_window(
+                0,
+                window,
+                self.root(),
+                left,
+                0,
+                1200,
+                900,
+                0,
+                WindowClass::INPUT_OUTPUT,
+                0,
+                &style,
+            )
+            .unwrap();
+        self.connection.map_window(window).unwrap().check().unwrap();
+        window
+    }
+
+    /// The first visible child of `parent`.
+    pub fn child(&self, parent: u32) -> Option<u32> {
+        let is_visible = |window: &u32| {
+            self.connection
+                .get_window_attributes(*window)
+                .unwrap()
+                .reply()
+                .is_ok_and(|reply| reply.map_state == MapState::VIEWABLE)
+        };
+        self.connection
+            .query_tree(parent)
+            .unwrap()
+            .reply()
+            .unwrap()
+            .children
+            .into_iter()
+            .find(is_visible)
+    }
+
+    pub fn picture(&self, window: u32) -> Option<Picture> {
+        let shape = self.connection.get_geometry(window).unwrap().reply().ok()?;
+        let image = self
+            .connection
+            .get_image(ImageFormat::Z_PIXMAP, window, 0, 0, shape.width, shape.height, !0)
+            .unwrap()
+            .reply()
+            .ok()?;
+        let pixels = image
+            .data
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[blue, green, red, _]| [red, green, blue])
+            .collect();
+        Some(Picture { size: [shape.width.into(), shape.height.into()], pixels })
+    }
+
+    /// The editor inside `parent` and the height of its threshold line, once that has been drawn.
+    pub fn editor(&self, parent: u32) -> Option<(u32, usize)> {
+        let window = self.child(parent)?;
+        Some((window, self.picture(window)?.row_of(Self::THRESHOLD)?))
+    }
+
+    /// Runs xdotool, with `script` split at spaces.
+    pub fn xdotool(&self, script: &str) {
+        succeed(Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name));
+    }
+
+    /// Drags with the real pointer, slowly enough for a window that is drawn in software.
+    pub fn drag(&self, window: u32, from: [usize; 2], to: [usize; 2]) {
+        let visit = |[x, y]: [usize; 2]| format!("mousemove --window {window} {x} {y} sleep 0.4");
+        let half_way = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
+        self.xdotool(&format!(
+            "{} mousedown 1 sleep 0.4 {} {} mouseup 1 sleep 0.2",
+            visit(from),
+            visit(half_way),
+            visit(to)
+        ));
+    }
+}

@@ -1,0 +1,91 @@
+//! `cargo xtask`: everything that is more than one Cargo command.
+
+mod build;
+mod install;
+mod licences;
+mod package;
+mod system;
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use anyhow::{Result, bail};
+
+use build::{cargo, program, run};
+use system::{HOSTS, PEERS, STANDALONE, VIRTUAL_DISPLAY, WINDOW};
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK [ARGUMENTS]
+
+  demo        Duck a synthesised loop in the built plugin; needs no device, display or file
+  bundle      Build target/bundled/Trundle.clap and Trundle.vst3
+  install     Build them and put them in your plugin folders
+  standalone  Open the editor; try `cargo xtask standalone --demo`, or --help
+  test        Install what the tests need, and run them; arguments go to `cargo test`
+  bench       Measure speed, memory and ripple beside LSP and ffmpeg; see --help
+  soak        Run a day of audio through the built plugin
+  screenshot  Remake the pictures in assets/ from the real window
+  package     Make an archive to hand out, in target/dist";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let (task, rest) =
+        arguments.split_first().map_or(("help", &[][..]), |(task, rest)| (task, rest));
+    match perform(task, rest) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn perform(task: &str, arguments: &[String]) -> Result<()> {
+    // Tasks work from the root; programs that take the user's paths run where the user is.
+    let here = std::env::current_dir()?;
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    let launch = |name: &str| run(Command::new(program(name)?).args(arguments).current_dir(&here));
+    let tool = |name: &str| {
+        build::bundle()?;
+        run(&mut cargo(
+            "build --release --locked --package trundle-tests --package trundle --bins",
+        ))?;
+        launch(name)
+    };
+    match task {
+        "demo" | "soak" => tool(task),
+        "bundle" => build::bundle(),
+        "install" => build::bundle().and_then(|()| install::install()),
+        "standalone" => {
+            system::ensure(&[STANDALONE, WINDOW])?;
+            build::standalone()?;
+            launch("trundle-standalone")
+        }
+        "test" => {
+            system::ensure(&[STANDALONE, WINDOW, VIRTUAL_DISPLAY, HOSTS])?;
+            system::ensure_python()?;
+            build::bundle()?;
+            // The same targets and features twice, so that the programs and the tests share one build.
+            const EVERYTHING: &str =
+                "--release --locked --workspace --features trundle-plugin/standalone";
+            run(&mut cargo(&format!("build {EVERYTHING} --bins --tests")))?;
+            run(cargo(&format!("test {EVERYTHING}")).args(arguments))
+        }
+        "bench" => {
+            system::ensure(&[PEERS])?;
+            system::ensure_python()?;
+            tool(task)
+        }
+        "screenshot" => {
+            system::ensure(&[STANDALONE, WINDOW, VIRTUAL_DISPLAY])?;
+            build::standalone()?;
+            tool(task)
+        }
+        "package" => system::ensure(&[STANDALONE]).and_then(|()| package::package()),
+        "help" | "--help" | "-h" => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("there is no task `{task}`\n\n{USAGE}"),
+    }
+}
