@@ -8,6 +8,3 @@ mod plugin;
 mod state;
 
 pub use plugin::{Source, Trundle};
-
-nice_plug::nice_export_clap!(Trundle);
-nice_plug::nice_export_vst3!(Trundle);

@@ -116,3 +116,34 @@ fn contact(side: Side, crest: Crest, wheel: &Wheel) -> Contact {
     let radius_samples = wheel.circle.radius as f32;
     Contact { side, position: crest.point.x as u64, sample: crest.sample, radius_samples }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_and_levels_are_exact_after_days_of_audio() {
+        let grid = Grid::new(384_000.0).unwrap();
+        let mut random = fastrand::Rng::with_seed(1);
+        let wave: Vec<f32> =
+            (0..192_000).map(|n| (n as f32 * 0.001).sin() * (0.5 + 0.5 * random.f32())).collect();
+        let run = |start: u64| {
+            let (mut tracker, mut positions) = (Tracker::new(grid), Vec::new());
+            tracker.restart(7680);
+            tracker.now = start as f64;
+            tracker.envelope.restart(tracker.now);
+            tracker.cursor.restart(tracker.now - tracker.delay_samples);
+            let mut report = |contact: Contact| positions.push(contact.position - start);
+            let cells = wave.chunks_exact(grid.cell_samples);
+            (
+                cells
+                    .map(|cell| tracker.step(cell, Side::Both, Some(&mut report)))
+                    .collect::<Vec<f64>>(),
+                positions,
+            )
+        };
+        let (fresh, a_month_on) = (run(0), run(30 * 86_400 * 384_000));
+        assert!(fresh.1.len() > 50 && fresh.1 == a_month_on.1);
+        assert!(fresh.0.iter().zip(a_month_on.0).all(|(a, b)| (a - b).abs() < 1e-4));
+    }
+}

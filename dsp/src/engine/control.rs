@@ -45,11 +45,15 @@ impl<const N: usize> Handover<N> {
 }
 
 const ONLY_DUCK: [f32; 3] = [1.0, 0.0, 0.0];
+/// After this much digital silence the detectors start afresh with the next sound. Shorter forgets a
+/// bass line's period between its notes; longer leaves a bounce tied to what was played before it.
+const PAUSE_MS: f32 = 1000.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Control {
     grid: Grid,
     glide_cells: u32,
+    pause_cells: u32,
     /// The lookahead, and a little for the envelope to settle.
     warm_up_cells: u32,
     attack: Attack,
@@ -63,6 +67,8 @@ pub(super) struct Control {
     /// One to a channel. They run only while the link is under 100 %.
     own: [Lane; 2],
     own_are_running: bool,
+    /// Cells of silence still needed to make a pause.
+    cells_until_pause: u32,
     /// Room for one cell of the louder channel of the key, and of the main.
     louder: [Vec<f32>; 2],
 }
@@ -73,6 +79,7 @@ impl Control {
         Self {
             grid,
             glide_cells: grid.cells(GLIDE_MS).ceil() as u32,
+            pause_cells: grid.cells(PAUSE_MS) as u32,
             warm_up_cells: 0,
             attack: Attack::new(grid, 0),
             law: GlidingLaw::ZERO,
@@ -83,6 +90,7 @@ impl Control {
             linked: Lane::new(grid),
             own: std::array::from_fn(|_| Lane::new(grid)),
             own_are_running: false,
+            cells_until_pause: 0,
             louder: std::array::from_fn(|_| vec![0.0; grid.cell_samples]),
         }
     }
@@ -91,7 +99,29 @@ impl Control {
         self.attack = Attack::new(self.grid, latency_samples);
         self.warm_up_cells = (latency_samples / self.grid.cell_samples) as u32 + self.glide_cells;
         self.linked.restart(&self.attack);
-        self.own_are_running = false;
+        (self.own_are_running, self.cells_until_pause) = (false, 0);
+    }
+
+    fn needs_main(&self) -> bool {
+        !self.modes.rests_at(ONLY_DUCK)
+    }
+
+    /// During a pause, how many of the coming frames are still silent. `coming` is the key's two
+    /// channels and then the main's.
+    #[inline(always)]
+    pub fn rest_of_pause(&self, coming: [&[f32]; 4]) -> Option<usize> {
+        let heard = &coming[..if self.needs_main() { 4 } else { 2 }];
+        let silence = |samples: &&[f32]| {
+            samples.iter().position(|&sample| sample != 0.0).unwrap_or(samples.len())
+        };
+        heard.iter().take_while(|_| self.cells_until_pause == 0).map(silence).min()
+    }
+
+    /// Ends a pause. The next cell must begin with the first sound.
+    pub fn resume(&mut self) {
+        self.cells_until_pause = self.pause_cells;
+        self.linked.restart_detectors(&self.attack);
+        self.own.iter_mut().for_each(|lane| lane.restart_detectors(&self.attack));
     }
 
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
@@ -119,7 +149,7 @@ impl Control {
         main: [&[f32]; 2],
         on_contact: OnContact,
     ) -> [Reading; 2] {
-        let (needs_main, needs_own) = (!self.modes.rests_at(ONLY_DUCK), !self.link.rests_at([1.0]));
+        let (needs_main, needs_own) = (self.needs_main(), !self.link.rests_at([1.0]));
         let [link] = self.link.advance(self.glide_cells);
         let controls = Controls {
             attack: &self.attack,
@@ -133,6 +163,13 @@ impl Control {
         if needs_main {
             take_louder(main, louder_main);
         }
+        let is_silent = |cell: &[f32]| cell.iter().all(|&sample| sample == 0.0);
+        self.cells_until_pause = if is_silent(louder_key) && (!needs_main || is_silent(louder_main))
+        {
+            self.cells_until_pause.saturating_sub(1)
+        } else {
+            self.pause_cells
+        };
         let linked =
             self.linked.step(louder_key, needs_main.then_some(louder_main), &controls, on_contact);
 

@@ -95,12 +95,17 @@ impl Lane {
         }
     }
 
-    pub fn restart(&mut self, attack: &Attack) {
+    /// Restarts the detectors alone. A hold or a release carries on.
+    pub fn restart_detectors(&mut self, attack: &Attack) {
         self.key.restart(attack.detector_samples);
+        self.is_levelling = false;
+    }
+
+    pub fn restart(&mut self, attack: &Attack) {
+        self.restart_detectors(attack);
         self.key_db = History::filled_with(SILENCE_DB as f32);
         self.ballistics.reset();
         self.reduction_db = History::filled_with(0.0);
-        self.is_levelling = false;
     }
 
     /// Takes one cell. `main` is given while Follow or Flatten is in use or about to be.

@@ -12,7 +12,7 @@ use super::{BLOCK, Signals};
 use crate::delay::Delay;
 use crate::detector::Grid;
 use crate::level::{SILENCE_DB, amplitude, db_to_gain, greater, tame};
-use crate::{Channels, Error, Lookahead, Settings, Side};
+use crate::{Channels, Contact, Error, Lookahead, Settings, Side};
 
 /// Ducks, follows or flattens a mono or stereo main.
 ///
@@ -41,6 +41,8 @@ pub struct Engine {
     latency_samples: usize,
     /// Frames taken since the last reset.
     position: u64,
+    /// The position from which the detectors count.
+    origin: u64,
     key: KeyPath,
     /// Picks the part of the main whose level Follow and Flatten measure.
     measured_part: Glide<4>,
@@ -72,6 +74,7 @@ impl Engine {
             is_mono: false,
             latency_samples: 0,
             position: 0,
+            origin: 0,
             key: KeyPath::new(sample_rate),
             measured_part: Glide::ZERO,
             pending: std::array::from_fn(|_| vec![0.0; grid.cell_samples + BLOCK]),
@@ -104,7 +107,7 @@ impl Engine {
     /// Forgets all audio, and takes up the lookahead that was last set.
     pub fn reset(&mut self) {
         self.latency_samples = self.grid.latency(self.settings.lookahead);
-        (self.position, self.filled) = (0, 0);
+        (self.position, self.origin, self.filled) = (0, 0, 0);
         (self.gain_lines, self.envelope_lines) = ([[1.0; 2]; 2], [[SILENCE_DB as f32; 2]; 2]);
         self.control.restart(self.latency_samples);
         self.midi = MidiOutput::new(self.grid);
@@ -212,12 +215,27 @@ impl Engine {
         let needs_envelope = watch.wants_scope || self.output.needs_key();
         let (mut done, mut consumed) = (0, 0);
         while done < length {
+            let mut count = (length - done).min(cell - self.filled);
+            let coming =
+                self.pending.each_ref().map(|buffer| &buffer[consumed + self.filled..][..count]);
+            match self.control.rest_of_pause(coming) {
+                // Cells are counted from the first sound, so the result is the same however long the
+                // host ran before it: every bounce is alike, and like the command line's.
+                Some(0) => {
+                    self.control.resume();
+                    (consumed, self.filled) = (consumed + self.filled, 0);
+                    self.origin = self.position + done as u64;
+                    continue;
+                }
+                Some(silent) => count = silent,
+                None => {}
+            }
             if self.filled == 0
                 && let Some(message) = self.midi.step(self.loudest_envelope_db(), &self.settings)
             {
                 watch.observer.control_change(watch.start + done, message);
             }
-            let frames = done..length.min(done + cell - self.filled);
+            let frames = done..done + count;
             for channel in 0..2 {
                 draw(
                     &mut self.signals.gain[channel][frames.clone()],
@@ -233,7 +251,11 @@ impl Engine {
             if self.filled == cell {
                 let [key_left, key_right, main_left, main_right] =
                     self.pending.each_ref().map(|buffer| &buffer[consumed..][..cell]);
-                let mut report = |contact| watch.observer.contact(contact);
+                let mut report = |contact: Contact| {
+                    watch
+                        .observer
+                        .contact(Contact { position: self.origin + contact.position, ..contact })
+                };
                 let on_contact = watch.wants_scope.then_some(&mut report as _);
                 let readings =
                     self.control.step([key_left, key_right], [main_left, main_right], on_contact);

@@ -112,6 +112,7 @@ impl Header {
                         .truncate(),
                     );
                     if if about.is_empty() { item } else { item.on_hover_text(about) }.clicked() {
+                        ui.close();
                         match &entry.preset {
                             Ok(preset) => load(preset, edits, status),
                             Err(fault) => status.alert(format!("Nothing was changed. {fault}")),

@@ -113,7 +113,15 @@ impl Plugin {
             min_frames_count: 1,
             max_frames_count: Stream::LARGEST_BLOCK as u32,
         };
-        Stream::new(self.instance.activate(|_, _| (), configuration).unwrap())
+        let stream = Stream::new(self.instance.activate(|_, _| (), configuration).unwrap());
+        if self.take_restarts() == 0 {
+            return stream;
+        }
+        // The framework announces a new latency with a restart. A second one would be a loop.
+        self.deactivate(stream);
+        let stream = Stream::new(self.instance.activate(|_, _| (), configuration).unwrap());
+        assert_eq!(self.take_restarts(), 0);
+        stream
     }
 
     pub fn deactivate(&mut self, stream: Stream) {

@@ -1,4 +1,4 @@
-//! What CLAP and VST3 hosts know the plugin by. Sessions refer to these IDs: they never change.
+//! The CLAP entry point.
 
 use nice_plug::prelude::*;
 use trundle_dsp::Id;
@@ -69,8 +69,4 @@ impl ClapPlugin for Trundle {
     }
 }
 
-impl Vst3Plugin for Trundle {
-    const VST3_CLASS_ID: [u8; 16] = *b"TrundleRollCircl";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
-        &[Vst3SubCategory::Fx, Vst3SubCategory::Dynamics];
-}
+nice_export_clap!(Trundle);

@@ -1,0 +1,81 @@
+//! The engine and its settings. What each mode and route does is tested through the built plugin.
+
+use proptest::prelude::*;
+use trundle_dsp::{Engine, Id, Observer, Settings};
+
+use crate::promises::ALLOCATIONS;
+use crate::{RATE, cases, medley};
+
+fn any_settings() -> impl Strategy<Value = Settings> {
+    proptest::collection::vec(proptest::option::of(0f32..1.0), Id::ALL.len()).prop_map(|shares| {
+        let mut settings = Settings::default();
+        for (&id, share) in Id::ALL.iter().zip(shares) {
+            let (min, max) = id.parameter().range();
+            settings.set(id, share.map_or(id.default_value(), |share| min + share * (max - min)));
+        }
+        settings
+    })
+}
+
+struct Scope(bool);
+
+impl Observer for Scope {
+    fn wants_scope(&self) -> bool {
+        self.0
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(96))]
+
+    #[test]
+    fn neither_blocks_nor_a_scope_change_the_sound(seed: u64, before in any_settings(), after in any_settings(), block in 1..700usize) {
+        let [left, right, key] = [0, 1, 2].map(|offset| medley(seed ^ offset, RATE)[..24_000].to_vec());
+        let run = |block: usize, watched_every: usize| {
+            let (mut engine, mut left, mut right) = (Engine::new(RATE as f32, &before).unwrap(), left.clone(), right.clone());
+            let allocations = ALLOCATIONS.get();
+            for (half, settings) in [(0..10_001, before), (10_001..24_000, after)] {
+                engine.set(&settings);
+                let blocks = left[half.clone()].chunks_mut(block).zip(right[half.clone()].chunks_mut(block)).zip(key[half].chunks(block));
+                for (((left, right), key), count) in blocks.zip(1..) {
+                    engine.process_with(&mut [left, right], &[key], &mut Scope(count % watched_every == 0));
+                }
+            }
+            assert_eq!(ALLOCATIONS.get(), allocations);
+            (left, right)
+        };
+        prop_assert!(run(block, 2) == run(24_000, usize::MAX));
+    }
+
+    #[test]
+    fn the_text_of_any_value_reads_back_to_the_same_text(settings in any_settings()) {
+        for &id in Id::ALL {
+            let text = id.parameter().format(settings.get(id));
+            prop_assert_eq!(id.parameter().format(id.parameter().parse(&text).unwrap()), text);
+        }
+    }
+}
+
+#[test]
+fn wild_fields_are_taken_as_the_nearest_in_range() {
+    let mut settings = Settings::default();
+    (settings.ratio, settings.hold_ms, settings.knee_db, settings.midi, settings.midi_channel) =
+        (-3.0, 1e9, f32::NAN, true, 0);
+    let (key, mut main) = (medley(1, RATE), vec![0.5; 9600]);
+    Engine::new(RATE as f32, &settings).unwrap().process(&mut [&mut main], &[&key[..5000]]);
+    assert_eq!(main[960..], [0.5; 8640]);
+}
+
+#[test]
+fn text_that_is_out_of_range_or_ambiguous_is_refused() {
+    for (id, text) in [
+        (Id::Threshold, "6"),
+        (Id::Release, "1,500"),
+        (Id::Ratio, "nan"),
+        (Id::Lookahead, "15"),
+        (Id::MidiChannel, "2.5"),
+        (Id::Hold, "3 dB"),
+    ] {
+        assert!(id.parameter().parse(text).is_err(), "{text}");
+    }
+}

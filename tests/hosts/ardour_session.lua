@@ -1,0 +1,91 @@
+-- Usage: ardour7-lua ardour_session.lua STEP FOLDER EXPORT_PRESET_ID
+-- The step `create` makes a session that plays FOLDER's main.wav through Trundle, with key.wav on
+-- its sidechain. Any other step opens that session, exports it to STEP.wav and saves it.
+
+local step, folder, export_preset = arg[1], arg[2], arg[3]
+local SECONDS, RATE = 2, 48000
+
+local function new_track(name)
+  local order = ARDOUR.PresentationInfo.max_order
+  return Session:new_audio_track(2, 2, nil, 1, name, order, ARDOUR.TrackMode.Normal, false):front()
+end
+
+local function save()
+  Session:save_state("", false, false, false, false, false)
+end
+
+-- Headless Ardour cannot import, so each file is written into its track's playlist.
+local function place_files()
+  local path = folder .. "/session/session.ardour"
+  local xml, sources = assert(io.open(path)):read("a"), ""
+  local ticks = SECONDS * tonumber(xml:match('superclocks%-per%-second="(%d+)"'))
+  for name, id in pairs({ main = 9010, key = 9020 }) do
+    local file = folder .. "/" .. name .. ".wav"
+    for channel = 0, 1 do
+      local source = '<Source name="%s" origin="%s" type="audio" flags="" id="%d" channel="%d"/>'
+      sources = sources .. source:format(file, file, id + channel, channel)
+    end
+    local region = '<Region name="%s" id="%d" type="audio" start="a0" length="a%d@a0" channels="2" '
+      .. 'source-0="%d" source-1="%d" master-source-0="%d" master-source-1="%d"/>'
+    region = region:format(name, id + 2, ticks, id, id + 1, id, id + 1)
+    xml = xml:gsub('(<Playlist [^>]*name="' .. name .. '[^>]*)/>', "%1>" .. region .. "</Playlist>")
+  end
+  xml = xml:gsub("<Sources/>", "<Sources>" .. sources .. "</Sources>")
+  assert(io.open(path, "w")):write(xml):close()
+end
+
+local function create()
+  assert(create_session(folder .. "/session", "session", RATE))
+  local key, main = new_track("key"), new_track("main")
+  local trundle = ARDOUR.LuaAPI.new_plugin(Session, "Trundle", ARDOUR.PluginType.VST3, "")
+  assert(not trundle:isnil(), "Ardour does not know Trundle")
+  -- Ardour times a sidechain *port* to the plugin's output, which makes the key one latency late.
+  -- Channels 3 and 4 of the plugin's own bus are timed to its input, as the main is.
+  local order = ARDOUR.PresentationInfo.max_order
+  local bus = Session:new_audio_route(4, 2, nil, 1, "ducked", ARDOUR.PresentationInfo.Flag.AudioBus, order):front()
+  bus:add_processor_by_index(trundle, 0, nil, true)
+  bus:remove_sidechain(trundle)
+  -- One instance with four inputs, not two with two each.
+  local audio = ARDOUR.DataType("audio")
+  assert(bus:customize_plugin_insert(trundle, 1, ARDOUR.ChanCount(audio, 2), ARDOUR.ChanCount(audio, 4)))
+  local send = ARDOUR.LuaAPI.new_send(Session, key, key:amp()):to_ioprocessor()
+  local pins = ARDOUR.ChanMapping()
+  for channel = 0, 1 do
+    main:output():audio(channel):disconnect_all()
+    main:output():audio(channel):connect(bus:input():audio(channel):name())
+    send:output():audio(channel):connect(bus:input():audio(2 + channel):name())
+    pins:set(audio, channel, channel)
+    pins:set(audio, 2 + channel, 2 + channel)
+  end
+  trundle:to_insert():set_input_map(0, pins)
+  bus:panner_shell():set_bypassed(true)
+  local plugin = trundle:to_insert():plugin(0)
+  for index = 0, plugin:parameter_count() - 1 do
+    if plugin:parameter_label(index) == "Threshold" then
+      assert(ARDOUR.LuaAPI.set_processor_param(trundle, index, -30))
+    end
+  end
+  -- The value reaches the plugin with the next blocks of audio.
+  sleep(1)
+  save()
+  close_session()
+  place_files()
+end
+
+local function export()
+  assert(load_session(folder .. "/session", "session"))
+  -- The engine takes up connections and latencies in the background.
+  sleep(2)
+  local job = Session:simple_export()
+  job:set_name(step)
+  job:set_folder(folder)
+  job:set_range(0, SECONDS * RATE)
+  assert(job:set_preset(export_preset), "the export preset was not found")
+  assert(job:check_outputs())
+  assert(job:run_export())
+  save()
+  close_session()
+end
+
+AudioEngine:set_backend("None (Dummy)", "", "")
+if step == "create" then create() else export() end

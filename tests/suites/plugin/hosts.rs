@@ -1,0 +1,139 @@
+//! The VST3 bundle in other people's hosts.
+
+use trundle_tests::built::{Scratch, bundle, python, succeed};
+use trundle_tests::signal::*;
+
+#[test]
+fn dawdreamer_gives_what_the_command_line_does_shifted_by_the_reported_latency() {
+    let (scratch, (main, key)) = (Scratch::default(), music(2 * RATE));
+    for (positions, changes, latency) in [
+        ("Threshold=0.5", "threshold=-36", 960),
+        ("Mode=0.5 Lookahead=0.5", "mode=follow lookahead=10", 480),
+    ] {
+        let expected = scratch.render(&main, &key, &settings(changes));
+        let files = ["main.wav", "key.wav", "out.wav"].map(|name| scratch.path(name));
+        let reported = succeed(
+            python("dawdreamer_render.py")
+                .arg(bundle("vst3"))
+                .args(files)
+                .args(positions.split(' ')),
+        );
+        assert_eq!(reported.trim(), latency.to_string());
+        assert_eq!(
+            difference(
+                &cut(&scratch.read("out.wav"), latency..2 * RATE),
+                &cut(&expected, 0..2 * RATE - latency)
+            ),
+            0.0
+        );
+    }
+}
+
+#[test]
+fn pedalboard_gives_the_same_in_mono_and_stereo_from_saved_state() {
+    let (scratch, (_, kick)) = (Scratch::default(), music(RATE));
+    for main in [kick[..1].to_vec(), kick] {
+        let expected = scratch.render(&main, &main, &settings("key_input=main lookahead=10"));
+        succeed(
+            python("pedalboard_render.py")
+                .arg(bundle("vst3"))
+                .args([scratch.path("main.wav"), scratch.path("out.wav")]),
+        );
+        assert_eq!(difference(&scratch.read("out.wav"), &expected), 0.0);
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod ardour {
+    use std::fs;
+    use std::path::PathBuf;
+    use std::process::Command;
+
+    use trundle_tests::built::source;
+
+    use super::*;
+
+    const PRESET: &str = "7472756e-646c-4500-8000-000000000001";
+    /// The ID of Ardour's own 32-bit float format.
+    const FLOAT: &str = "20b4ab09-6452-4cb3-bd66-b921cdbd2942";
+
+    /// Ardour, with a home folder of its own in which Trundle has been scanned.
+    struct Ardour {
+        scratch: Scratch,
+        name: String,
+    }
+
+    impl Ardour {
+        fn new(scratch: Scratch) -> Self {
+            let mut names = (7..20).map(|major| format!("ardour{major}"));
+            let name = names
+                .rfind(|name| PathBuf::from("/usr/lib").join(name).is_dir())
+                .expect("Ardour is installed");
+            let (library, exports) = (
+                PathBuf::from("/usr/lib").join(&name),
+                scratch.path(format!(".config/{name}/export")),
+            );
+            fs::create_dir_all(&exports).unwrap();
+            fs::write(exports.join("float.preset"), format!(r#"<ExportPreset id="{PRESET}" name="Float"><ExportFormat id="{FLOAT}"/></ExportPreset>"#)).unwrap();
+            fs::create_dir(scratch.path(".vst3")).unwrap();
+            // With its old dates, or Ardour would take its scan to be stale.
+            succeed(Command::new("cp").arg("-rp").arg(bundle("vst3")).arg(scratch.path(".vst3")));
+            let ardour = Self { scratch, name };
+            succeed(
+                ardour
+                    .command(library.join("ardour-vst3-scanner"))
+                    .arg(ardour.scratch.path(".vst3/Trundle.vst3"))
+                    .env("LD_LIBRARY_PATH", library),
+            );
+            ardour
+        }
+
+        fn command(&self, program: PathBuf) -> Command {
+            let mut command = Command::new(program);
+            command
+                .env("HOME", self.scratch.path(""))
+                .env_remove("XDG_CONFIG_HOME")
+                .env_remove("XDG_CACHE_HOME");
+            command
+        }
+
+        /// Ardour can abort as it exits, so a step is judged by the file that it leaves.
+        fn step(&self, step: &str, leaves: &str) {
+            let mut command = self.command(format!("{}-lua", self.name).into());
+            let output = command
+                .arg(source("tests/hosts/ardour_session.lua"))
+                .arg(step)
+                .arg(self.scratch.path("."))
+                .arg(PRESET)
+                .output()
+                .unwrap();
+            assert!(self.scratch.path(leaves).exists(), "{step}: {output:?}");
+        }
+    }
+
+    #[test]
+    fn ducks_in_time_with_the_key_and_exports_the_same_when_reopened() {
+        // The main is a constant on the left, so the export's left is the gain and its right the key.
+        let (silence, key) = (vec![0.0; 2 * RATE], burst(2 * RATE, 100.0, RATE / 2..RATE));
+        let scratch = Scratch::default();
+        let expected = scratch.render(
+            &vec![vec![0.5; 2 * RATE], silence.clone()],
+            &vec![silence, key.clone()],
+            &settings("threshold=-30"),
+        );
+        let ardour = Ardour::new(scratch);
+        ardour.step("create", "session/session.ardour");
+        let [first, reopened] = ["first", "reopened"].map(|step| {
+            ardour.step(step, &format!("{step}.wav"));
+            ardour.scratch.read(&format!("{step}.wav"))
+        });
+        // Ardour fades the ends of each region.
+        let clear = 100..2 * RATE - 100;
+        assert!(
+            difference(&cut(&first, clear.clone()), &cut(&vec![expected[0].clone(), key], clear))
+                < 1e-6
+        );
+        assert!(first[0][RATE / 2 + 120] < 0.064, "the gain is not down by the key's first peak");
+        assert_eq!(difference(&first, &reopened), 0.0);
+    }
+}
