@@ -55,7 +55,8 @@ impl Circle {
 /// since a parabola would underrate a narrow peak.
 #[inline]
 pub(crate) fn summit([left, peak, right]: [f64; 3]) -> (f64, f64) {
-    let (cosine, slope) = ((left + right) / (2.0 * peak), 0.5 * (right - left));
+    // Under four samples a cycle, three samples fit too many cosines, and noise would fit any.
+    let (cosine, slope) = (((left + right) / (2.0 * peak)).max(0.0), 0.5 * (right - left));
     let height = (peak * peak + slope * slope / (1.0 - cosine * cosine).max(1e-4)).sqrt();
     (slope / ((peak - left) + (peak - right)), height)
 }

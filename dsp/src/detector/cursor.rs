@@ -18,6 +18,9 @@ const END_DB: f64 = 12.0;
 const EDGE_MARGIN_DB: f64 = 3.0;
 /// The fastest fall at an end. Slower trails after a gate; faster is a step.
 const FALL_DB_PER_MS: f64 = 12.0;
+/// A rise starts no further down than this. From silence, which is at a fixed level, its shape would
+/// depend on how loud the sound is.
+const TALLEST_RISE_DB: f64 = 80.0;
 /// A fall that starts late takes at least this share of the gap between its contacts. Less makes
 /// stairs of a decay when the lookahead is short; more adds lag.
 const LATE_GLIDE: f64 = 0.5;
@@ -64,7 +67,8 @@ impl Cursor {
             if corner.x > position {
                 if position > self.at.x {
                     let share = (position - self.at.x) / (corner.x - self.at.x);
-                    self.at = Point { x: position, y: self.at.y + share * (corner.y - self.at.y) };
+                    let from = greater(self.at.y, corner.y - TALLEST_RISE_DB);
+                    self.at = Point { x: position, y: from + share * (corner.y - from) };
                 }
                 return;
             }
@@ -73,11 +77,17 @@ impl Cursor {
         }
         if position > self.at.x {
             if self.at.y > floor_db {
-                let fall = self.decays[0].min(self.decays[1]) * (position - self.at.x);
+                let fall = self.decay() * (position - self.at.x);
                 self.at.y = greater(self.at.y - fall, floor_db);
             }
             self.at.x = position;
         }
+    }
+
+    /// The fall, in dB a sample, that both of the last two edges had. One alone may be a step.
+    #[inline(always)]
+    fn decay(&self) -> f64 {
+        self.decays[0].min(self.decays[1])
     }
 
     /// Travels to `contact`, which has just followed `anchor` onto the frontier.
@@ -134,14 +144,18 @@ impl Cursor {
         next: Point,
     ) {
         let mut between = between.peekable();
-        let mut quiet_db = anchor.y;
+        // The quiet side carries on decaying as it was, or the hits of a roll would run together.
+        let decay = self.decay();
+        let carried = |from: Point, x: f64| Point { x, y: from.y - decay * (x - from.x) };
+        let mut quiet = anchor;
         while let Some(crest) = between.next_if(|crest| crest.point.y <= anchor.y + EDGE_MARGIN_DB)
         {
-            quiet_db = greater(quiet_db, crest.point.y);
+            quiet =
+                Point { y: greater(carried(quiet, crest.point.x).y, crest.point.y), ..crest.point };
         }
         let foot = between.peek().map_or(next.x, |crest| crest.point.x) - self.cell;
         self.route.push_back(if foot > self.at.x {
-            Point { x: foot, y: quiet_db }
+            Point { x: foot, y: quiet.y }
         } else {
             self.at
         });

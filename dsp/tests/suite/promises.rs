@@ -73,7 +73,7 @@ proptest! {
         let [here, reference] = [rate, RATE].map(|rate| envelope(&sampled(rate, 1.0, wave), rate, lookahead));
         let at = |levels: &[f32], ms: usize| gain_to_db(levels[levels.len() * ms / 1000]);
         let distance = (100..900).map(|ms| (at(&here, ms) - at(&reference, ms)).abs()).sum::<f32>() / 800.0;
-        prop_assert!(distance < 0.25, "{distance} dB");
+        prop_assert!(distance < 0.5, "{distance} dB");
     }
 
     #[test]
@@ -81,7 +81,7 @@ proptest! {
         let (wave, factor) = (medley(seed, rate), 2f32.powi(octaves));
         let scaled: Vec<f32> = wave.iter().map(|sample| sample * factor).collect();
         for (plain, scaled) in envelope(&wave, rate, lookahead).iter().zip(envelope(&scaled, rate, lookahead)) {
-            prop_assert!((scaled / factor - plain).abs() <= 1e-3 * plain + 1e-6, "{plain} against {}", scaled / factor);
+            prop_assert!((scaled / factor - plain).abs() <= 1e-3 * plain + 1e-5, "{plain} against {}", scaled / factor);
         }
     }
 

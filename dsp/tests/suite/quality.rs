@@ -68,10 +68,8 @@ fn a_quick_roll_keeps_its_hits_apart() {
         Lookahead::Ms20,
     );
     for hit in 1..15 {
-        assert!(
-            gain_to_db(levels[at_ms(60 * hit + 2)] / levels[at_ms(60 * hit - 3)]) > 24.0,
-            "hit {hit}"
-        );
+        let depth = gain_to_db(levels[at_ms(60 * hit + 2)] / levels[at_ms(60 * hit - 3)]);
+        assert!(depth > 24.0, "hit {hit}: {depth} dB");
     }
 }
 

@@ -1,0 +1,57 @@
+//! ffmpeg's `sidechaincompress`.
+
+use std::process::Command;
+use std::time::Instant;
+
+use trundle_files::Block;
+use trundle_tests::built::{Scratch, succeed};
+
+/// A folder with a main and a key for ffmpeg to work on.
+pub struct Ffmpeg {
+    scratch: Scratch,
+    frames: usize,
+}
+
+impl Ffmpeg {
+    pub fn new(main: &Block, key: &Block) -> Self {
+        let scratch = Scratch::default();
+        scratch.write("main.wav", main);
+        scratch.write("key.wav", key);
+        Self { scratch, frames: main[0].len() }
+    }
+
+    fn run(&self, loops: usize, graph: &str, output: &str) {
+        let input =
+            |name: &str| format!("-stream_loop {} -max_size 65536 -i {name}.wav", loops - 1);
+        let arguments = format!(
+            "-v error -y -filter_complex_threads 1 {} {} -filter_complex {graph} {output}",
+            input("main"),
+            input("key")
+        );
+        succeed(
+            Command::new("ffmpeg").args(arguments.split(' ')).current_dir(self.scratch.path("")),
+        );
+    }
+
+    pub fn render(&self, options: &str) -> Block {
+        self.run(1, &format!("sidechaincompress={options}"), "-c:a pcm_f32le out.wav");
+        self.scratch.read("out.wav")
+    }
+
+    /// The filter's own cost: a run with it, less a run that reads and converts the same audio.
+    pub fn nanoseconds_per_frame(&self) -> f64 {
+        const INPUTS: &str = "[0]aformat=dbl[main];[1]aformat=dbl[key];";
+        let loops = 20_000_000usize.div_ceil(self.frames);
+        let quickest = |graph: &str| {
+            let time = |_| {
+                let started = Instant::now();
+                self.run(loops, &format!("{INPUTS}{graph}"), "-c:a pcm_f64le -f null -");
+                started.elapsed().as_secs_f64()
+            };
+            (0..5).map(time).fold(f64::MAX, f64::min)
+        };
+        let seconds = quickest("[main][key]sidechaincompress=threshold=0.063:ratio=4")
+            - quickest("[key]anullsink;[main]anull");
+        1e9 * seconds / (loops * self.frames) as f64
+    }
+}

@@ -1,0 +1,139 @@
+//! Cost and memory of the built CLAP bundle, host and wrapper included.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use trundle_files::Block;
+use trundle_tests::built::memory;
+use trundle_tests::clap::Plugin;
+use trundle_tests::signal::*;
+
+use crate::ffmpeg::Ffmpeg;
+use crate::lsp::Lsp;
+
+const BLOCK: usize = 256;
+const SMALL_BLOCK: usize = 64;
+const PASSES: usize = 7;
+
+/// A main and a key, cut up beforehand.
+struct Blocks {
+    inputs: Vec<[Block; 2]>,
+    output: Block,
+}
+
+impl Blocks {
+    fn new(main: &Block, key: &Block, frames: usize) -> Self {
+        let inputs = (0..main[0].len().min(8 * RATE) / frames)
+            .map(|index| [main, key].map(|block| cut(block, index * frames..(index + 1) * frames)));
+        Self { inputs: inputs.collect(), output: stereo(vec![0.0; frames]) }
+    }
+
+    /// The time of each block in ns, in each pass.
+    fn times(
+        &mut self,
+        passes: usize,
+        mut process: impl FnMut(&mut Block, &mut Block, &mut Block),
+    ) -> Vec<Vec<f64>> {
+        let mut time = |[main, key]: &mut [Block; 2]| {
+            let started = Instant::now();
+            process(main, key, &mut self.output);
+            started.elapsed().as_nanos() as f64
+        };
+        (0..passes).map(|_| self.inputs.iter_mut().map(&mut time).collect()).collect()
+    }
+
+    fn trundle(&mut self, rate: f64, changes: &str) -> Vec<Vec<f64>> {
+        let mut plugin = Plugin::new(2, &settings(changes));
+        let mut stream = plugin.activate(rate);
+        self.times(PASSES, |main, key, output| _ = stream.process(main, key, output, &[]))
+    }
+}
+
+/// Nanoseconds per frame in the quickest pass.
+fn mean(times: &[Vec<f64>], frames: usize) -> f64 {
+    times
+        .iter()
+        .map(|pass| pass.iter().sum::<f64>() / (pass.len() * frames) as f64)
+        .fold(f64::MAX, f64::min)
+}
+
+pub fn run(main: &Block, key: &Block) -> Result<()> {
+    let mut blocks = Blocks::new(main, key, BLOCK);
+    instances(&mut blocks);
+
+    println!("\nStereo at 48 kHz in blocks of {BLOCK}: ns per frame, and against the faster peer");
+    let mut lsp = Lsp::new(&[])?;
+    let peers = [
+        mean(&blocks.times(PASSES, |main, key, output| lsp.process(main, key, output)), BLOCK),
+        Ffmpeg::new(main, key).nanoseconds_per_frame(),
+    ];
+    let line = |name: &str, cost: f64| {
+        println!("  {name:<44} {cost:>6.1} {:>6.2}", cost / peers[0].min(peers[1]))
+    };
+    line("LSP Sidechain Compressor Stereo", peers[0]);
+    line("ffmpeg sidechaincompress", peers[1]);
+    for changes in [
+        "mode=duck",
+        "band_high=200",
+        "link=0",
+        "mode=follow",
+        "mode=flatten",
+        "mode=follow link=0 key_highpass=80",
+    ] {
+        line(&format!("Trundle {changes}"), mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+    }
+
+    println!("\nBy rate: ns per frame, and % of one core");
+    for rate in [44_100.0, 48e3, 88_200.0, 96e3, 192e3] {
+        let cost = mean(&blocks.trundle(rate, ""), BLOCK);
+        println!("  {rate:<8} {cost:>6.1} {:>6.3}", cost * rate / 1e7);
+    }
+    worst_cases(main, key);
+    Ok(())
+}
+
+fn worst_cases(main: &Block, key: &Block) {
+    println!(
+        "\nIn blocks of {SMALL_BLOCK}: ns per frame, against music, and the 99.9th percentile block in % of its deadline"
+    );
+    let frames = 8 * RATE;
+    let hard = [
+        ("noise", noise(frames, 1)),
+        ("Nyquist tone", (0..frames).map(|frame| [0.5, -0.5][frame % 2]).collect()),
+        ("silence", vec![0.0; frames]),
+        ("denormals", noise(frames, 2).iter().map(|sample| sample * 1e-39).collect()),
+        ("long decay", sampled(frames, |time| (-13.0 * time).exp() * (400.0 * time).sin())),
+    ];
+    let mut on_music = None;
+    let signals =
+        hard.into_iter().map(|(name, samples)| (name, stereo(samples.clone()), stereo(samples)));
+    for (name, main, key) in [("music", main.clone(), key.clone())].into_iter().chain(signals) {
+        let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, "");
+        let (cost, mut all) = (mean(&times, SMALL_BLOCK), times.concat());
+        all.sort_by(f64::total_cmp);
+        let share = all[all.len() * 999 / 1000] / (1e7 * SMALL_BLOCK as f64 / RATE as f64);
+        println!(
+            "  {name:<14} {cost:>6.1} {:>6.2} {share:>6.2}",
+            cost / *on_music.get_or_insert(cost)
+        );
+    }
+}
+
+/// Runs first, before freed memory could hide any growth.
+fn instances(blocks: &mut Blocks) {
+    const COUNT: usize = 100;
+    let resident = || memory(std::process::id(), "VmRSS").unwrap_or(0) as f64;
+    let (_loaded, before) = (Plugin::new(2, &settings("")), resident());
+    let mut plugins: Vec<Plugin> = (0..COUNT).map(|_| Plugin::new(2, &settings(""))).collect();
+    let mut streams: Vec<_> =
+        plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
+    let times = blocks.times(3, |main, key, output| {
+        streams.iter_mut().for_each(|stream| _ = stream.process(main, key, output, &[]))
+    });
+    let (cost, megabytes) = (mean(&times, BLOCK), (resident() - before) / COUNT as f64 / 1e6);
+    println!(
+        "\n{COUNT} instances: {:.1} ns per frame and {megabytes:.2} MB each, {:.1} % of one core in all",
+        cost / COUNT as f64,
+        cost * RATE as f64 / 1e7
+    );
+}
