@@ -1,6 +1,7 @@
 //! The running radius: what size of circle a period calls for.
 
 use crate::geometry::{Circle, Point};
+use crate::level::SILENCE_DB;
 
 /// Heights are in dB, so the circle is the same at any level and an exponential decay is a straight
 /// line. This many dB make one radius. Fewer flattens the circle, which then bridges the valleys
@@ -32,7 +33,9 @@ impl Wheel {
     /// Whether the circle gets from `left` to `next` without touching `middle`.
     #[inline(always)]
     pub fn skips(&self, left: Point, middle: Point, next: Point) -> bool {
-        middle.is_under(left, next)
+        // Silence is infinitely far down, whatever level stands for it: no line to it passes over a peak.
+        (middle.y <= SILENCE_DB || (left.y > SILENCE_DB && next.y > SILENCE_DB))
+            && middle.is_under(left, next)
             && (next.x - left.x <= self.reach || self.circle.skips(left, middle, next))
     }
 }
