@@ -72,8 +72,9 @@ pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Resul
         let mut key =
             key.map(|key| AudioReader::open(key)?.at_rate(main.sample_rate())).transpose()?;
         // Each pair of channels has an engine. They all hear the same key, and so duck alike.
-        let mut engines =
-            vec![Engine::new(main.sample_rate() as f32, &settings)?; main.channels().div_ceil(2)];
+        let engines = (0..main.channels().div_ceil(2))
+            .map(|_| Engine::new(main.sample_rate() as f32, &settings));
+        let mut engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
         let stream = Stream {
             output,
             encoding,

@@ -66,17 +66,20 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn stream(&self, reader: AudioReader, lookahead: Lookahead, block_frames: usize) -> Result<()> {
-        let detector = Detector::new(reader.sample_rate() as f32, lookahead)?;
-        let latency_frames = detector.latency_samples();
-        // With each detector goes the wave that its envelope has yet to catch up with.
-        let mut channels =
-            vec![(detector, VecDeque::from(vec![0.0; latency_frames])); reader.channels()];
+        let detectors =
+            (0..reader.channels()).map(|_| Detector::new(reader.sample_rate() as f32, lookahead));
+        let mut detectors: Vec<Detector> = detectors.collect::<Result<_, _>>()?;
+        let latency_frames = detectors[0].latency_samples();
+        // By channel, the wave that the envelope has yet to catch up with.
+        let mut delayed = vec![VecDeque::from(vec![0.0; latency_frames]); reader.channels()];
         let mut envelope = Vec::new();
         Stream { output: self.output, encoding: self.encoding, block_frames, latency_frames }.run(
             reader,
             self.report,
             |block| {
-                for (wave, (detector, waiting)) in block.iter_mut().zip(&mut channels) {
+                for (wave, (detector, waiting)) in
+                    block.iter_mut().zip(detectors.iter_mut().zip(&mut delayed))
+                {
                     envelope.resize(wave.len(), 0.0);
                     detector.process(wave, &mut envelope);
                     if self.wants_carrier {

@@ -35,7 +35,7 @@ pub(crate) struct Hop {
     pub is_pause: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Bands {
     stride: usize,
     /// Sums over strides: two left from the hop before, then this hop's.

@@ -20,7 +20,7 @@ pub(crate) struct Repeat {
 
 /// Correlates a signal with its past, forgetting exponentially. The work is the same for every
 /// hop, and at these few lags is less than an FFT's.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Correlator {
     /// Newest first: one hop, then one sample per lag.
     history: Vec<f32>,

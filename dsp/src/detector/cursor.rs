@@ -27,7 +27,7 @@ const LATE_GLIDE: f64 = 0.5;
 
 /// The pen that runs one lookahead behind the input. Whenever the plan changes it carries on from
 /// where it is, so the envelope is continuous whatever the circle does.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Cursor {
     cell: f64,
     fall_db_per_sample: f64,

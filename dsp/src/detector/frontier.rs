@@ -12,8 +12,8 @@ use crate::geometry::Point;
 const OVERDUE_REACHES: f64 = 1.5;
 
 /// The peaks that the circle touches, as a monotone stack. The first, the anchor, is final; a later
-/// peak can still lift the circle off any other.
-#[derive(Debug, Clone)]
+/// peak can still lift the circle off any other. It is not `Clone`, which would lose its capacity.
+#[derive(Debug)]
 pub(crate) struct Frontier {
     scanner: PulseScanner,
     /// The anchor, then the candidates. Never empty and never past its first capacity.

@@ -44,7 +44,7 @@ const SHRINK_WHEN_SURE_MS: f32 = 20.0;
 const SHRINK_WHEN_UNSURE_MS: f32 = 300.0;
 
 /// Estimates the longest gap to expect between like peaks, every four milliseconds.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct PeriodEstimator {
     grid: Grid,
     bands: Bands,

@@ -24,7 +24,7 @@ use crate::{Error, Lookahead, Side};
 /// assert!(envelope[2_000..].iter().all(|level| (level - 0.5).abs() < 1e-4));
 /// # Ok::<(), trundle_dsp::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Detector {
     tracker: Tracker,
     latency_samples: usize,

@@ -13,7 +13,7 @@ use crate::{Lookahead, Side};
 /// Receives contacts as they become final.
 pub(crate) type OnContact<'a> = Option<&'a mut dyn FnMut(Contact)>;
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Tracker {
     grid: Grid,
     /// How far behind the newest sample the level is read. Negative without lookahead.

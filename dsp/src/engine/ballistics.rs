@@ -25,7 +25,7 @@ impl Timing {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct Ballistics {
     /// A moving maximum: each reduction that may yet be the greatest of the hold time, with its
     /// cell, greatest and oldest first.

@@ -23,7 +23,7 @@ pub(super) struct Split {
 
 /// A trapezoidal state-variable low-pass in which each integrator is a resonator: the textbook
 /// low-pass to band-pass transform. With the low edge at zero it is the low-pass again.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct BandFilter {
     sample_rate: f32,
     /// Each edge as `t / (1 + t)`, where `t` is the tangent of its angle: a bounded form that can

@@ -49,7 +49,7 @@ const ONLY_DUCK: [f32; 3] = [1.0, 0.0, 0.0];
 /// bass line's period between its notes; longer leaves a bounce tied to what was played before it.
 const PAUSE_MS: f32 = 1000.0;
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct Control {
     grid: Grid,
     glide_cells: u32,

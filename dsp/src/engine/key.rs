@@ -6,7 +6,7 @@ use super::matrix::{self, MID, Pair, UNCHANGED};
 use crate::level::{db_to_gain, tame};
 use crate::{KeyInput, KeySource, Mode, Settings};
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct KeyPath {
     /// 0 for the sidechain, 1 for the main.
     from_main: Glide<1>,

@@ -66,7 +66,7 @@ impl Reading {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct Lane {
     key: Tracker,
     key_db: History,

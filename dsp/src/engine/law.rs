@@ -27,7 +27,7 @@ pub(super) struct Law {
 }
 
 /// A [`Law`] that follows the settings smoothly, one step to a cell.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct GlidingLaw(Glide<7>);
 
 impl GlidingLaw {

@@ -22,7 +22,7 @@ pub struct ControlChange {
     pub value: u8,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct MidiOutput {
     interval_cells: u32,
     cells_to_wait: u32,

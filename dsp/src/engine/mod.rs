@@ -28,7 +28,7 @@ pub use path::Engine;
 const BLOCK: usize = 256;
 
 /// One piece of the signals that the output stage needs, by channel, in line with the delayed main.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 struct Signals {
     gain: [[f32; BLOCK]; 2],
     key: [[f32; BLOCK]; 2],

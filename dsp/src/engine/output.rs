@@ -19,7 +19,7 @@ pub(super) fn part_of_main(channels: Channels) -> Weights {
 /// The output is always a weighted sum of the delayed main, the *change* that the gain makes to it,
 /// the key and the envelope. Mix, output gain, the selector and bypass only set those four weights,
 /// so one glide smooths them all, and no change leaves the main's own bits.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) struct OutputStage {
     part: Glide<4>,
     band: BandFilter,

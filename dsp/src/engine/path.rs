@@ -33,7 +33,7 @@ use crate::{Channels, Contact, Error, Lookahead, Settings, Side};
 /// assert!((trundle_dsp::gain_to_db(main[9_000]) + 18.0).abs() < 0.1);
 /// # Ok::<(), trundle_dsp::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Engine {
     grid: Grid,
     settings: Settings,

@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::{Command, Stdio};
 
+use trundle_dsp::{Detector, Lookahead};
 use trundle_tests::built::{Scratch, read_audio, succeed, write_wav};
 use trundle_tests::signal::*;
 
@@ -174,4 +175,15 @@ fn help_has_examples_and_there_are_completions_and_a_version() {
     }
     assert!(scratch.trundle("completions bash").contains("--key-highpass"));
     assert_eq!(scratch.trundle("--version").trim(), concat!("trundle ", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn every_channel_gets_the_envelope_that_it_would_get_alone() {
+    let (scratch, (main, key)) = (Scratch::default(), music(RATE));
+    let channels = [main, key].concat();
+    scratch.write("in.wav", &channels);
+    scratch.trundle("envelope in.wav -o out.wav");
+    let alone =
+        |wave: &Vec<f32>| Detector::new(RATE as f32, Lookahead::Ms20).unwrap().envelope(wave);
+    assert_eq!(difference(&scratch.read("out.wav"), &channels.iter().map(alone).collect()), 0.0);
 }
