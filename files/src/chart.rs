@@ -12,7 +12,7 @@ use crate::{Output, printable};
 /// Red, green and blue.
 pub type Colour = [u8; 3];
 /// For a wave behind its envelopes.
-pub const GREY: Colour = [176, 180, 188];
+pub const GREY: Colour = [146, 152, 164];
 /// For the one line that matters most.
 pub const INK: Colour = [20, 20, 24];
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers: blue, vermilion, green,

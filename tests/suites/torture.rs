@@ -112,7 +112,7 @@ fn abuse(plugin: &mut Plugin, stream: &mut Stream, channels: usize, random: &mut
                 plugin.event(random.usize(..frames.max(1)), id, &random_text(random, id))
             }),
         );
-        events.sort_by_key(|event| clack_host::events::Event::time(event));
+        events.sort_by_key(clack_host::events::Event::time);
     }
     if random.u8(..25) == 0 {
         assert!(plugin.load(&Plugin::new(2, &random_settings(random)).save()));

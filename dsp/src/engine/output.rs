@@ -1,6 +1,6 @@
 //! Applies the gain to the chosen part of the main, and chooses what comes out.
 
-use super::band::BandFilter;
+use super::band::{BandFilter, Split};
 use super::glide::Glide;
 use super::matrix::{self, MID, Pair, UNCHANGED, Weights};
 use super::{BLOCK, Signals};
@@ -74,13 +74,14 @@ impl OutputStage {
                 change.iter_mut().zip(gain).for_each(|(sample, gain)| *sample *= gain - 1.0);
             }
         } else {
-            for frame in 0..length {
-                let splits = self.band.split([change[0][frame], change[1][frame]]);
-                for (channel, split) in splits.into_iter().enumerate() {
-                    let gain = signals.gain[channel][frame];
-                    change[channel][frame] =
-                        (gain - 1.0) * split.inside + (gain.sqrt() - 1.0) * split.edges;
-                }
+            let [left, right] = &mut change;
+            let gains = signals.gain[0].iter().zip(&signals.gain[1]);
+            let shelf = |split: Split, gain: &f32| {
+                (gain - 1.0) * split.inside + (gain.sqrt() - 1.0) * split.edges
+            };
+            for ((left, right), gains) in left.iter_mut().zip(right.iter_mut()).zip(gains) {
+                let splits = self.band.split([*left, *right]);
+                (*left, *right) = (shelf(splits[0], gains.0), shelf(splits[1], gains.1));
             }
         }
 

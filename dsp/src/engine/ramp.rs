@@ -55,7 +55,8 @@ impl Ramp {
 
     #[inline(always)]
     pub fn read(&self, history: &History) -> f32 {
-        let values = history.recent();
+        // Older values have no weight. A multiple of eight keeps the loop in whole vectors.
+        let values = &history.recent()[..(self.delay_cells + FALL_CELLS + 1).next_multiple_of(8)];
         let present = values[self.delay_cells];
         if self.delay_cells == 0 && present > values[1] {
             // With no warning, a rise is spread over two cells: late, but not a click.

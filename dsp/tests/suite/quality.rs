@@ -31,7 +31,8 @@ proptest! {
 #[test]
 fn chords_offsets_noise_and_bass_under_a_lead_do_not_ripple() {
     let noise = |time: f64| fastrand::Rng::with_seed((time * RATE).round() as u64).f64() - 0.5;
-    let cases: [(&str, &dyn Fn(f64) -> f64, f32); 6] = [
+    type Wave<'a> = &'a dyn Fn(f64) -> f64;
+    let cases: [(&str, Wave, f32); 6] = [
         ("a major chord", &|time| sine(160.0, time) + sine(200.0, time) + sine(240.0, time), 0.02),
         ("bass under a lead", &|time| sine(440.0, time) + 0.15 * sine(55.0, time), 0.02),
         ("a DC offset", &|time| 0.3 + 0.2 * sine(45.0, time), 0.01),

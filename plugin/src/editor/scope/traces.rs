@@ -11,8 +11,8 @@ use crate::editor::theme;
 
 /// Frontier points are dots once they are this many pixels apart.
 const DOT_SPACING: f32 = 5.0;
-/// The circle is drawn once its radius is this many pixels.
-const SMALLEST_CIRCLE: f32 = 24.0;
+/// The circle is drawn once its radius is this share of the scope's width. Less is a sliver.
+const SMALLEST_CIRCLE: f64 = 0.04;
 /// With fewer frames than this to a pixel, the wave is a line and not a band.
 const LINE_FRAMES: f64 = 12.0;
 
@@ -140,7 +140,7 @@ fn circle(painter: &Painter, axes: &Axes, contacts: [&Contact; 2], sign: f32, co
     else {
         return;
     };
-    if axes.x(circle.position + circle.radius_samples) - axes.x(circle.position) < SMALLEST_CIRCLE {
+    if circle.radius_samples < SMALLEST_CIRCLE * axes.span {
         return;
     }
     let rim = |turn: f64| {

@@ -78,14 +78,9 @@ impl Scope {
         let circle_at =
             axes.position(response.hover_pos().map_or(wave.center().x, |pointer| pointer.x));
         traces::paint(ui.painter(), &axes, history, view.shows_follower, circle_at);
-        theme::text(
-            ui.painter(),
-            gain.left_bottom() + vec2(8.0, -3.0),
-            Align2::LEFT_BOTTOM,
-            "Gain",
-            SMALL,
-            theme::GAIN,
-        );
+        let tag = Rect::from_min_size(gain.left_bottom() + vec2(4.0, -18.0), vec2(34.0, 15.0));
+        ui.painter().rect_filled(tag, 4.0, theme::WELL);
+        theme::text(ui.painter(), tag.center(), Align2::CENTER_CENTER, "Gain", SMALL, theme::GAIN);
         if monitor.is_frozen {
             response.on_hover_cursor(CursorIcon::Grab);
         }

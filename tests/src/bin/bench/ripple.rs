@@ -14,7 +14,7 @@ use crate::lsp::Lsp;
 const FRAMES: usize = 5 * RATE;
 const BURST: std::ops::Range<usize> = RATE / 2..5 * RATE / 2;
 const ATTACKS_MS: [f32; 2] = [0.1, 5.0];
-const RELEASES_MS: [f32; 9] = [0.5, 2.0, 5.0, 10.0, 20.0, 40.0, 80.0, 200.0, 500.0];
+const RELEASES_MS: [f32; 10] = [0.5, 2.0, 5.0, 10.0, 20.0, 40.0, 80.0, 200.0, 500.0, 1200.0];
 /// The law asks for 18 dB. A setting that gives less than this is not doing the same job.
 const LEAST_DEPTH_DB: f32 = 12.0;
 const INAUDIBLE_DB: f64 = 0.1;
@@ -62,7 +62,7 @@ pub fn run() -> Result<()> {
         "\nQuickest recovery in ms: with ripple under {INAUDIBLE_DB} dB, and at any ripple (with that ripple in dB)"
     );
     let mut panels = Vec::new();
-    for (hz, x, y) in [(41.0, -10.0..300.0, -0.15..4.0), (1000.0, -6.0..30.0, -0.04..1.0)] {
+    for (hz, x, y) in [(41.0, -20.0..600.0, -0.15..4.0), (1000.0, -6.0..40.0, -0.04..1.0)] {
         let (main, key) = (stereo(vec![1.0; FRAMES]), stereo(burst(FRAMES, hz, BURST)));
         let trundle = |lookahead: u8| {
             let settings =
