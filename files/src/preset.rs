@@ -76,7 +76,9 @@ impl Preset {
             Some(Value::Integer(newer)) if newer > VERSION => {
                 bail!("it is a version {newer} preset, and needs a newer Trundle")
             }
-            _ => bail!("it is not a Trundle preset: it lacks the line `version = {VERSION}`"),
+            _ => bail!(
+                "it is not a Trundle preset: it needs the line `version = {VERSION}`, without quotes"
+            ),
         }
         let mut words = |key: &str| match table.remove(key) {
             None => Ok(String::new()),

@@ -58,8 +58,6 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
             report.warn(model.is_none().then(|| format!("{name}: channel {channel} is unpitched, and will come back silent")));
         }
         let envelope_order = first.envelope.len() - 1;
-        let is_lowered = orders.envelope.is_some_and(|order| order > envelope_order);
-        report.warn(is_lowered.then(|| format!("{name}: its cycles support an envelope of order {envelope_order} at most")));
 
         let (samples, numbers) = (audio.frames() * audio.channels.len(), file.channels.iter().flatten().map(Model::size).sum::<usize>());
         let error_db = signal_to_error_db(&audio.channels.concat(), &render(&file, 0..file.frames).concat());

@@ -232,3 +232,14 @@ proptest! {
         prop_assert!(model.validate().is_ok() && error_db > 30.0, "{error_db} dB at {hz} Hz");
     }
 }
+
+#[test]
+fn a_faint_whine_after_a_note_spoils_neither_its_frequency_nor_its_model() {
+    let wave = sampled(RATE, 1.0, |time| {
+        if time < 0.5 { sine(1.0, time) * sine(200.0, time) } else { 1e-4 * sine(9000.0, time) }
+    });
+    let found = cycles(&wave).unwrap();
+    assert!((found.frequency_hz - 200.0).abs() < 2.0, "{}", found.frequency_hz);
+    let model = Model::fit(&wave, &found, Orders::default()).unwrap();
+    assert!(signal_to_error_db(&wave, &model.render(0..wave.len())) > 25.0);
+}

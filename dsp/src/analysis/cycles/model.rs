@@ -22,7 +22,7 @@ const HIGHEST_AUTOMATIC_ENVELOPE: usize = 64;
 /// The orders of a model's polynomials. One that is `None` is chosen to suit the sound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Orders {
-    /// Up to [`Orders::HIGHEST`]. It is lowered if there are too few cycles to support it.
+    /// Up to [`Orders::HIGHEST`].
     pub envelope: Option<usize>,
     /// From 2 to [`Orders::HIGHEST`]. A cycle needs about three for each harmonic.
     pub cycle: Option<usize>,
@@ -66,15 +66,9 @@ impl Model {
         let guess = Fourier::new().stretch(&cycles.average, 2 * cycles.average.len());
         let Alignment { mut starts, shape, heights } = Alignment::new(wave, starts, guess);
 
-        // Chebyshev nodes, which make the fit well conditioned at any order.
-        let (interpolator, nodes) = (Interpolator::new(), 2 * Orders::HIGHEST);
-        let shape_at = |x: f64| {
-            let repeated = |index: isize| shape[index.rem_euclid(shape.len() as isize) as usize];
-            (x, interpolator.read((x + 1.0) / 2.0 * shape.len() as f64, repeated))
-        };
-        let points: Vec<(f64, f64)> = (0..nodes)
-            .map(|node| shape_at((PI * (node as f64 + 0.5) / nodes as f64).cos()))
-            .collect();
+        let interpolator = Interpolator::new();
+        let repeated = |index: isize| shape[index.rem_euclid(shape.len() as isize) as usize];
+        let points = at_nodes(0, |share| interpolator.read(share * shape.len() as f64, repeated));
         let cycle = fit(&points, orders.cycle, Orders::HIGHEST, Ends::Joined);
 
         // One more cycle at each end covers the part cycles there.
@@ -84,16 +78,17 @@ impl Model {
         let (from, to) = (2.0 * starts[0] - starts[1], 2.0 * starts[last] - starts[last - 1]);
         starts.insert(0, from);
         starts.push(to);
-        let mut points: Vec<(f64, f64)> = middles
-            .iter()
-            .map(|middle| 2.0 * (middle - from) / (to - from) - 1.0)
-            .zip(heights.iter().copied())
-            .collect();
-        points.extend([(-1.0, heights[0]), (1.0, heights[last - 1])]);
-        // Evenly spaced points support an order of only about twice their square root.
-        let supported = (2.0 * (heights.len() as f64).sqrt()) as usize;
-        let order = orders.envelope.map(|order| order.min(supported));
-        let envelope = fit(&points, order, supported.min(HIGHEST_AUTOMATIC_ENVELOPE), Ends::Free);
+        let points = at_nodes(2 * heights.len(), |share| {
+            let time = from + share * (to - from);
+            let next = middles.partition_point(|&middle| middle < time);
+            if next == 0 || next == last {
+                return heights[next.min(last - 1)];
+            }
+            let way = (time - middles[next - 1]) / (middles[next] - middles[next - 1]);
+            heights[next - 1] + way * (heights[next] - heights[next - 1])
+        });
+        let highest = HIGHEST_AUTOMATIC_ENVELOPE.min(heights.len() / 2);
+        let envelope = fit(&points, orders.envelope, highest, Ends::Free);
 
         // Finer digits are far below the model's own error, and would double its file.
         starts.iter_mut().for_each(|start| *start = (*start * 1e3).round() / 1e3);
@@ -154,6 +149,14 @@ impl Model {
         };
         samples.map(|index| sample(index as f64).unwrap_or(0.0)).collect()
     }
+}
+
+/// A function on 0..1, as at least `count` points on -1..1. They are Chebyshev nodes, between which
+/// a fit of any order stays tame.
+fn at_nodes(count: usize, function: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+    let count = count.max(2 * Orders::HIGHEST);
+    let nodes = (0..count).map(|node| (PI * (node as f64 + 0.5) / count as f64).cos());
+    nodes.map(|x| (x, function((x + 1.0) / 2.0))).collect()
 }
 
 /// Fits at `order`, or at the lowest order up to `highest` that fits well.

@@ -8,6 +8,11 @@ const LONGEST_SECONDS: f32 = 0.05;
 /// A frame that differs from itself by more than this, one period on, has no pitch. Looser finds
 /// pitch in drums; tighter loses it in a breathy voice.
 const TOLERANCE: f64 = 0.2;
+/// A frame under this share of the loudest one's energy (-40 dB), or this far from the typical pitch,
+/// does not count. Looser lets a whine in the noise floor outnumber the note's cycles; tighter cuts
+/// off a decay or a melody.
+const FAINTEST: f64 = 1e-4;
+const FURTHEST_OCTAVES: f64 = 1.7;
 /// A sound is pitched if this share of its energy is in frames that have a pitch.
 const PITCHED_SHARE: f64 = 0.5;
 
@@ -33,7 +38,14 @@ impl Pitch {
         let longest = (LONGEST_SECONDS * sample_rate) as usize;
         let typical = typical_period(&frames(wave, (2 * longest).min(wave.len())))?;
         let width = ((5.0 * typical) as usize).max(longest / 2).min(wave.len());
-        let frames = frames(wave, width);
+        let mut frames = frames(wave, width);
+        let loudest = frames.iter().fold(0.0, |loudest, frame| frame.energy.max(loudest));
+        for frame in &mut frames {
+            let is_faint = frame.energy < FAINTEST * loudest;
+            frame
+                .period
+                .take_if(|period| is_faint || (*period / typical).log2().abs() > FURTHEST_OCTAVES);
+        }
         let energy = |only_pitched: bool| -> f64 {
             frames
                 .iter()
