@@ -68,7 +68,13 @@ impl Cursor {
                 if position > self.at.x {
                     let share = (position - self.at.x) / (corner.x - self.at.x);
                     let from = greater(self.at.y, corner.y - TALLEST_RISE_DB);
-                    self.at = Point { x: position, y: from + share * (corner.y - from) };
+                    let y = if corner.y > SILENCE_DB {
+                        from + share * (corner.y - from)
+                    } else {
+                        // A line to silence would have a slope that depends on the level.
+                        greater(from - self.fall_db_per_sample * (position - self.at.x), SILENCE_DB)
+                    };
+                    self.at = Point { x: position, y };
                 }
                 return;
             }

@@ -11,6 +11,10 @@ const INTERVAL_MS: f32 = 5.0;
 /// between two values would chatter; at one, the ends of the range would never be reached.
 const HYSTERESIS: f32 = 0.6;
 
+/// A level that has risen by more than this in one cell is in the middle of an onset. Sending it
+/// would keep the onset's true height waiting for a whole interval. Less would starve a fast swell.
+const STEEP_DB: f32 = 12.0;
+
 /// A MIDI control change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ControlChange {
@@ -27,17 +31,24 @@ pub(super) struct MidiOutput {
     interval_cells: u32,
     cells_to_wait: u32,
     last: Option<ControlChange>,
+    previous_db: f32,
 }
 
 impl MidiOutput {
     pub fn new(grid: Grid) -> Self {
-        Self { interval_cells: grid.cells(INTERVAL_MS).ceil() as u32, cells_to_wait: 0, last: None }
+        Self {
+            interval_cells: grid.cells(INTERVAL_MS).ceil() as u32,
+            cells_to_wait: 0,
+            last: None,
+            previous_db: 0.0,
+        }
     }
 
     /// Takes the level of one cell. Returns a message if the value has changed and one is allowed.
     #[inline(always)]
     pub fn step(&mut self, level_db: f32, settings: &Settings) -> Option<ControlChange> {
         self.cells_to_wait = self.cells_to_wait.saturating_sub(1);
+        let is_mid_onset = level_db - std::mem::replace(&mut self.previous_db, level_db) > STEEP_DB;
         if !settings.midi || settings.bypass {
             self.last = None;
             return None;
@@ -51,7 +62,7 @@ impl MidiOutput {
             (last.channel, last.controller) == (channel, controller)
                 && (f32::from(last.value) - value).abs() < HYSTERESIS
         });
-        if is_old || self.cells_to_wait > 0 {
+        if is_old || is_mid_onset || self.cells_to_wait > 0 {
             return None;
         }
         self.cells_to_wait = self.interval_cells;
