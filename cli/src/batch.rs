@@ -98,7 +98,12 @@ pub struct Batch<'a> {
     pub also_reads: &'a [&'a Path],
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
+    /// The usual case: audio in, nothing else read, and a result that must be given a place.
+    pub fn new(files: &'a Files, output_extension: &'a str) -> Self {
+        Self { files, input_extensions: AUDIO, output_extension, prints: false, also_reads: &[] }
+    }
+
     /// Calls `work` with each input and its output. One that fails is reported, and stops no other.
     pub fn run(
         &self,

@@ -8,7 +8,7 @@ use trundle_files::{AudioReader, Block, Preset, fold_to_stereo, is_standard_stre
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{AudioOutput, Files, SettingsArgs};
-use crate::batch::{AUDIO, Batch};
+use crate::batch::Batch;
 use crate::report::{Report, require};
 use crate::stream::Stream;
 
@@ -60,13 +60,7 @@ pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Resul
     let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
     let also_reads: Vec<&Path> =
         args.sidechain.iter().chain(&args.preset).map(PathBuf::as_path).collect();
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: AUDIO,
-        output_extension,
-        prints: false,
-        also_reads: &also_reads,
-    };
+    let batch = Batch { also_reads: &also_reads, ..Batch::new(&args.files, output_extension) };
     batch.run(report, |input, output| {
         let main = AudioReader::open(input)?;
         let mut key =

@@ -10,7 +10,7 @@ use trundle_files::{AudioReader, AudioWriter, Encoding, input_name};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{AudioOutput, Files, MethodArgs};
-use crate::batch::{AUDIO, Batch};
+use crate::batch::Batch;
 use crate::report::Report;
 use crate::stream::Stream;
 
@@ -30,13 +30,7 @@ pub struct Args {
 pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
     args.method.check()?;
     let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: AUDIO,
-        output_extension,
-        prints: false,
-        also_reads: &[],
-    };
+    let batch = Batch::new(&args.files, output_extension);
     batch.run(report, |input, output| {
         let reader = AudioReader::open(input)?;
         let job = Job { output, encoding, wants_carrier, report };

@@ -7,7 +7,7 @@ use trundle_files::{AudioReader, AudioWriter, Block, ModelFile, input_name, is_s
 
 use super::BLOCK_FRAMES;
 use crate::args::{AudioOutput, CircleArgs, Files};
-use crate::batch::{AUDIO, Batch};
+use crate::batch::Batch;
 use crate::report::Report;
 
 #[derive(clap::Args)]
@@ -39,13 +39,7 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
         envelope: args.envelope_order.map(usize::from),
         cycle: args.cycle_order.map(usize::from),
     };
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: AUDIO,
-        output_extension: "json",
-        prints: false,
-        also_reads: &[],
-    };
+    let batch = Batch::new(&args.files, "json");
     batch.run(report, |input, output| {
         let (name, (audio, spinner)) = (input_name(input), report.load(AudioReader::open(input)?)?);
         let models = audio.channels.iter().map(|wave| {
@@ -79,13 +73,7 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
 
 pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
     let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: &["json"],
-        output_extension,
-        prints: false,
-        also_reads: &[],
-    };
+    let batch = Batch { input_extensions: &["json"], ..Batch::new(&args.files, output_extension) };
     batch.run(report, |input, output| {
         let file = ModelFile::load(input)?;
         let frames = Some(file.frames as u64);

@@ -10,7 +10,7 @@ use trundle_files::chart::{self, GREY, INK, PALETTE, Panel, Picture, Series, Sty
 use trundle_files::{AudioReader, input_name};
 
 use crate::args::{Files, MethodArgs, format_of};
-use crate::batch::{AUDIO, Batch};
+use crate::batch::Batch;
 use crate::report::{Report, require};
 
 /// More cycles than this, superposed, are only a blot.
@@ -85,13 +85,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         Format::Png => (Picture::Png, "png"),
         Format::Svg => (Picture::Svg, "svg"),
     };
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: AUDIO,
-        output_extension,
-        prints: false,
-        also_reads: &[],
-    };
+    let batch = Batch::new(&args.files, output_extension);
     batch.run(report, |input, output| {
         let (name, (audio, _spinner)) =
             (input_name(input), report.load(AudioReader::open(input)?)?);

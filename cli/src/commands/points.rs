@@ -7,7 +7,7 @@ use trundle_dsp::analysis::{Cycles, Frontiers};
 use trundle_files::{AudioReader, Output, input_name};
 
 use crate::args::{CircleArgs, Files};
-use crate::batch::{AUDIO, Batch};
+use crate::batch::Batch;
 use crate::report::Report;
 
 #[derive(clap::Args)]
@@ -67,13 +67,7 @@ fn run<Channel: Serialize>(
     describe: impl Fn(&[f32], f32, Frontiers, &str) -> Channel + Sync,
 ) -> Result<()> {
     args.circle.check()?;
-    let batch = Batch {
-        files: &args.files,
-        input_extensions: AUDIO,
-        output_extension: "json",
-        prints: true,
-        also_reads: &[],
-    };
+    let batch = Batch { prints: true, ..Batch::new(&args.files, "json") };
     batch.run(report, |input, output| {
         let (audio, spinner) = report.load(AudioReader::open(input)?)?;
         let channels = audio.channels.iter().zip(1..).map(|(wave, channel)| {
