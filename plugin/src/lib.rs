@@ -3,8 +3,10 @@
 mod editor;
 mod feed;
 mod formats;
+mod outbox;
 mod params;
 mod plugin;
+mod processor;
 mod state;
 
 pub use plugin::{Source, Trundle};

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use nice_plug::params::InternalParamMut;
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
-use trundle_dsp::{Id, Kind, Settings};
+use trundle_dsp::{Id, Kind, Lookahead, Settings};
 
+use crate::outbox::Outbox;
 use crate::state::{self, View};
 
 /// One parameter. A choice is an integer with names.
@@ -77,6 +80,52 @@ impl Control {
         }
     }
 
+    /// Where the knob stands, from 0 to 1, without the host's modulation.
+    pub fn position(&self) -> f32 {
+        with_param!(self, param => param.unmodulated_normalized_value())
+    }
+
+    /// What CLAP multiplies a position by.
+    pub fn steps(&self) -> f32 {
+        with_param!(self, param => param.step_count().unwrap_or(1) as f32)
+    }
+
+    /// Any thread may call this and the next two. They ignore what is not a number.
+    pub fn set_position(&self, position: f32) {
+        if position.is_finite() {
+            // SAFETY: the parameter is alive, and its values are atomic.
+            unsafe {
+                with_param!(self, param => param._internal_set_normalized_value(position.clamp(0.0, 1.0)))
+            };
+        }
+    }
+
+    pub fn modulate(&self, offset: f32) {
+        if offset.is_finite() {
+            // SAFETY: as above.
+            unsafe { with_param!(self, param => param._internal_modulate_value(offset)) };
+        }
+    }
+
+    /// Takes a value of its own type, as [`state::repair`] leaves them.
+    pub fn restore(&self, saved: &ParamValue) {
+        // SAFETY: as above.
+        unsafe {
+            match (self, saved) {
+                (Self::Float(param), &ParamValue::F32(value)) => {
+                    param._internal_set_plain_value(value)
+                }
+                (Self::Int(param), &ParamValue::I32(value)) => {
+                    param._internal_set_plain_value(value)
+                }
+                (Self::Bool(param), &ParamValue::Bool(value)) => {
+                    param._internal_set_plain_value(value)
+                }
+                _ => false,
+            };
+        }
+    }
+
     /// Where `value` is on the knob, from 0 to 1.
     pub fn position_of(&self, value: f32) -> f32 {
         match self {
@@ -94,6 +143,7 @@ pub struct TrundleParams {
     changed: Arc<AtomicBool>,
     /// Never touched by the audio thread.
     view: Mutex<View>,
+    pub outbox: Outbox,
 }
 
 impl Default for TrundleParams {
@@ -103,6 +153,7 @@ impl Default for TrundleParams {
             controls: Id::ALL.iter().map(|&id| Control::new(id, &changed)).collect(),
             changed,
             view: Mutex::default(),
+            outbox: Outbox::default(),
         }
     }
 }
@@ -116,6 +167,11 @@ impl TrundleParams {
         let mut settings = Settings::default();
         Id::ALL.iter().for_each(|&id| settings.set(id, self.control(id).value()));
         settings
+    }
+
+    pub fn lookahead(&self) -> Lookahead {
+        let index = self.control(Id::Lookahead).value() as usize;
+        Lookahead::ALL[index.min(Lookahead::ALL.len() - 1)]
     }
 
     /// Whether any value has changed since the last call.

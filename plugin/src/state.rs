@@ -4,9 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use nice_plug::plugin::{ParamValue, PluginState};
+use nice_plug::prelude::Params;
 use serde::{Deserialize, Serialize};
 use trundle_dsp::{Id, Kind};
 
+use crate::params::TrundleParams;
+
+/// A state is about 2 kB. Reading stops a little past this.
+pub const MOST_BYTES: usize = 1 << 24;
 /// Saved with every state, for the day a parameter changes its meaning and needs a migration.
 const FORMAT_VERSION: u32 = 1;
 
@@ -38,15 +43,19 @@ impl Default for View {
 
 impl View {
     pub const SMALLEST: [f32; 2] = [880.0, 580.0];
-    const LARGEST: f32 = 8192.0;
+    pub const LARGEST: f32 = 8192.0;
     pub const SPANS_MS: RangeInclusive<f32> = 5.0..=10_000.0;
 
     pub fn from_fields(fields: &BTreeMap<String, String>) -> Self {
         let mut view: Self =
             fields.get("view").and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
-        view.size = [0, 1].map(|axis| view.size[axis].clamp(Self::SMALLEST[axis], Self::LARGEST));
+        view.resize(view.size);
         view.zoom_to(view.span_ms);
         view
+    }
+
+    pub fn resize(&mut self, size: [f32; 2]) {
+        self.size = [0, 1].map(|axis| size[axis].clamp(Self::SMALLEST[axis], Self::LARGEST));
     }
 
     pub fn zoom_to(&mut self, span_ms: f32) {
@@ -57,6 +66,19 @@ impl View {
 pub fn fields(view: &View) -> BTreeMap<String, String> {
     let view = serde_json::to_string(view).unwrap_or_default();
     BTreeMap::from([("format".to_owned(), FORMAT_VERSION.to_string()), ("view".to_owned(), view)])
+}
+
+/// Loads the framework's JSON, whatever padding a host has left after it. Returns whether it could.
+pub fn load(params: &TrundleParams, json: &[u8]) -> bool {
+    let Some(Ok(mut state)) = serde_json::Deserializer::from_slice(json).into_iter().next() else {
+        return false;
+    };
+    repair(&mut state);
+    for &id in Id::ALL {
+        params.control(id).restore(&state.params[id.parameter().id]);
+    }
+    params.deserialize_fields(&state.fields);
+    true
 }
 
 /// Leaves exactly today's parameters, each of its own type and in range. One that is missing or

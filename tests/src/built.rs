@@ -15,14 +15,21 @@ pub fn source(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
 }
 
-/// Cargo's target directory.
-pub fn target() -> PathBuf {
+/// The folder of the profile that this program was built with.
+fn profile() -> PathBuf {
     let program = std::env::current_exe().unwrap();
     let profile =
         program.ancestors().find(|folder| folder.ends_with("release") || folder.ends_with("debug"));
-    profile
-        .and_then(Path::parent)
-        .expect("this program runs from Cargo's target directory")
+    profile.expect("this program runs from Cargo's target directory").to_owned()
+}
+
+/// Cargo's target directory. A build for another system lies one folder deeper in it.
+pub fn target() -> PathBuf {
+    let holds_bundles = |folder: &&Path| folder.join("bundled").is_dir();
+    profile()
+        .ancestors()
+        .find(holds_bundles)
+        .expect("`cargo xtask test` has built the bundles")
         .to_owned()
 }
 
@@ -31,15 +38,20 @@ fn existing(path: PathBuf) -> PathBuf {
     path
 }
 
-/// The bundle with this extension.
+/// The bundle with this extension. `TRUNDLE_BUNDLES` names another folder of them, such as a release's.
 pub fn bundle(extension: &str) -> PathBuf {
-    existing(target().join("bundled").join("Trundle").with_extension(extension))
+    let folder =
+        std::env::var_os("TRUNDLE_BUNDLES").map_or_else(|| target().join("bundled"), PathBuf::from);
+    existing(folder.join("Trundle").with_extension(extension))
 }
 
 /// The release build of a program.
 pub fn program(name: &str) -> Command {
     Command::new(existing(
-        target().join("release").join(name).with_extension(std::env::consts::EXE_EXTENSION),
+        profile()
+            .with_file_name("release")
+            .join(name)
+            .with_extension(std::env::consts::EXE_EXTENSION),
     ))
 }
 

@@ -3,11 +3,16 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
-    AtomEnum, ConnectionExt, CreateWindowAux, ImageFormat, MapState, PropMode, WindowClass,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat,
+    MapState, PropMode, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -38,6 +43,15 @@ impl Drop for Running {
     }
 }
 
+/// Raises a flag when it is dropped, so that a test's other thread ends even if the test fails.
+pub struct Stop<'a>(pub &'a AtomicBool);
+
+impl Drop for Stop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
 /// Polls until `attempt` gives something. The limit is there only to end a hang.
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
@@ -58,6 +72,19 @@ pub struct Picture {
 }
 
 impl Picture {
+    /// From four bytes a pixel, blue first.
+    pub fn from_screen(size: [usize; 2], bytes: &[u8]) -> Self {
+        Self {
+            size,
+            pixels: bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[blue, green, red, _]| [red, green, blue])
+                .collect(),
+        }
+    }
+
     /// The row that has the most of this colour, if it has a line's worth.
     pub fn row_of(&self, colour: [u8; 3]) -> Option<usize> {
         // Smoothing blends a thin line with the dark behind it, so only the hue is compared.
@@ -94,6 +121,8 @@ pub struct Display {
     pub name: String,
     connection: RustConnection,
     _server: Running,
+    /// Held while this is the display of the whole process.
+    _turn: Option<MutexGuard<'static, ()>>,
 }
 
 impl Display {
@@ -114,8 +143,12 @@ impl Display {
                 .expect("Xvfb starts")
                 .unwrap()
         );
-        let display =
-            Self { connection: x11rb::connect(Some(&name)).unwrap().0, name, _server: server };
+        let display = Self {
+            connection: x11rb::connect(Some(&name)).unwrap().0,
+            name,
+            _server: server,
+            _turn: None,
+        };
         let resources = format!("Xft.dpi:\t{dots_per_inch}\n");
         let set = display.connection.change_property8(
             PropMode::REPLACE,
@@ -128,14 +161,44 @@ impl Display {
         display
     }
 
+    /// A plugin finds its display in the environment, so tests that embed one take turns.
+    pub fn for_this_process(dots_per_inch: u32) -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = Some(TURN.lock().unwrap_or_else(PoisonError::into_inner));
+        let display = Self { _turn: turn, ..Self::new(dots_per_inch) };
+        // SAFETY: outside their turns, the tests read the environment only through `std`, which locks it.
+        unsafe {
+            std::env::set_var("DISPLAY", &display.name);
+            std::env::set_var("TRUNDLE_PRESETS", crate::built::target().join("no-presets"));
+        }
+        display
+    }
+
+    pub fn window_manager(&self) -> Running {
+        let manager = Running::start(
+            Command::new("openbox").env("DISPLAY", &self.name).stderr(Stdio::null()),
+        );
+        let root = || self.connection.get_window_attributes(self.root()).unwrap().reply().unwrap();
+        wait_for("the window manager", || {
+            root().all_event_masks.contains(EventMask::SUBSTRUCTURE_REDIRECT).then_some(())
+        });
+        manager
+    }
+
     pub fn root(&self) -> u32 {
         self.connection.setup().roots[0].root
     }
 
     /// Shows an empty window, as a host does for a plugin's editor.
     pub fn frame(&self, left: i16) -> u32 {
-        let (window, style) =
-            (self.connection.generate_id().unwrap(), CreateWindowAux::new().background_pixel(0));
+        self.frame_of(left, [1200, 900])
+    }
+
+    pub fn frame_of(&self, left: i16, [width, height]: [u16; 2]) -> u32 {
+        let (window, style) = (
+            self.connection.generate_id().unwrap(),
+            CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS),
+        );
         self.connection
             .create_window(
                 0,
@@ -143,8 +206,8 @@ impl Display {
                 self.root(),
                 left,
                 0,
-                1200,
-                900,
+                width,
+                height,
                 0,
                 WindowClass::INPUT_OUTPUT,
                 0,
@@ -153,6 +216,49 @@ impl Display {
             .unwrap();
         self.connection.map_window(window).unwrap().check().unwrap();
         window
+    }
+
+    /// From now on, what the children of `frame` ask for their own size is not done.
+    pub fn overrule_children(&self, frame: u32) {
+        let redirect =
+            ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.connection.change_window_attributes(frame, &redirect).unwrap().check().unwrap();
+    }
+
+    pub fn destroy(&self, frame: u32) {
+        self.connection.destroy_window(frame).unwrap().check().unwrap();
+    }
+
+    fn events(&self) -> impl Iterator<Item = Event> {
+        std::iter::from_fn(|| self.connection.poll_for_event().unwrap())
+    }
+
+    /// The keysyms of the keys that have reached a frame since the last call.
+    pub fn take_keys(&self) -> Vec<u32> {
+        let symbol = |code: u8| {
+            self.connection.get_keyboard_mapping(code, 1).unwrap().reply().unwrap().keysyms[0]
+        };
+        self.events()
+            .filter_map(|event| {
+                if let Event::KeyPress(key) = event { Some(symbol(key.detail)) } else { None }
+            })
+            .collect()
+    }
+
+    /// The editor waits for the screen's refresh before each frame, and the server tells of that
+    /// even while the window is hidden.
+    pub fn watch_frames(&self, window: u32) {
+        let id = self.connection.generate_id().unwrap();
+        self.connection
+            .present_select_input(id, window, present::EventMask::COMPLETE_NOTIFY)
+            .unwrap()
+            .check()
+            .unwrap();
+    }
+
+    /// How many frames the watched window has drawn since the last call.
+    pub fn take_frames(&self) -> usize {
+        self.events().filter(|event| matches!(event, Event::PresentCompleteNotify(_))).count()
     }
 
     /// The first visible child of `parent`.
@@ -182,14 +288,7 @@ impl Display {
             .unwrap()
             .reply()
             .ok()?;
-        let pixels = image
-            .data
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[blue, green, red, _]| [red, green, blue])
-            .collect();
-        Some(Picture { size: [shape.width.into(), shape.height.into()], pixels })
+        Some(Picture::from_screen([shape.width.into(), shape.height.into()], &image.data))
     }
 
     /// The editor inside `parent` and the height of its threshold line, once that has been drawn.
@@ -201,6 +300,10 @@ impl Display {
     /// Runs xdotool, with `script` split at spaces.
     pub fn xdotool(&self, script: &str) {
         succeed(Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name));
+    }
+
+    pub fn click(&self, window: u32, [x, y]: [usize; 2]) {
+        self.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.4 click 1 sleep 0.4"));
     }
 
     /// Drags with the real pointer, slowly enough for a window that is drawn in software.

@@ -2,5 +2,10 @@
 
 pub mod built;
 pub mod clap;
+#[cfg(windows)]
+pub mod desktop;
 pub mod display;
+pub mod host;
+pub mod places;
 pub mod signal;
+pub mod vst3;

@@ -1,16 +1,26 @@
-//! Seeded abuse of the built CLAP bundle. This program's `malloc` takes the place of glibc's, for the
-//! bundle too, and so sees every allocation that the released plugin makes.
+//! Seeded abuse of the built bundles. This program's `malloc` takes the place of glibc's, for the
+//! bundles too, and so sees every allocation that the released plugin makes.
 
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use fastrand::Rng;
 use trundle_dsp::{Id, Settings};
 use trundle_files::Block;
-use trundle_tests::clap::{Plugin, Stream};
+use trundle_tests::display::{Display, Stop};
+use trundle_tests::host::{Audio, Change, Format, Plugin, Stream};
+use trundle_tests::in_both_formats;
 use trundle_tests::signal::*;
+
+in_both_formats! {
+    the_guard_sees_the_bundle_allocate,
+    the_output_stays_finite_and_recovers_and_nothing_is_allocated,
+    the_editor_comes_and_goes_while_parameters_move,
+}
 
 thread_local! {
     static HEAP_CALLS: Cell<u64> = const { Cell::new(0) };
@@ -59,11 +69,11 @@ fn heap_calls(work: impl FnOnce()) -> u64 {
     HEAP_CALLS.get() - before
 }
 
-#[test]
-fn the_guard_sees_the_bundle_allocate() {
-    let mut plugin = Plugin::new(2, &Settings::default());
-    // The host makes a handful of these calls, and the engine hundreds.
-    assert!(heap_calls(|| drop(plugin.activate(48_000.0))) > 100);
+fn the_guard_sees_the_bundle_allocate<F: Format>() {
+    let mut plugin = Plugin::<F>::new(2, &Settings::default());
+    let state = plugin.save();
+    // The host makes a handful of these calls, and the plugin some for each parameter.
+    assert!(heap_calls(|| assert!(plugin.load(&state))) > 60);
 }
 
 fn random_text(random: &mut Rng, id: Id) -> String {
@@ -102,22 +112,31 @@ fn random_audio(random: &mut Rng, channels: usize, frames: usize) -> Block {
     (0..channels).map(|_| channel()).collect()
 }
 
-fn abuse(plugin: &mut Plugin, stream: &mut Stream, channels: usize, random: &mut Rng) {
+/// Some changes of every parameter, to choose from.
+fn random_changes<F: Format>(plugin: &mut Plugin<F>, random: &mut Rng) -> Vec<Change> {
+    let ids = Id::ALL.iter().cycle().take(20 * Id::ALL.len());
+    ids.map(|&id| plugin.event(0, id, &random_text(random, id))).collect()
+}
+
+/// What a host does on its main thread between two blocks.
+fn meddle<F: Format>(plugin: &mut Plugin<F>, random: &mut Rng) {
+    if random.u8(..25) == 0 {
+        assert!(plugin.load(&Plugin::<F>::new(2, &random_settings(random)).save()));
+    }
+    plugin.idle();
+}
+
+fn abuse(stream: &mut Stream<impl Audio>, channels: usize, changes: &[Change], random: &mut Rng) {
     let frames = [0, 1, random.usize(..64), random.usize(..1024), random.usize(..=8192), 8192]
         [random.usize(..6)];
-    let mut events = Vec::new();
-    if random.u8(..3) == 0 {
-        events.extend(
-            Id::ALL.iter().map(|&id| {
-                plugin.event(random.usize(..frames.max(1)), id, &random_text(random, id))
-            }),
-        );
-        events.sort_by_key(clack_host::events::Event::time);
-    }
-    if random.u8(..25) == 0 {
-        assert!(plugin.load(&Plugin::new(2, &random_settings(random)).save()));
-    }
-    // Without channels, the sidechain that the plugin gets has the length of some earlier block.
+    let count = [0, 0, 0, 30, 30, 2000][random.usize(..6)];
+    let mut events: Vec<Change> = (0..count)
+        .map(|_| Change {
+            frame: random.usize(..frames.max(1)),
+            ..changes[random.usize(..changes.len())]
+        })
+        .collect();
+    events.sort_by_key(|change| change.frame);
     let key_channels = [0, 1, channels, channels][random.usize(..4)];
     let (mut main, mut key) =
         (random_audio(random, channels, frames), random_audio(random, key_channels, frames));
@@ -130,30 +149,76 @@ fn abuse(plugin: &mut Plugin, stream: &mut Stream, channels: usize, random: &mut
     });
     assert_eq!(calls, 0, "the audio thread used the heap");
     assert!(output.iter().flatten().all(|sample| sample.is_finite()));
-    plugin.idle();
 }
 
-#[test]
-fn the_output_stays_finite_and_recovers_and_nothing_is_allocated() {
+fn the_output_stays_finite_and_recovers_and_nothing_is_allocated<F: Format>() {
     for seed in 0..12 {
         println!("seed {seed}");
         let (mut random, channels) = (Rng::with_seed(seed), if seed % 3 == 0 { 1 } else { 2 });
-        let mut plugin = Plugin::new(channels, &random_settings(&mut random));
+        let mut plugin = Plugin::<F>::new(channels, &random_settings(&mut random));
+        let changes = random_changes(&mut plugin, &mut random);
+        let session = |plugin: &mut Plugin<F>, sample_rate: f64, random: &mut Rng| {
+            let mut stream = plugin.activate(sample_rate);
+            for _ in 0..120 {
+                abuse(&mut stream, channels, &changes, random);
+                meddle(plugin, random);
+            }
+            stream
+        };
         for _activation in 0..5 {
-            let mut stream =
-                plugin.activate([8e3, 11_025.0, 44_100.0, 96e3, 192e3, 384e3][random.usize(..6)]);
-            (0..120).for_each(|_| abuse(&mut plugin, &mut stream, channels, &mut random));
+            let sample_rate = [8e3, 11_025.0, 44_100.0, 96e3, 192e3, 384e3][random.usize(..6)];
+            let stream = session(&mut plugin, sample_rate, &mut random);
             plugin.deactivate(stream);
         }
 
         // With no reset, sane settings and sane audio bring back the right answer.
-        let mut stream = plugin.activate(RATE as f64);
-        (0..120).for_each(|_| abuse(&mut plugin, &mut stream, channels, &mut random));
+        let mut stream = session(&mut plugin, RATE as f64, &mut random);
         assert!(plugin.load(
-            &Plugin::new(2, &settings("threshold=-30 band_high=300 key_highpass=30")).save()
+            &Plugin::<F>::new(2, &settings("threshold=-30 band_high=300 key_highpass=30")).save()
         ));
         let [main, key] = [sine(2 * RATE, 40.0, 1.0), sine(2 * RATE, 200.0, 0.5)]
             .map(|samples| vec![samples; channels]);
         assert_near(peak_db(&stream.run(&main, &key, 512, &[])[0][RATE..]), -17.9, 0.1);
     }
+}
+
+fn the_editor_comes_and_goes_while_parameters_move<F: Format>() {
+    let display = Display::for_this_process(96);
+    let (frame, mut random) = (display.frame(0), Rng::with_seed(7));
+    let mut plugin = Plugin::<F>::new(2, &Settings::default());
+    let (mut stream, is_over) = (plugin.activate(RATE as f64), AtomicBool::new(false));
+    let (changes, mut audio_random) = (random_changes(&mut plugin, &mut random), random.fork());
+    std::thread::scope(|scope| {
+        let _stop = Stop(&is_over);
+        scope.spawn(|| {
+            while !is_over.load(Ordering::Relaxed) {
+                abuse(&mut stream, 2, &changes, &mut audio_random);
+                std::thread::sleep(Duration::from_millis(2));
+            }
+        });
+        for _opening in 0..20 {
+            plugin.format.create_editor([None, Some(1.0), Some(1.25)][random.usize(..3)]);
+            plugin.format.attach_editor(frame as _);
+            for _ in 0..random.usize(..30) {
+                match random.u8(..4) {
+                    0 => _ = plugin.format.resize_editor([random.u32(1..1200), random.u32(1..900)]),
+                    // Along the row of knobs.
+                    1 => {
+                        let [x, y] = [
+                            random.u32(..900),
+                            plugin.format.editor_size()[1] - random.u32(60..230),
+                        ];
+                        display.xdotool(&format!(
+                            "mousemove {x} {y} {} 1",
+                            ["mousedown", "mouseup"][random.usize(..2)]
+                        ));
+                    }
+                    _ => std::thread::sleep(Duration::from_millis(random.u64(..40))),
+                }
+                meddle(&mut plugin, &mut random);
+            }
+            plugin.format.close_editor();
+        }
+    });
+    plugin.deactivate(stream);
 }

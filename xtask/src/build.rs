@@ -5,8 +5,6 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-pub const BUNDLES: [&str; 2] = ["Trundle.clap", "Trundle.vst3"];
-
 /// Cargo, with `arguments` split at spaces.
 pub fn cargo(arguments: &str) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
@@ -42,20 +40,4 @@ pub fn target() -> Result<PathBuf> {
     let metadata: serde_json::Value =
         serde_json::from_str(&read(&mut cargo("metadata --format-version 1 --no-deps"))?)?;
     Ok(metadata["target_directory"].as_str().context("Cargo names no target directory")?.into())
-}
-
-/// Where the release build of a program is.
-pub fn program(name: &str) -> Result<PathBuf> {
-    Ok(target()?.join("release").join(name).with_extension(std::env::consts::EXE_EXTENSION))
-}
-
-pub fn bundle() -> Result<()> {
-    run(&mut cargo("build --release --locked --package trundle-plugin --lib"))?;
-    nice_plug_xtask::bundle(&target()?, "trundle-plugin", &["--release".to_owned()], false)
-}
-
-pub fn standalone() -> Result<()> {
-    run(&mut cargo(
-        "build --release --locked --package trundle-plugin --features standalone --bins",
-    ))
 }

@@ -1,35 +1,53 @@
 //! Copies the bundles to where hosts look for them.
 
+use std::env::consts::OS;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use walkdir::WalkDir;
 
-use crate::build::{BUNDLES, target};
+use crate::platform::{BUNDLES, Platform};
 
-/// The user's own CLAP and VST3 folders, as the two specifications give them.
-fn folders() -> Option<[PathBuf; 2]> {
-    let base = if cfg!(windows) {
-        dirs::data_local_dir()?.join("Programs").join("Common")
-    } else if cfg!(target_os = "macos") {
-        dirs::home_dir()?.join("Library/Audio/Plug-Ins")
-    } else {
-        let home = dirs::home_dir()?;
-        return Some([".clap", ".vst3"].map(|folder| home.join(folder)));
-    };
-    Some(["CLAP", "VST3"].map(|folder| base.join(folder)))
+/// The CLAP and VST3 folders that the two specifications give, the better pair first.
+fn places(os: &str, home: &Path, variable: impl Fn(&str) -> Option<PathBuf>) -> Vec<[PathBuf; 2]> {
+    let under = |base: PathBuf| ["CLAP", "VST3"].map(|folder| base.join(folder));
+    match os {
+        // Every host scans the first pair, but only an administrator may write there.
+        "windows" => {
+            let own = variable("LOCALAPPDATA").map(|data| data.join("Programs").join("Common"));
+            [variable("CommonProgramFiles"), own].into_iter().flatten().map(under).collect()
+        }
+        "macos" => vec![under(home.join("Library/Audio/Plug-Ins"))],
+        _ => vec![[".clap", ".vst3"].map(|folder| home.join(folder))],
+    }
 }
 
-pub fn install() -> Result<()> {
-    for (bundle, folder) in BUNDLES.iter().zip(folders().context("cannot find your home folder")?) {
-        let installed = folder.join(bundle);
-        copy(&target()?.join("bundled").join(bundle), &installed)
-            .with_context(|| format!("cannot write {}", installed.display()))?;
-        println!("Installed {}", installed.display());
-    }
-    println!("Rescan plugins in your DAW to see Trundle.");
+pub fn install(platform: &Platform) -> Result<()> {
+    let home = dirs::home_dir().context("cannot find your home folder")?;
+    let places = places(OS, &home, |name| std::env::var_os(name).map(PathBuf::from));
+    println!("{}", install_in(&platform.bundled(), &places)?);
     Ok(())
+}
+
+/// Uses the first of `places` that can be written, and returns what to tell the user.
+fn install_in(bundled: &Path, places: &[[PathBuf; 2]]) -> Result<String> {
+    let (folders, others) = places.split_first().context("cannot find a plugin folder")?;
+    let copy_one = |(bundle, folder): (&&str, &PathBuf)| {
+        let installed = folder.join(bundle);
+        copy(&bundled.join(bundle), &installed)
+            .with_context(|| format!("cannot write {}", installed.display()))
+            .map(|()| format!("Installed {}\n", installed.display()))
+    };
+    match BUNDLES.iter().zip(folders).map(copy_one).collect::<Result<String>>() {
+        Ok(lines) => Ok(lines + "Rescan plugins in your DAW to see Trundle."),
+        Err(error) if others.is_empty() => Err(error),
+        Err(error) => Ok(format!(
+            "{}\nSome hosts, Ardour among them, do not scan these folders until you add them. To use \
+             the ones that every host scans, run this as an administrator ({error:#}).",
+            install_in(bundled, others)?
+        )),
+    }
 }
 
 /// Copies a file or a folder. Each file is replaced by a rename, because writing into a library
@@ -46,4 +64,26 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_gets_the_folders_that_every_host_scans_or_else_a_warning() {
+        let root = tempfile::tempdir().unwrap();
+        let path = |name: &str| root.path().join(name);
+        BUNDLES.iter().for_each(|bundle| fs::write(path(bundle), "").unwrap());
+        let places = places("windows", root.path(), |name| Some(path(name)));
+
+        assert!(!install_in(root.path(), &places).unwrap().contains("administrator"));
+        assert!(path("CommonProgramFiles/VST3/Trundle.vst3").exists());
+        assert!(!path("LOCALAPPDATA").exists());
+
+        fs::remove_dir_all(path("CommonProgramFiles")).unwrap();
+        fs::write(path("CommonProgramFiles"), "not a folder").unwrap();
+        assert!(install_in(root.path(), &places).unwrap().contains("administrator"));
+        assert!(path("LOCALAPPDATA/Programs/Common/VST3/Trundle.vst3").exists());
+    }
 }

@@ -10,12 +10,13 @@ use serde_json::Value;
 use walkdir::WalkDir;
 
 use crate::build::{cargo, read};
+use crate::platform::Platform;
 
 const SHIPPED: &str = "tree --locked --edges normal --prefix none --format {p} --package trundle --package trundle-plugin --features trundle-plugin/standalone";
 
 /// A list of the crates, then each distinct licence text once, with the crates that carry it.
-pub fn collect() -> Result<String> {
-    let tree = read(&mut cargo(SHIPPED))?;
+pub fn collect(platform: &Platform) -> Result<String> {
+    let tree = read(cargo(SHIPPED).args(platform.target_flags()))?;
     let shipped: BTreeSet<Vec<&str>> =
         tree.lines().map(|line| line.split(' ').take(2).collect()).collect();
     let metadata: Value = serde_json::from_str(&read(&mut cargo(

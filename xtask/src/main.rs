@@ -4,14 +4,17 @@ mod build;
 mod install;
 mod licences;
 mod package;
+mod platform;
 mod system;
+mod wine;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Result, bail};
 
-use build::{cargo, program, run};
+use build::{cargo, run};
+use platform::Platform;
 use system::{HOSTS, PEERS, STANDALONE, VIRTUAL_DISPLAY, WINDOW};
 
 const USAGE: &str = "\
@@ -22,10 +25,13 @@ Usage: cargo xtask TASK [ARGUMENTS]
   install     Build them and put them in your plugin folders
   standalone  Open the editor; try `cargo xtask standalone --demo`, or --help
   test        Install what the tests need, and run them; arguments go to `cargo test`
+  wine        Build for Windows, and test that build under Wine; arguments go to the tests
   bench       Measure speed, memory and ripple beside LSP and ffmpeg; see --help
   soak        Run a day of audio through the built plugin
   screenshot  Remake the pictures in assets/ from the real window
-  package     Make an archive to hand out, in target/dist";
+  package     Make an archive to hand out, in target/dist
+
+`bundle` and `package` take --target x86_64-pc-windows-gnu, or on a Mac --target universal-apple-darwin.";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -44,9 +50,11 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
     // Tasks work from the root; programs that take the user's paths run where the user is.
     let here = std::env::current_dir()?;
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
-    let launch = |name: &str| run(Command::new(program(name)?).args(arguments).current_dir(&here));
+    let native = Platform::new(None)?;
+    let launch =
+        |name: &str| run(Command::new(native.program(name)).args(arguments).current_dir(&here));
     let tool = |name: &str| {
-        build::bundle()?;
+        native.bundle()?;
         run(&mut cargo(
             "build --release --locked --package trundle-tests --package trundle --bins",
         ))?;
@@ -54,17 +62,17 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
     };
     match task {
         "demo" | "soak" => tool(task),
-        "bundle" => build::bundle(),
-        "install" => build::bundle().and_then(|()| install::install()),
+        "bundle" => Platform::from_arguments(arguments)?.bundle(),
+        "install" => native.bundle().and_then(|()| install::install(&native)),
         "standalone" => {
             system::ensure(&[STANDALONE, WINDOW])?;
-            build::standalone()?;
+            native.standalone()?;
             launch("trundle-standalone")
         }
         "test" => {
             system::ensure(&[STANDALONE, WINDOW, VIRTUAL_DISPLAY, HOSTS])?;
             system::ensure_python()?;
-            build::bundle()?;
+            native.bundle()?;
             // The same targets and features twice, so that the programs and the tests share one build.
             const EVERYTHING: &str =
                 "--release --locked --workspace --features trundle-plugin/standalone";
@@ -78,10 +86,11 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
         }
         "screenshot" => {
             system::ensure(&[STANDALONE, WINDOW, VIRTUAL_DISPLAY])?;
-            build::standalone()?;
+            native.standalone()?;
             tool(task)
         }
-        "package" => system::ensure(&[STANDALONE]).and_then(|()| package::package()),
+        "wine" => wine::test(&native, arguments),
+        "package" => package::package(&Platform::from_arguments(arguments)?),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

@@ -30,7 +30,7 @@ impl Grid {
 
     /// The lookahead in samples, which is the latency.
     pub fn latency(self, lookahead: Lookahead) -> usize {
-        self.samples(lookahead.ms()).round() as usize
+        lookahead.samples(self.sample_rate)
     }
 
     pub fn cells(self, ms: f32) -> f32 {

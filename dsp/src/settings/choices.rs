@@ -102,6 +102,11 @@ choices! {
 impl Lookahead {
     pub(crate) const LONGEST: Self = Self::Ms40;
 
+    /// The lookahead in samples, which is the latency.
+    pub fn samples(self, sample_rate: f32) -> usize {
+        (f64::from(self.ms()) * f64::from(sample_rate) / 1000.0).round() as usize
+    }
+
     /// The lookahead in milliseconds.
     pub const fn ms(self) -> f32 {
         match self {

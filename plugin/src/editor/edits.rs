@@ -1,19 +1,18 @@
-//! Changes parameters, inside the gestures that let a host record automation and undo.
+//! Changes parameters at once, inside the gestures that let a host record automation and undo.
 
 use std::sync::Arc;
 
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::Param;
 use trundle_dsp::{Id, Settings};
 use trundle_files::Preset;
 
-use crate::params::{TrundleParams, with_param};
+use crate::outbox::Edit;
+use crate::params::TrundleParams;
 
 /// A gesture that lasts for several frames.
 #[derive(Clone, Copy)]
 struct Drag {
     id: Id,
-    /// Kept here, since the parameter itself may change late, or in whole steps only.
+    /// Kept here, since the parameter itself may change in whole steps only.
     position: f32,
     is_current: bool,
 }
@@ -22,13 +21,12 @@ pub struct Edits {
     pub params: Arc<TrundleParams>,
     /// The parameters at the start of this frame.
     pub settings: Settings,
-    host: GuiContext,
     drag: Option<Drag>,
 }
 
 impl Edits {
-    pub fn new(params: Arc<TrundleParams>, host: GuiContext) -> Self {
-        Self { settings: params.settings(), params, host, drag: None }
+    pub fn new(params: Arc<TrundleParams>) -> Self {
+        Self { settings: params.settings(), params, drag: None }
     }
 
     /// Call before each frame. It ends a drag that was not continued in the last one, even if its
@@ -43,7 +41,7 @@ impl Edits {
 
     /// Where the knob stands, from 0 to 1, without the host's modulation.
     pub fn position(&self, id: Id) -> f32 {
-        with_param!(self.params.control(id), param => param.unmodulated_normalized_value())
+        self.params.control(id).position()
     }
 
     /// Sets a value, in a gesture of its own.
@@ -61,19 +59,24 @@ impl Edits {
         let continued = self.drag.filter(|drag| drag.id == id);
         if continued.is_none() {
             self.end_drag();
-            with_param!(self.params.control(id), param => self.host.param_setter().begin_set_parameter(param));
+            self.params.outbox.post(id, Edit::Begin);
         }
         let before = continued.map_or_else(|| self.position(id), |drag| drag.position);
         let position = turn(before).clamp(0.0, 1.0);
         if position != before || continued.is_none() {
-            with_param!(self.params.control(id), param => self.host.param_setter().set_parameter_normalized(param, position));
+            self.params.control(id).set_position(position);
+            self.params.outbox.post(id, Edit::Set(self.position(id)));
         }
         self.drag = Some(Drag { id, position, is_current: true });
     }
 
-    fn end_drag(&mut self) {
+    pub fn is_dragging(&self) -> bool {
+        self.drag.is_some()
+    }
+
+    pub fn end_drag(&mut self) {
         if let Some(drag) = self.drag.take() {
-            with_param!(self.params.control(drag.id), param => self.host.param_setter().end_set_parameter(param));
+            self.params.outbox.post(drag.id, Edit::End);
         }
     }
 

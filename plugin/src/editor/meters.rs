@@ -72,6 +72,12 @@ impl Levels {
         bars.zip(levels.chain(gain_db)).for_each(|(bar, reading)| bar.update(seconds, reading));
     }
 
+    /// What can be seen of every bar, in tenths of a dB.
+    pub fn picture(&self) -> Vec<[i32; 2]> {
+        let bars = self.input.iter().chain(&self.key).chain(&self.output).chain(&self.gain);
+        bars.map(|bar| [bar.now, bar.held].map(|db| (10.0 * db).round() as i32)).collect()
+    }
+
     /// `can_boost` adds a bar for boost beside the one for reduction.
     pub fn show(&self, ui: &Ui, rect: Rect, can_boost: bool) {
         const SCALE_WIDTH: f32 = 28.0;

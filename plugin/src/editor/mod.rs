@@ -1,10 +1,11 @@
-//! The editor. `window` opens it, `surface` lays it out, and the rest are its parts.
+//! The editor. `surface` lays it out, and the rest are its parts. `formats::window` opens it.
 
 mod controls;
 mod cycle_view;
 mod edits;
 mod header;
 mod history;
+mod keys;
 mod library;
 mod meters;
 mod monitor;
@@ -15,6 +16,7 @@ mod surface;
 mod tests;
 mod theme;
 mod widgets;
-mod window;
 
-pub use window::Window;
+pub use keys::Keys;
+pub use surface::Surface;
+pub use theme::install as install_theme;

@@ -1,4 +1,4 @@
-//! Drains the feed into the history and the meters, once a frame.
+//! Drains the feed into the history and the meters.
 
 use std::sync::{Arc, PoisonError};
 
@@ -11,6 +11,10 @@ use crate::feed::{Feed, Peak};
 
 /// A sidechain under this level (-100 dB) is silent.
 const SILENT: f32 = 1e-5;
+/// A key under this level (-80 dB) is a flat line in either of the scope's scales.
+const INVISIBLE: f32 = 1e-4;
+/// The scope runs a little behind the audio, and the cycle view looks back from there.
+const SETTLE_SECONDS: f32 = 0.5;
 /// This long without a sound, and the hint appears. Less would show it between phrases.
 const SILENT_SECONDS: f32 = 3.0;
 /// A sidechain that has not been heard at all gets the hint sooner.
@@ -28,30 +32,55 @@ pub struct Monitor {
     until_silent: f32,
     /// Seconds on the clock since the last frame.
     since_audio: f32,
+    /// Seconds of audio since the scope last got anything but flat lines, and the gain since then.
+    flat_seconds: f32,
+    flat_gain: f32,
 }
 
 impl Monitor {
     pub fn new(feed: Arc<Feed>) -> Self {
-        let history = History::new(feed.sample_rate.load());
         let mut monitor = Self {
+            history: History::new(feed.sample_rate.load()),
             feed,
-            history,
-            levels: Levels::default(),
-            is_frozen: true,
-            until_silent: 0.0,
-            since_audio: 0.0,
-        };
-        // What is waiting dates from when the editor was last closed.
-        monitor.update(0.0);
-        Self {
             levels: Levels::default(),
             is_frozen: false,
             until_silent: FIRST_SILENT_SECONDS,
-            ..monitor
-        }
+            since_audio: 0.0,
+            flat_seconds: 0.0,
+            flat_gain: 1.0,
+        };
+        monitor.skip_backlog();
+        monitor
     }
 
-    pub fn update(&mut self, elapsed_seconds: f32) {
+    /// What is waiting dates from when the editor was last seen.
+    pub fn skip_backlog(&mut self) {
+        let mut rings = self.feed.rings.lock().unwrap_or_else(PoisonError::into_inner);
+        rings.frames.clear();
+        rings.contacts.clear();
+        let peaks = self.feed.input.iter().chain(&self.feed.output).chain([&self.feed.sidechain]);
+        peaks.for_each(|peak| _ = peak.take());
+    }
+
+    /// Returns whether the meters, a message, or a scope that is `span_ms` wide have changed.
+    pub fn update(&mut self, elapsed_seconds: f32, span_ms: f32) -> bool {
+        let picture = |monitor: &Self| {
+            (
+                monitor.levels.picture(),
+                monitor.is_running(),
+                monitor.is_sidechain_silent(),
+                monitor.latency(),
+            )
+        };
+        let before = picture(self);
+        let has_frames = self.drain(elapsed_seconds);
+        let is_scrolling =
+            has_frames && !self.is_frozen && self.flat_seconds < span_ms / 1000.0 + SETTLE_SECONDS;
+        is_scrolling || picture(self) != before
+    }
+
+    /// Returns whether there was any audio.
+    fn drain(&mut self, elapsed_seconds: f32) -> bool {
         let sample_rate = self.feed.sample_rate.load();
         if sample_rate != self.history.sample_rate && !self.is_frozen {
             self.history = History::new(sample_rate);
@@ -64,6 +93,13 @@ impl Monitor {
                 key.max(frame.key.abs()),
                 (gains.0.min(frame.gain), gains.1.max(frame.gain)),
             );
+            // A hundredth of the gain is under a tenth of a dB.
+            if frame.key.abs() > INVISIBLE
+                || (frame.gain - self.flat_gain).abs() > 0.01 * self.flat_gain
+            {
+                self.flat_seconds = 0.0;
+                self.flat_gain = frame.gain;
+            }
             if !self.is_frozen {
                 self.history.push_frame(stamped);
             }
@@ -87,6 +123,8 @@ impl Monitor {
         let is_heard = self.feed.sidechain.take() > SILENT;
         self.until_silent =
             if is_heard { SILENT_SECONDS } else { self.until_silent - frames as f32 / sample_rate };
+        self.flat_seconds += frames as f32 / sample_rate;
+        frames > 0
     }
 
     pub fn is_running(&self) -> bool {

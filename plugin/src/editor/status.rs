@@ -34,8 +34,14 @@ impl Status {
         self.is_alert = true;
     }
 
+    /// Returns whether the message has just run out.
+    pub fn age(&mut self, seconds: f32) -> bool {
+        let was_shown = self.seconds_left > 0.0;
+        self.seconds_left -= seconds;
+        was_shown && self.seconds_left <= 0.0
+    }
+
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor) {
-        self.seconds_left -= ui.input(|input| input.stable_dt);
         let (samples, ms) = monitor.latency();
         let is_pending = (ms - edits.settings.lookahead.ms()).abs() > 1.0;
         let [left, right] = [rect.right() - 352.0, rect.right() - 20.0];

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, ViewportCommand, WidgetInfo, vec2};
-use nice_plug::context::gui::GuiContext;
+use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use trundle_dsp::Mode;
 
 use super::controls;
 use super::cycle_view::CycleView;
 use super::edits::Edits;
 use super::header::Header;
+use super::keys::Keys;
 use super::library::Library;
 use super::monitor::Monitor;
 use super::scope::Scope;
@@ -29,17 +29,22 @@ pub struct Surface {
     scope: Scope,
     cycle_view: CycleView,
     status: Status,
+    /// As they were at the end of the last frame.
+    keys: Keys,
+    view: View,
 }
 
 impl Surface {
-    pub fn new(
-        params: Arc<TrundleParams>,
-        feed: Arc<Feed>,
-        host: GuiContext,
-        library: Library,
-    ) -> Self {
+    /// With the user's own presets.
+    pub fn for_user(params: Arc<TrundleParams>, feed: Arc<Feed>) -> Self {
+        Self::new(params, feed, Library::new(Library::user_folder()))
+    }
+
+    pub(super) fn new(params: Arc<TrundleParams>, feed: Arc<Feed>, library: Library) -> Self {
         Self {
-            edits: Edits::new(params, host),
+            keys: Keys::Tab,
+            view: View::default(),
+            edits: Edits::new(params),
             monitor: Monitor::new(feed),
             header: Header::new(library),
             scope: Scope::default(),
@@ -48,9 +53,34 @@ impl Surface {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui) {
+    /// Takes in the audio of the last `seconds`. Returns whether a frame would now look different.
+    pub fn listen(&mut self, seconds: f32) -> bool {
+        let view = self.edits.params.view().clone();
+        let has_moved = self.monitor.update(seconds, view.span_ms);
+        let has_expired = self.status.age(seconds);
+        has_moved
+            || has_expired
+            || view != self.view
+            || self.edits.params.settings() != self.edits.settings
+            // A drag ends in the frame after its last.
+            || self.edits.is_dragging()
+    }
+
+    /// Drops the audio that has waited while nobody listened.
+    pub fn skip_backlog(&mut self) {
+        self.monitor.skip_backlog();
+    }
+
+    /// Ends a drag, because the window is closing.
+    pub fn let_go(&mut self) {
+        self.edits.end_drag();
+    }
+
+    /// Draws a frame. Returns the size that the user has dragged the corner to.
+    pub fn show(&mut self, ui: &mut Ui) -> Option<[f32; 2]> {
+        self.keys.hide_others(ui.ctx());
+        self.view.clone_from(&self.edits.params.view());
         self.edits.start_frame();
-        self.monitor.update(ui.input(|input| input.stable_dt));
         let mode = self.edits.settings.mode;
 
         let whole = ui.max_rect();
@@ -78,12 +108,13 @@ impl Surface {
         self.monitor.levels.show(ui, meters.with_min_y(meters.top() + GAP), mode != Mode::Duck);
         controls::show(ui, panels, &mut self.edits);
         self.status.show(ui, status, &mut self.edits, &self.monitor);
-        resize_grip(ui, whole);
+        self.keys = Keys::needed(ui.ctx());
+        resize_grip(ui, whole)
     }
 }
 
 /// Not every host gives a plugin's window a border to drag.
-fn resize_grip(ui: &Ui, whole: Rect) {
+fn resize_grip(ui: &Ui, whole: Rect) -> Option<[f32; 2]> {
     const SIZE: f32 = 16.0;
     let response = ui.interact(
         Rect::from_min_max(whole.max - Vec2::splat(SIZE), whole.max),
@@ -97,11 +128,8 @@ fn resize_grip(ui: &Ui, whole: Rect) {
             (1.0, theme::WAVE),
         );
     }
-    if let Some(pointer) =
-        response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
-    {
-        let size = (pointer - whole.min + Vec2::splat(SIZE / 2.0)).max(View::SMALLEST.into());
-        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size.round()));
-    }
-    response.on_hover_cursor(CursorIcon::ResizeNwSe);
+    let response = response.on_hover_cursor(CursorIcon::ResizeNwSe);
+    let pointer =
+        response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)?;
+    Some((pointer - whole.min + Vec2::splat(SIZE / 2.0)).max(View::SMALLEST.into()).round().into())
 }

@@ -2,11 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
+use crossbeam::atomic::AtomicCell;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, Shape, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::*;
 use tempfile::TempDir;
 use trundle_dsp::{Channels, Contact, Engine, Id, KeyInput, Mode, Observer, ScopeFrame, Settings};
 use trundle_files::Preset;
@@ -15,44 +14,9 @@ use super::library::Library;
 use super::surface::Surface;
 use super::theme;
 use crate::feed::Sender;
+use crate::outbox::Edit;
 use crate::params::TrundleParams;
 use crate::state::View;
-
-/// Applies each change at once, and logs it: `(` to begin, `=` to set and `)` to end.
-#[derive(Default)]
-struct Host(Mutex<String>);
-
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, _param: ParamPtr) {
-        self.0.lock().unwrap().push('(');
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, position: f32) {
-        self.0.lock().unwrap().push('=');
-        // SAFETY: the rig keeps the parameters alive.
-        unsafe { param._internal_set_normalized_value(position) };
-    }
-
-    unsafe fn raw_end_set_parameter(&self, _param: ParamPtr) {
-        self.0.lock().unwrap().push(')');
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor works through parameters alone")
-    }
-
-    fn set_state(&self, _state: PluginState) {
-        unreachable!("the editor works through parameters alone")
-    }
-
-    fn request_restart(&self) {
-        unreachable!("the audio thread asks for restarts")
-    }
-}
 
 impl Observer for Sender {
     fn wants_scope(&self) -> bool {
@@ -71,7 +35,10 @@ impl Observer for Sender {
 struct Rig {
     ui: Harness<'static>,
     params: Arc<TrundleParams>,
-    host: Arc<Host>,
+    /// What a host would hear: `(` to begin, `=` to set and `)` to end.
+    gestures: Arc<Mutex<String>>,
+    /// Whether the last frame was one that a window would have drawn unprompted.
+    has_moved: Arc<AtomicCell<bool>>,
     sender: Sender,
     engine: Engine,
     presets: TempDir,
@@ -79,28 +46,35 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let (params, host, sender, presets) = (
-            Arc::<TrundleParams>::default(),
-            Arc::<Host>::default(),
-            Sender::default(),
-            TempDir::new().unwrap(),
-        );
+        let (params, sender) = (Arc::<TrundleParams>::default(), Sender::default());
+        let (gestures, has_moved) =
+            (Arc::<Mutex<String>>::default(), Arc::<AtomicCell<bool>>::default());
+        let presets = TempDir::new().unwrap();
         let library = Library::new(Some(presets.path().to_owned()));
-        let mut surface = Surface::new(
-            params.clone(),
-            sender.feed.clone(),
-            GuiContext::new(host.clone()),
-            library,
-        );
+        let mut surface = Surface::new(params.clone(), sender.feed.clone(), library);
+        let (edited, log, moved) = (params.clone(), gestures.clone(), has_moved.clone());
+        let frame = move |ui: &mut egui::Ui| {
+            moved.store(surface.listen(0.02));
+            surface.show(ui);
+            edited.outbox.deliver(|_, edit| {
+                log.lock().unwrap().push(match edit {
+                    Edit::Begin => '(',
+                    Edit::Set(_) => '=',
+                    Edit::End => ')',
+                });
+                true
+            });
+        };
         let builder = Harness::builder()
             .with_size(View::default().size)
             .with_step_dt(0.02)
             .with_context_setup(theme::install);
-        let ui = builder.allow_missing_glyphs().build_ui(move |ui| surface.show(ui));
+        let ui = builder.allow_missing_glyphs().build_ui(frame);
         Self {
             ui,
             params,
-            host,
+            gestures,
+            has_moved,
             sender,
             engine: Engine::new(48_000.0, &Settings::default()).unwrap(),
             presets,
@@ -112,7 +86,7 @@ impl Rig {
     }
 
     fn gestures(&self) -> String {
-        std::mem::take(&mut self.host.0.lock().unwrap())
+        std::mem::take(&mut self.gestures.lock().unwrap())
     }
 
     fn has(&self, words: &str) -> bool {
@@ -251,6 +225,35 @@ fn the_keyboard_reaches_and_works_a_knob() {
     rig.type_in("-7", Key::Enter);
     assert_eq!(rig.settings().threshold_db, -7.0);
     assert!(rig.ui.get_by_role_and_label(Role::Slider, "Threshold").is_focused());
+}
+
+#[test]
+fn the_space_bar_presses_no_button_and_a_touched_knob_takes_no_keys() {
+    let mut rig = Rig::new();
+    rig.drag("Threshold", 44.0, Modifiers::NONE);
+    let before = rig.settings();
+    [Key::Home, Key::Delete, Key::ArrowUp].into_iter().for_each(|key| rig.press(key));
+    rig.ui.get_by_role_and_label(Role::CheckBox, "Bypass").focus();
+    rig.ui.run_steps(3);
+    rig.press(Key::Space);
+    assert_eq!(rig.settings(), before);
+    rig.press(Key::Enter);
+    assert!(rig.settings().bypass);
+}
+
+#[test]
+fn frames_are_wanted_until_the_last_sound_has_left_the_scope_and_when_a_value_changes() {
+    let mut rig = Rig::new();
+    rig.play(100.0, 0.5);
+    rig.play(100.0, 0.0);
+    assert!(rig.has_moved.load());
+    (0..20).for_each(|_| rig.play(100.0, 0.0));
+    assert!(!rig.has_moved.load());
+    rig.params.control(Id::Ratio).set_position(0.9);
+    rig.ui.step();
+    assert!(rig.has_moved.load());
+    rig.ui.step();
+    assert!(!rig.has_moved.load());
 }
 
 #[test]

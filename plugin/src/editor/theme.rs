@@ -56,6 +56,8 @@ pub fn install(context: &Context) {
         ] {
             (state.weak_bg_fill, state.fg_stroke.color) = (fill, TEXT);
         }
+        // Blinking would keep a hidden window drawing.
+        style.visuals.text_cursor.blink = false;
         style.spacing.button_padding = vec2(8.0, 4.0);
         style.spacing.tooltip_width = 300.0;
         style.interaction.selectable_labels = false;

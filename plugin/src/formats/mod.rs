@@ -1,5 +1,16 @@
-//! What CLAP and VST3 hosts know the plugin by. Sessions refer to its IDs, so they never change.
+//! Where the plugin meets hosts and window systems. Sessions refer to the IDs here, so those never
+//! change.
+//!
+//! nice-plug describes the plugin to hosts and saves its state. Wherever a legal call could make
+//! nice-plug 0.4.2 or baseview 0.4.2 panic, read out of bounds, use the wrong thread or give a wrong
+//! answer, a guard takes the call instead. Each guard says which fault it covers and when it can go.
+//! Paths that start with `NP` are in nice-plug's `src/wrapper`.
 
+mod buses;
 mod clap;
+mod hosted;
 mod vst3;
-mod vst3_buses;
+mod window;
+
+pub use hosted::offered_params;
+pub use window::Standalone;

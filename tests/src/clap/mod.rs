@@ -1,8 +1,11 @@
-//! A small CLAP host on `clack-host`. `Plugin` is the main thread's side and `Stream` the audio's.
+//! A small, strict CLAP host on `clack-host`.
 
+mod audio;
 mod callbacks;
 mod plugin;
-mod stream;
 
-pub use plugin::Plugin;
-pub use stream::Stream;
+pub use audio::ClapAudio;
+pub use plugin::Clap;
+
+pub type Plugin = crate::host::Plugin<Clap>;
+pub type Stream = crate::host::Stream<ClapAudio>;

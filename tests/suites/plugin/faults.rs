@@ -1,6 +1,5 @@
 //! Faults that users of similar plugins report. `docs/testing.md` says where the others are tested.
 
-use trundle_dsp::{Id, Settings};
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
 
@@ -23,30 +22,6 @@ fn a_missing_sidechain_is_silence_and_half_of_one_still_ducks() {
         -17.98,
         0.02,
     );
-}
-
-#[test]
-fn the_latency_is_true_and_changes_only_with_a_restart() {
-    let mut click = stereo(vec![0.0; 4000]);
-    click[0][100] = 1.0;
-    let delay =
-        |output: Vec<Vec<f32>>| output[0].iter().position(|&sample| sample == 1.0).unwrap() - 100;
-    let mut plugin = Plugin::new(2, &Settings::default());
-    let mut stream = plugin.activate(44_100.0);
-    let events = [plugin.event(50, Id::Lookahead, "5"), plugin.event(900, Id::Lookahead, "40")];
-    assert_eq!(
-        (delay(stream.run(&click, &Vec::new(), 256, &events)), plugin.latency()),
-        (882, 882)
-    );
-    stream.reset();
-    assert_eq!(
-        (delay(stream.run(&click, &Vec::new(), 256, &[])), plugin.take_restarts()),
-        (882, 1)
-    );
-
-    plugin.deactivate(stream);
-    let output = plugin.activate(44_100.0).run(&click, &Vec::new(), 256, &[]);
-    assert_eq!((delay(output), plugin.latency(), plugin.take_restarts()), (1764, 1764, 0));
 }
 
 #[test]

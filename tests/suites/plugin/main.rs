@@ -1,5 +1,7 @@
 //! The built bundles, in real hosts.
 
+mod buses;
+mod contracts;
 mod faults;
 mod hosts;
 mod midi;

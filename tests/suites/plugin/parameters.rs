@@ -1,9 +1,8 @@
 //! Parameters as a host sees them.
 
-use clack_extensions::params::ParamInfoFlags;
+use clack_extensions::params::{ParamInfo, ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::prelude::ProcessStatus;
 use trundle_dsp::{Id, Settings};
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
@@ -47,23 +46,27 @@ fn typed_values_with_units_come_back_as_they_are_shown() {
         let (event, silence) = (plugin.event(0, id, typed), stereo(vec![0.0; 8]));
         plugin.activate(RATE as f64).run(&silence, &silence, 8, &[event]);
         assert_eq!(plugin.text(id), shown);
-        assert_eq!(plugin.event(0, id, shown).value(), event.value());
+        assert_eq!(plugin.event(0, id, shown).value, event.value);
     }
 }
 
 #[test]
 fn only_the_lookahead_is_not_automatable_and_every_other_is_on_a_remote_page() {
     let mut plugin = Plugin::new(2, &Settings::default());
-    let (pages, mut paged): (PluginRemoteControls, _) = (plugin.extension(), Vec::new());
-    for page in 0..pages.count(&plugin.handle()) {
+    let (pages, mut paged): (PluginRemoteControls, _) = (plugin.format.extension(), Vec::new());
+    for page in 0..pages.count(&plugin.format.handle()) {
         paged.extend(
             pages
-                .get(&plugin.handle(), page, &mut RemoteControlsPageBuffer::new())
+                .get(&plugin.format.handle(), page, &mut RemoteControlsPageBuffer::new())
                 .unwrap()
                 .param_ids,
         );
     }
-    for (&id, &(param, flags)) in Id::ALL.iter().zip(&plugin.params) {
+    let (params, mut buffer): (PluginParams, _) =
+        (plugin.format.extension(), ParamInfoBuffer::new());
+    for &id in Id::ALL {
+        let ParamInfo { id: param, flags, .. } =
+            params.get_info(&plugin.format.handle(), id as u32, &mut buffer).unwrap();
         assert_eq!(flags.contains(ParamInfoFlags::IS_AUTOMATABLE), id != Id::Lookahead, "{id:?}");
         assert_eq!(paged.contains(&Some(param)), id != Id::Lookahead, "{id:?}");
         assert_eq!(flags.contains(ParamInfoFlags::IS_BYPASS), id == Id::Bypass, "{id:?}");
@@ -76,12 +79,8 @@ fn it_has_a_tail_and_stays_awake_while_the_key_alone_makes_output() {
         [("", false), ("listen=envelope", true), ("listen=key", true), ("midi=on", true)]
     {
         let mut plugin = Plugin::new(2, &settings(changes));
-        let (mut stream, silence) = (plugin.activate(RATE as f64), || stereo(vec![0.0; 64]));
-        assert_eq!(
-            stream.process(&mut silence(), &mut silence(), &mut silence(), &[]),
-            ProcessStatus::Continue
-        );
-        match plugin.extension::<PluginTail>().get(&stream.handle()) {
+        let mut stream = plugin.activate(RATE as f64);
+        match plugin.format.extension::<PluginTail>().get(&stream.audio.processor.plugin_handle()) {
             TailLength::Finite(frames) => assert!(!is_endless && frames >= 960),
             TailLength::Infinite => assert!(is_endless),
         }

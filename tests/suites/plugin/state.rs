@@ -11,7 +11,7 @@ const FIXTURE: &str = include_str!("../../fixtures/settings-1.txt");
 
 fn loaded(state: &Value) -> Plugin {
     let mut plugin = Plugin::new(2, &settings("output_gain=-9 ratio=9 listen=delta"));
-    assert!(plugin.load_json(&state.to_string()));
+    assert!(plugin.format.load_json(&state.to_string()));
     plugin
 }
 
@@ -20,7 +20,7 @@ fn version_1_state_opens_whole_and_saves_again_unchanged() {
     let state: Value = serde_json::from_str(VERSION_1).unwrap();
     let mut plugin = loaded(&state);
     assert_eq!(plugin.settings(), settings(FIXTURE));
-    let saved = plugin.save_json();
+    let saved = plugin.format.save_json();
     assert_eq!(saved["fields"], state["fields"]);
     // The IDs are promised to hosts.
     assert!(
@@ -53,7 +53,7 @@ fn state_cut_anywhere_is_refused_and_changes_nothing() {
     for length in (0..whole.len()).step_by(41) {
         assert!(!plugin.load(&whole[..length]), "{length} bytes");
     }
-    assert!(!plugin.load(&[0xff; 64]) && !plugin.load_json("[]"));
+    assert!(!plugin.load(&[0xff; 64]) && !plugin.format.load_json("[]"));
     assert_eq!(plugin.settings(), before);
 }
 
@@ -67,7 +67,8 @@ fn wild_values_give_defaults_and_not_the_loudest_setting() {
     );
     assert_eq!(plugin.settings(), Settings::default());
     let view: Value =
-        serde_json::from_str(plugin.save_json()["fields"]["view"].as_str().unwrap()).unwrap();
+        serde_json::from_str(plugin.format.save_json()["fields"]["view"].as_str().unwrap())
+            .unwrap();
     assert_eq!((&view["size"], &view["span_ms"]), (&json!([8192.0, 580.0]), &json!(5.0)));
 }
 

@@ -123,7 +123,7 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
     if response.double_clicked() || is_pressed(Key::Delete) || is_pressed(Key::Backspace) {
         edits.set(id, id.default_value());
     } else if response.dragged() {
-        response.request_focus();
+        // It does not take the keyboard, or Home and Enter would no longer work the transport.
         let delta = response.drag_delta();
         edits.drag(id, |position| position + scale * (delta.x - delta.y) / TRAVEL);
     } else if wheel != egui::Vec2::ZERO {

@@ -1,18 +1,16 @@
 //! The VST3 entry points. They are written out, in place of the framework's macro, so that each new
-//! instance can be given the guard in `vst3_buses`.
+//! instance is one of ours.
 
 use std::ffi::c_void;
+use std::sync::{Mutex, PoisonError};
 
 use nice_plug::prelude::{Vst3Plugin, Vst3SubCategory};
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::IAudioProcessor;
-use nice_plug::wrapper::vst3::vst3::Steinberg::{
-    FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3,
-    IPluginFactory3Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo,
-    kInvalidArgument, kResultOk, tresult,
-};
-use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
-use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
+use nice_plug::wrapper::vst3::PluginInfo;
+use vst3::Steinberg::Linux::IRunLoop;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
+use super::instance::Instance;
 use crate::Trundle;
 
 impl Vst3Plugin for Trundle {
@@ -21,7 +19,11 @@ impl Vst3Plugin for Trundle {
         &[Vst3SubCategory::Fx, Vst3SubCategory::Dynamics];
 }
 
-struct Factory(PluginInfo);
+struct Factory {
+    info: PluginInfo,
+    /// A Linux host may offer one here, for use while no editor is open.
+    run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
+}
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
@@ -43,7 +45,7 @@ unsafe fn answer<T>(index: i32, place: *mut T, value: T) -> tresult {
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: the host gives a place for the answer.
-        unsafe { answer(0, info, self.0.create_factory_info()) }
+        unsafe { answer(0, info, self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> i32 {
@@ -52,7 +54,7 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: i32, info: *mut PClassInfo) -> tresult {
         // SAFETY: the host gives a place for the answer.
-        unsafe { answer(index, info, self.0.create_class_info()) }
+        unsafe { answer(index, info, self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -62,48 +64,49 @@ impl IPluginFactoryTrait for Factory {
         object: *mut *mut c_void,
     ) -> tresult {
         // SAFETY: a class ID is 16 bytes.
-        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid)
+        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.info.cid)
             || interface.is_null()
             || object.is_null()
         {
             return kInvalidArgument;
         }
-        let instance = ComWrapper::new(Wrapper::<Trundle>::new());
-        let Some(processor) =
-            instance.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr())
-        else {
-            return kInvalidArgument;
-        };
-        // SAFETY: no one else has the instance yet, and the host's pointers are not null. The query
-        // takes a reference of its own, which keeps the instance alive.
-        unsafe {
-            super::vst3_buses::guard(processor);
-            ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface.cast(), object)
-        }
+        let run_loop = self.run_loop.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let instance = ComWrapper::new(Instance::new(run_loop));
+        // SAFETY: the host's pointers are not null. The query takes a reference of its own, which
+        // keeps the instance alive.
+        instance.as_com_ref::<FUnknown>().map_or(kNoInterface, |unknown| unsafe {
+            ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object)
+        })
     }
 }
 
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: i32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: the host gives a place for the answer.
-        unsafe { answer(index, info, self.0.create_class_info_2()) }
+        unsafe { answer(index, info, self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: i32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: the host gives a place for the answer.
-        unsafe { answer(index, info, self.0.create_class_info_unicode()) }
+        unsafe { answer(index, info, self.info.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _context: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host's context is null or alive.
+        let run_loop = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+        *self.run_loop.lock().unwrap_or_else(PoisonError::into_inner) = run_loop;
         kResultOk
     }
 }
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Trundle>()));
+    let factory = ComWrapper::new(Factory {
+        info: PluginInfo::for_plugin::<Trundle>(),
+        run_loop: Mutex::default(),
+    });
     factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }
 

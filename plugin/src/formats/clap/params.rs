@@ -1,0 +1,124 @@
+//! The parameter and state extensions.
+
+use std::ffi::c_char;
+
+use clap_sys::events::{clap_input_events, clap_output_events};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::plugin::clap_plugin;
+use clap_sys::stream::{clap_istream, clap_ostream};
+use trundle_dsp::Id;
+
+use super::audio::Lists;
+use super::host::Host;
+use super::instance::Instance;
+use crate::formats::hosted::Events;
+
+pub static TABLE: clap_plugin_params = clap_plugin_params {
+    count: Some(count),
+    get_info: Some(get_info),
+    get_value: Some(get_value),
+    value_to_text: Some(value_to_text),
+    text_to_value: Some(text_to_value),
+    flush: Some(flush),
+};
+
+pub static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
+
+/// Calls the framework's function, and gives whether it succeeded.
+macro_rules! forward {
+    ($table:ty, $name:ident, $function:ident($plugin:ident, $($argument:expr),+)) => {
+        // SAFETY: the host's call, with its own arguments.
+        unsafe {
+            let function = Instance::of($plugin).framework_extension::<$table>($name).and_then(|table| table.$function);
+            function.is_some_and(|function| function($plugin, $($argument),+))
+        }
+    };
+}
+
+/// What the framework's `plugin` calls the parameter at `index`.
+pub fn number(plugin: &clap_plugin, index: usize) -> Option<u32> {
+    // SAFETY: the extension has this type, and zero is valid for each field of its answer.
+    unsafe {
+        let table = plugin.get_extension?(plugin, CLAP_EXT_PARAMS.as_ptr())
+            .cast::<clap_plugin_params>()
+            .as_ref()?;
+        let mut info: clap_param_info = std::mem::zeroed();
+        table.get_info?(plugin, index as u32, &mut info).then_some(info.id)
+    }
+}
+
+unsafe extern "C" fn count(_plugin: *const clap_plugin) -> u32 {
+    Id::ALL.len() as u32
+}
+
+/// **Guards** against a panic at the index just past the last (`NP/clap/wrapper.rs:3163`).
+/// **Can go** when that bound is right.
+unsafe extern "C" fn get_info(
+    plugin: *const clap_plugin,
+    index: u32,
+    info: *mut clap_param_info,
+) -> bool {
+    (index as usize) < Id::ALL.len()
+        && forward!(clap_plugin_params, CLAP_EXT_PARAMS, get_info(plugin, index, info))
+}
+
+/// **Guards** against `NP/clap/wrapper.rs:3229`, which adds the host's modulation to the value.
+/// **Can go** when it does not.
+unsafe extern "C" fn get_value(plugin: *const clap_plugin, number: u32, answer: *mut f64) -> bool {
+    // SAFETY: the host's call, with a place for the answer.
+    let (hosted, answer) = unsafe { (&Instance::of(plugin).hosted, answer.as_mut()) };
+    let (Some(id), Some(answer)) = (hosted.find(number), answer) else { return false };
+    let control = hosted.params.control(id);
+    *answer = f64::from(control.position() * control.steps());
+    true
+}
+
+unsafe extern "C" fn value_to_text(
+    plugin: *const clap_plugin,
+    number: u32,
+    value: f64,
+    text: *mut c_char,
+    room: u32,
+) -> bool {
+    forward!(clap_plugin_params, CLAP_EXT_PARAMS, value_to_text(plugin, number, value, text, room))
+}
+
+unsafe extern "C" fn text_to_value(
+    plugin: *const clap_plugin,
+    number: u32,
+    text: *const c_char,
+    value: *mut f64,
+) -> bool {
+    forward!(clap_plugin_params, CLAP_EXT_PARAMS, text_to_value(plugin, number, text, value))
+}
+
+unsafe extern "C" fn flush(
+    plugin: *const clap_plugin,
+    input: *const clap_input_events,
+    output: *const clap_output_events,
+) {
+    // SAFETY: the host's call, with its lists.
+    let (this, mut events) =
+        unsafe { (Instance::of(plugin), Lists::new(&Instance::of(plugin).hosted, input, output)) };
+    events.send_edits();
+    events.apply(usize::MAX);
+    this.tell(Host::restart_if_needed);
+}
+
+unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
+    forward!(clap_plugin_state, CLAP_EXT_STATE, save(plugin, stream))
+}
+
+/// **Guards** against the framework's leaving the old latency until audio runs. **Can go** when it
+/// tells a plugin that state was loaded.
+unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
+    let is_loaded = forward!(clap_plugin_state, CLAP_EXT_STATE, load(plugin, stream));
+    if is_loaded {
+        // SAFETY: the host's call.
+        let this = unsafe { Instance::of(plugin) };
+        this.tell(Host::values_changed);
+        this.tell(Host::restart_if_needed);
+    }
+    is_loaded
+}

@@ -1,0 +1,94 @@
+//! Tells the host of edits and of a new latency, on its UI thread alone.
+//!
+//! **Guards** against the framework, which on Linux calls the host from the window's thread and from
+//! its worker, and which applies an edit only when the host echoes it (`NP/vst3/context.rs:426`), as
+//! Ardour does not for the lookahead. **Can go** when it applies edits itself and keeps to that thread.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::ThreadId;
+
+use crossbeam::atomic::AtomicCell;
+use vst3::ComPtr;
+use vst3::Steinberg::Vst::*;
+
+use trundle_dsp::{Id, Lookahead};
+
+use crate::formats::hosted::Hosted;
+use crate::outbox::Edit;
+
+pub struct Relay {
+    hosted: Arc<Hosted>,
+    handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+    ui_thread: AtomicCell<ThreadId>,
+    /// The host may answer a call with one of its own, which comes back here.
+    is_running: AtomicBool,
+    told_lookahead: AtomicCell<Lookahead>,
+}
+
+impl Relay {
+    /// Call on the UI thread.
+    pub fn new(hosted: Arc<Hosted>) -> Self {
+        Self {
+            told_lookahead: hosted.params.lookahead().into(),
+            hosted,
+            handler: Mutex::default(),
+            ui_thread: std::thread::current().id().into(),
+            is_running: false.into(),
+        }
+    }
+
+    pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
+        *self.handler.lock().unwrap_or_else(PoisonError::into_inner) = handler;
+    }
+
+    pub fn take_latency_as_told(&self) {
+        self.told_lookahead.store(self.hosted.agreed_lookahead.load());
+    }
+
+    /// For calls that hosts should make on the UI thread, and that some make on others.
+    pub fn run_if_allowed(&self) {
+        if std::thread::current().id() == self.ui_thread.load() {
+            self.run();
+        }
+    }
+
+    /// Call on the UI thread.
+    pub fn run(&self) {
+        // A host that loads plugins in the background has made this on another.
+        self.ui_thread.store(std::thread::current().id());
+        let Some(handler) = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        else {
+            return;
+        };
+        if self.is_running.swap(true, Ordering::Acquire) {
+            return;
+        }
+        self.hosted.params.outbox.deliver(|id, edit| {
+            let number = self.hosted.number(id);
+            // SAFETY: the handler is alive, and this is its thread.
+            unsafe {
+                match edit {
+                    Edit::Begin => handler.beginEdit(number),
+                    Edit::Set(position) => handler.performEdit(number, position.into()),
+                    Edit::End => handler.endEdit(number),
+                };
+                // A host that drops the parameter would not know that there is something to save.
+                if (id, edit) == (Id::Lookahead, Edit::End)
+                    && let Some(handler) = handler.cast::<IComponentHandler2>()
+                {
+                    handler.setDirty(1);
+                }
+            }
+            true
+        });
+        let lookahead = self.hosted.params.lookahead();
+        if self.told_lookahead.swap(lookahead) != lookahead {
+            // Many hosts answer by reading the latency, without activating again.
+            self.hosted.agreed_lookahead.store(lookahead);
+            // SAFETY: as above.
+            unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged) };
+        }
+        self.is_running.store(false, Ordering::Release);
+    }
+}

@@ -1,0 +1,129 @@
+//! What baseview leaves out on X11, done through a connection of our own.
+//!
+//! **Guards** against baseview's taking every key while the window is hovered or focused, and
+//! dropping those that the editor ignores (`platform/x11/event_loop.rs:298`). **Can go** when it
+//! passes them to the parent window.
+
+use std::collections::HashSet;
+use std::sync::{Mutex, PoisonError};
+
+use crossbeam::atomic::AtomicCell;
+use raw_window_handle::RawWindowHandle;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyButMask,
+    KeyPressEvent, MapState,
+};
+use x11rb::rust_connection::RustConnection;
+
+use crate::editor::Keys;
+
+/// Pixels to a point, by the rule that baseview will use once the window is there.
+pub fn system_scale() -> f64 {
+    let dots_per_inch = || {
+        let resources =
+            x11rb::resource_manager::new_from_default(&x11rb::connect(None).ok()?.0).ok()?;
+        resources.get_value::<u32>("Xft.dpi", "").ok()?
+    };
+    dots_per_inch().map_or(1.0, |dots| f64::from(dots) / 96.0)
+}
+
+pub struct Native {
+    connection: RustConnection,
+    window: u32,
+    kept: AtomicCell<Keys>,
+    /// The keys that the host has seen go down, and so must see come up.
+    down: Mutex<HashSet<u8>>,
+}
+
+impl Native {
+    pub fn new(window: RawWindowHandle, has_host: bool) -> Option<Self> {
+        let RawWindowHandle::Xlib(handle) = window else { return None };
+        let (connection, window) = (x11rb::connect(None).ok()?.0, handle.window as u32);
+        if has_host {
+            let keys = ChangeWindowAttributesAux::new()
+                .event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
+            connection.change_window_attributes(window, &keys).ok()?.check().ok()?;
+        }
+        Some(Self { connection, window, kept: Keys::Tab.into(), down: Mutex::default() })
+    }
+
+    /// False if it or any window around it is unmapped, as a minimised one is.
+    pub fn is_visible(&self) -> bool {
+        let attributes = self
+            .connection
+            .get_window_attributes(self.window)
+            .ok()
+            .and_then(|cookie| cookie.reply().ok());
+        attributes.is_some_and(|attributes| attributes.map_state == MapState::VIEWABLE)
+    }
+
+    pub fn keep(&self, keys: Keys) {
+        self.kept.store(keys);
+    }
+
+    /// Sends the parent window each key since the last call that the editor does not keep.
+    pub fn forward_keys(&self) {
+        let mut down = self.down.lock().unwrap_or_else(PoisonError::into_inner);
+        while let Ok(Some(event)) = self.connection.poll_for_event() {
+            match event {
+                // The host has seen what it sent itself, and might send it back for ever.
+                _ if event.sent_event() => {}
+                Event::KeyPress(key) if !self.is_kept(&key) => {
+                    down.insert(key.detail);
+                    self.send(key);
+                }
+                Event::KeyRelease(key) if down.remove(&key.detail) => _ = self.send(key),
+                _ => {}
+            }
+        }
+    }
+
+    fn is_kept(&self, key: &KeyPressEvent) -> bool {
+        let mapping = self
+            .connection
+            .get_keyboard_mapping(key.detail, 1)
+            .ok()
+            .and_then(|cookie| cookie.reply().ok());
+        let name = match mapping.and_then(|mapping| mapping.keysyms.first().copied()) {
+            Some(0xff08) => "Backspace",
+            Some(0xff09) => "Tab",
+            Some(0xff0d | 0xff8d) => "Enter",
+            Some(0xff1b) => "Escape",
+            Some(0xff50) => "Home",
+            Some(0xff51) => "ArrowLeft",
+            Some(0xff52) => "ArrowUp",
+            Some(0xff53) => "ArrowRight",
+            Some(0xff54) => "ArrowDown",
+            Some(0xff57) => "End",
+            Some(0xffff) => "Delete",
+            _ => "",
+        };
+        let is_shortcut =
+            key.state.intersects(KeyButMask::CONTROL | KeyButMask::MOD1 | KeyButMask::MOD4);
+        self.kept.load().includes(egui::Key::from_name(name), is_shortcut)
+    }
+
+    /// The event climbs from the parent to the first window that listens for keys.
+    fn send(&self, key: KeyPressEvent) -> Option<()> {
+        let parent = self.connection.query_tree(self.window).ok()?.reply().ok()?.parent;
+        let mask = if key.response_type == KEY_PRESS_EVENT {
+            EventMask::KEY_PRESS
+        } else {
+            EventMask::KEY_RELEASE
+        };
+        let listens = |window: u32| {
+            let attributes = self.connection.get_window_attributes(window).ok()?.reply().ok()?;
+            Some(attributes.all_event_masks.contains(mask))
+        };
+        let mut window = parent;
+        while !listens(window)? {
+            window = self.connection.query_tree(window).ok()?.reply().ok()?.parent;
+        }
+        self.connection
+            .send_event(false, window, mask, KeyPressEvent { event: window, child: 0, ..key })
+            .ok()?;
+        self.connection.flush().ok()
+    }
+}

@@ -1,0 +1,120 @@
+//! The audio thread's calls. `process` is called directly, as clack would not pass odd buffers.
+
+use std::sync::Arc;
+
+use clack_host::events::event_types::{
+    MidiEvent, ParamGestureBeginEvent, ParamGestureEndEvent, ParamValueEvent,
+};
+use clack_host::prelude::*;
+use clack_host::process::StartedPluginAudioProcessor;
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
+
+use super::callbacks::Host;
+use crate::host::{Audio, Change, Ports, Witness};
+
+pub struct ClapAudio {
+    pub processor: StartedPluginAudioProcessor<Host>,
+    events: Events,
+}
+
+/// The lists of one call to `process` or `flush`.
+pub(super) struct Events {
+    witness: Arc<Witness>,
+    given: Vec<ParamValueEvent>,
+    sent: EventBuffer,
+}
+
+impl Events {
+    pub fn new(witness: Arc<Witness>) -> Self {
+        Self { witness, given: Vec::with_capacity(8192), sent: EventBuffer::with_capacity(4096) }
+    }
+
+    /// Has `call` pass `changes`, and then checks and records what came back.
+    pub fn exchange(
+        &mut self,
+        changes: &[Change],
+        midi: &mut dyn FnMut(usize, [u8; 3]),
+        call: impl FnOnce(&InputEvents, &mut OutputEvents),
+    ) {
+        let event = |change: &Change| {
+            ParamValueEvent::new(
+                change.frame as u32,
+                ClapId::new(change.number),
+                Pckn::match_all(),
+                change.value,
+            )
+        };
+        self.given.clear();
+        self.given.extend(changes.iter().map(event));
+        self.sent.clear();
+        call(
+            &InputEvents::from_buffer(&self.given),
+            &mut OutputEvents::from_buffer(&mut self.sent),
+        );
+
+        let is_sorted = self.sent.iter().is_sorted_by_key(|event| event.header().time());
+        self.witness.require(is_sorted, "events came out of order");
+        let number = |id: Option<ClapId>| id.map_or(u32::MAX, |id| id.get());
+        for event in &self.sent {
+            if let Some(message) = event.as_event::<MidiEvent>() {
+                midi(message.time() as usize, message.data());
+            } else if let Some(begin) = event.as_event::<ParamGestureBeginEvent>() {
+                self.witness.begin_edit(number(begin.param_id()));
+            } else if let Some(edit) = event.as_event::<ParamValueEvent>() {
+                self.witness.edit(number(edit.param_id()), edit.value());
+            } else if let Some(end) = event.as_event::<ParamGestureEndEvent>() {
+                self.witness.end_edit(number(end.param_id()));
+            }
+        }
+    }
+}
+
+impl ClapAudio {
+    pub(super) fn new(processor: StartedPluginAudioProcessor<Host>, witness: Arc<Witness>) -> Self {
+        Self { processor, events: Events::new(witness) }
+    }
+}
+
+impl Audio for ClapAudio {
+    unsafe fn process(
+        &mut self,
+        ports: Ports,
+        changes: &[Change],
+        midi: &mut dyn FnMut(usize, [u8; 3]),
+    ) {
+        let port = |data32: *mut *mut f32, channels: usize| clap_audio_buffer {
+            data32,
+            data64: std::ptr::null_mut(),
+            channel_count: channels as u32,
+            latency: 0,
+            constant_mask: 0,
+        };
+        let (inputs, mut outputs) =
+            (Ports::list(ports.inputs, port), Ports::list(ports.outputs, port));
+        let plugin = self.processor.plugin_handle().as_raw_ptr();
+        self.events.exchange(changes, midi, |given, sent| {
+            let block = clap_process {
+                steady_time: -1,
+                frames_count: ports.frames as u32,
+                transport: std::ptr::null(),
+                audio_inputs: inputs.as_ptr(),
+                audio_outputs: outputs.as_mut_ptr(),
+                audio_inputs_count: ports.inputs.len() as u32,
+                audio_outputs_count: ports.outputs.len() as u32,
+                in_events: given.as_raw(),
+                // SAFETY: the list is passed on unchanged.
+                out_events: unsafe { sent.as_raw_mut() },
+            };
+            // SAFETY: the plugin is processing, and the caller vouches for the channels.
+            assert_eq!(
+                unsafe { (*plugin).process.unwrap()(plugin, &block) },
+                CLAP_PROCESS_CONTINUE
+            );
+        });
+    }
+
+    fn reset(&mut self) {
+        self.processor.reset();
+    }
+}

@@ -1,0 +1,138 @@
+//! A host's window on Windows.
+
+// Each `unsafe` here is a plain call to Windows, with a live window or memory of the size it names.
+#![allow(clippy::undocumented_unsafe_blocks)]
+
+use std::ffi::c_void;
+use std::ptr::{null, null_mut};
+
+use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
+use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
+use windows_sys::Win32::UI::WindowsAndMessaging::*;
+use windows_sys::core::w;
+
+use crate::display::Picture;
+
+pub struct Frame {
+    window: HWND,
+    /// The keys that the host's loop has seen go down.
+    pub keys: Vec<VIRTUAL_KEY>,
+}
+
+impl Frame {
+    pub fn new([width, height]: [u32; 2]) -> Self {
+        let class = WNDCLASSW {
+            hbrBackground: unsafe { GetStockObject(BLACK_BRUSH) },
+            lpfnWndProc: Some(DefWindowProcW),
+            lpszClassName: w!("Frame"),
+            ..WNDCLASSW::default()
+        };
+        let style = WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN;
+        unsafe {
+            RegisterClassW(&class);
+            let window = CreateWindowExW(
+                0,
+                class.lpszClassName,
+                null(),
+                style,
+                0,
+                0,
+                width as i32,
+                height as i32,
+                null_mut(),
+                null_mut(),
+                null_mut(),
+                null(),
+            );
+            assert!(!window.is_null());
+            SetForegroundWindow(window);
+            Self { window, keys: Vec::new() }
+        }
+    }
+
+    pub fn handle(&self) -> *mut c_void {
+        self.window
+    }
+
+    /// The editor's window.
+    pub fn child(&self) -> Option<HWND> {
+        Some(unsafe { GetWindow(self.window, GW_CHILD) }).filter(|child| !child.is_null())
+    }
+
+    /// Handles some of the messages that are waiting. An editor that is drawing never runs out.
+    pub fn pump(&mut self) {
+        let mut message = MSG::default();
+        for _ in 0..20 {
+            if unsafe { PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) } == 0 {
+                return;
+            }
+            if (message.hwnd, message.message) == (self.window, WM_KEYDOWN) {
+                self.keys.push(message.wParam as VIRTUAL_KEY);
+            }
+            unsafe {
+                TranslateMessage(&message);
+                DispatchMessageW(&message);
+            }
+        }
+    }
+
+    /// Moves the pointer to a place in the editor, and sends `button`, such as `MOUSEEVENTF_LEFTUP`.
+    pub fn point(&self, [x, y]: [usize; 2], button: MOUSE_EVENT_FLAGS) {
+        unsafe {
+            SetCursorPos(x as i32, y as i32);
+            mouse_event(button, 0, 0, 0, 0);
+        }
+    }
+
+    pub fn press(&self, key: VIRTUAL_KEY) {
+        let code = unsafe { MapVirtualKeyW(key.into(), MAPVK_VK_TO_VSC) } as u8;
+        [0, KEYEVENTF_KEYUP]
+            .into_iter()
+            .for_each(|flags| unsafe { keybd_event(key as u8, code, flags, 0) });
+    }
+
+    /// What the screen shows where the editor is.
+    pub fn picture(&self) -> Option<Picture> {
+        let (child, mut area, mut corner) = (self.child()?, RECT::default(), POINT::default());
+        unsafe {
+            GetClientRect(child, &mut area);
+            ClientToScreen(child, &mut corner);
+            let (width, height, screen) = (area.right, area.bottom, GetDC(null_mut()));
+            let (memory, bitmap) =
+                (CreateCompatibleDC(screen), CreateCompatibleBitmap(screen, width, height));
+            let unused = SelectObject(memory, bitmap);
+            BitBlt(memory, 0, 0, width, height, screen, corner.x, corner.y, SRCCOPY);
+            SelectObject(memory, unused);
+            let header = BITMAPINFOHEADER {
+                biSize: size_of::<BITMAPINFOHEADER>() as u32,
+                biWidth: width,
+                biHeight: -height,
+                biPlanes: 1,
+                biBitCount: 32,
+                ..BITMAPINFOHEADER::default()
+            };
+            let mut bytes = vec![0u8; (4 * width * height) as usize];
+            let mut info = BITMAPINFO { bmiHeader: header, ..BITMAPINFO::default() };
+            GetDIBits(
+                memory,
+                bitmap,
+                0,
+                height as u32,
+                bytes.as_mut_ptr().cast(),
+                &mut info,
+                DIB_RGB_COLORS,
+            );
+            DeleteObject(bitmap);
+            DeleteDC(memory);
+            ReleaseDC(null_mut(), screen);
+            Some(Picture::from_screen([width as usize, height as usize], &bytes))
+        }
+    }
+}
+
+impl Drop for Frame {
+    fn drop(&mut self) {
+        unsafe { DestroyWindow(self.window) };
+    }
+}

@@ -1,0 +1,129 @@
+//! The audio side of an active instance.
+
+use std::ptr::null_mut;
+
+use trundle_files::Block;
+
+use super::Witness;
+
+/// A parameter's new value, in its format's own scale.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Change {
+    pub frame: usize,
+    pub number: u32,
+    pub value: f64,
+}
+
+/// The buffers of one block: any number of buses, each with any channels, null ones included.
+#[derive(Clone, Copy)]
+pub struct Ports<'a> {
+    pub inputs: &'a [&'a [*mut f32]],
+    pub outputs: &'a [&'a [*mut f32]],
+    pub frames: usize,
+}
+
+impl Ports<'_> {
+    /// Describes each of `buses` with `describe`, which gets its channels and their count. The
+    /// entries after the last lead nowhere, so that reading past the list is a crash and not luck.
+    pub fn list<T>(buses: &[&[*mut f32]], describe: impl Fn(*mut *mut f32, usize) -> T) -> [T; 4] {
+        std::array::from_fn(|index| match buses.get(index) {
+            Some([]) => describe(null_mut(), 0),
+            Some(channels) => describe(channels.as_ptr().cast_mut(), channels.len()),
+            None => describe(std::ptr::dangling_mut(), 2),
+        })
+    }
+}
+
+/// A format's calls on the audio thread. They allocate nothing.
+pub trait Audio: Send {
+    /// `changes` are in order of time. `midi` gets each message with its frame.
+    ///
+    /// # Safety
+    /// Each channel is null or has `ports.frames` samples.
+    unsafe fn process(
+        &mut self,
+        ports: Ports,
+        changes: &[Change],
+        midi: &mut dyn FnMut(usize, [u8; 3]),
+    );
+
+    fn reset(&mut self);
+}
+
+pub struct Stream<A> {
+    pub audio: A,
+    /// The MIDI of the latest `process` or `run`, with its frames.
+    pub midi: Vec<(usize, [u8; 3])>,
+}
+
+impl<A: Audio> Stream<A> {
+    pub(super) fn new(audio: A) -> Self {
+        Self { audio, midi: Vec::with_capacity(4096) }
+    }
+
+    pub fn reset(&mut self) {
+        Witness::as_audio_thread(|| self.audio.reset());
+    }
+
+    /// # Safety
+    /// Each channel is null or has `ports.frames` samples.
+    pub unsafe fn process_ports(&mut self, ports: Ports, changes: &[Change]) {
+        self.midi.clear();
+        let mut midi = |frame: usize, message: [u8; 3]| self.midi.push((frame, message));
+        // SAFETY: the caller's.
+        Witness::as_audio_thread(|| unsafe { self.audio.process(ports, changes, &mut midi) });
+    }
+
+    /// One block, which allocates nothing here. The key may have any number of channels, or none.
+    pub fn process(
+        &mut self,
+        main: &mut Block,
+        key: &mut Block,
+        output: &mut Block,
+        changes: &[Change],
+    ) {
+        let frames = output[0].len();
+        let [main, key, output] = [main, key, output].map(|block| {
+            let mut channels = [null_mut(); 8];
+            for (pointer, samples) in channels.iter_mut().zip(block.iter_mut()) {
+                *pointer = samples[..frames].as_mut_ptr();
+            }
+            (channels, block.len())
+        });
+        let inputs = [&main.0[..main.1], &key.0[..key.1]];
+        // SAFETY: each channel has just been cut to `frames`.
+        unsafe {
+            self.process_ports(
+                Ports { inputs: &inputs, outputs: &[&output.0[..output.1]], frames },
+                changes,
+            )
+        };
+    }
+
+    /// A whole signal, in blocks. The times of `changes` count from its start.
+    pub fn run(
+        &mut self,
+        main: &Block,
+        key: &Block,
+        block_frames: usize,
+        changes: &[Change],
+    ) -> Block {
+        let (length, mut output, mut midi) =
+            (main[0].len(), vec![Vec::new(); main.len()], Vec::new());
+        for start in (0..length).step_by(block_frames) {
+            let frames = start..length.min(start + block_frames);
+            let due = changes.iter().filter(|change| frames.contains(&change.frame));
+            let due: Vec<Change> =
+                due.map(|change| Change { frame: change.frame - start, ..*change }).collect();
+            let [mut main, mut key] =
+                [main, key].map(|block| crate::signal::cut(block, frames.clone()));
+            let mut block = vec![vec![f32::NAN; frames.len()]; main.len()];
+            self.process(&mut main, &mut key, &mut block, &due);
+            output.iter_mut().zip(block).for_each(|(channel, samples)| channel.extend(samples));
+            midi.extend(self.midi.iter().map(|&(frame, message)| (start + frame, message)));
+        }
+        self.midi.clear();
+        self.midi.extend(midi);
+        output
+    }
+}

@@ -1,0 +1,13 @@
+//! A small, strict VST3 host.
+
+mod audio;
+mod callbacks;
+mod memory;
+mod module;
+mod plugin;
+
+pub use audio::Vst3Audio;
+pub use callbacks::Habits;
+pub use plugin::Vst3;
+
+pub type Plugin = crate::host::Plugin<Vst3>;

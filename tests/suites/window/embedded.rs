@@ -1,0 +1,290 @@
+//! The editor inside the test hosts, on X11.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use trundle_dsp::{Id, Settings};
+use trundle_tests::built::{bundle, python, succeed};
+use trundle_tests::clap::Clap;
+use trundle_tests::display::{Display, Stop, wait_for};
+use trundle_tests::host::{Format, Plugin};
+use trundle_tests::in_both_formats;
+use trundle_tests::places::*;
+use trundle_tests::signal::*;
+use trundle_tests::vst3::{Habits, Vst3};
+
+in_both_formats! {
+    editors_reopen_resize_and_work_side_by_side_without_changing_the_sound,
+    an_edit_takes_effect_while_the_host_passes_no_audio,
+    edits_come_in_order_with_the_midi,
+    the_host_gets_every_key_that_the_editor_does_not_need,
+    frames_are_drawn_only_while_something_can_be_seen_to_move,
+    the_first_size_is_right_at_the_screens_scale_and_at_the_hosts,
+    the_grip_resizes_a_window_that_may_not_resize_itself,
+    the_parent_may_go_first_and_in_the_middle_of_a_drag,
+}
+
+fn plugin<F: Format>() -> Plugin<F> {
+    Plugin::new(2, &Settings::default())
+}
+
+/// Opens the editor in `frame`. Returns its window and the height of its threshold line.
+fn open<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) -> (u32, usize) {
+    plugin.format.create_editor(None);
+    attach(plugin, display, frame)
+}
+
+fn attach<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) -> (u32, usize) {
+    plugin.format.attach_editor(frame as _);
+    wait_for("the editor", || {
+        plugin.idle();
+        display.editor(frame)
+    })
+}
+
+fn close<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) {
+    plugin.format.close_editor();
+    assert_eq!(display.child(frame), None, "the window has outlived the call that closes it");
+}
+
+#[track_caller]
+fn until<F: Format>(
+    plugin: &mut Plugin<F>,
+    what: &str,
+    mut is_so: impl FnMut(&mut Plugin<F>) -> bool,
+) {
+    wait_for(what, || {
+        plugin.idle();
+        is_so(plugin).then_some(())
+    });
+}
+
+fn editors_reopen_resize_and_work_side_by_side_without_changing_the_sound<F: Format>() {
+    let display = Display::for_this_process(96);
+    let frames = [display.frame(0), display.frame(1200)];
+    let [mut first, mut second] = [0, 1].map(|_| plugin::<F>());
+    let mut streams = [first.activate(RATE as f64), second.activate(RATE as f64)];
+    let (main, key) = music(RATE / 10);
+    let expected = streams[0].run(&main, &key, 480, &[]);
+    let is_over = AtomicBool::new(false);
+
+    std::thread::scope(|scope| {
+        let _stop = Stop(&is_over);
+        scope.spawn(|| {
+            while !is_over.load(Ordering::Relaxed) {
+                streams[0].reset();
+                assert_eq!(difference(&streams[0].run(&main, &key, 480, &[]), &expected), 0.0);
+                streams[1].run(&main, &key, 480, &[]);
+                std::thread::sleep(Duration::from_millis(50));
+            }
+        });
+        for _ in 0..25 {
+            open(&mut first, &display, frames[0]);
+            close(&mut first, &display, frames[0]);
+        }
+
+        let (window, _) = open(&mut first, &display, frames[0]);
+        let (other, line) = open(&mut second, &display, frames[1]);
+        display.drag(other, [400, line], [400, line - 60]);
+        until(&mut second, "the second threshold to move", |second| {
+            second.settings().threshold_db > -12.0
+        });
+        assert_eq!(first.text(Id::Threshold), "-24.0 dB");
+        close(&mut second, &display, frames[1]);
+
+        assert_eq!(first.format.resize_editor([950, 10]), [950, 580]);
+        until(&mut first, "the new size", |_| {
+            display.picture(window).is_some_and(|picture| picture.size == [950, 580])
+        });
+        assert_eq!(
+            first.heard().asked_size,
+            None,
+            "the host was asked for the size that it had set"
+        );
+        close(&mut first, &display, frames[0]);
+        assert!(second.load(&first.save()));
+        let (restored, _) = open(&mut second, &display, frames[1]);
+        assert_eq!(display.picture(restored).unwrap().size, [950, 580]);
+        close(&mut second, &display, frames[1]);
+    });
+}
+
+fn an_edit_takes_effect_while_the_host_passes_no_audio<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let (frame, mut stream) = (display.frame(0), plugin.activate(RATE as f64));
+    let (window, line) = open(&mut plugin, &display, frame);
+    display.drag(window, [400, line], [400, line - 60]);
+    until(&mut plugin, "the line to move", |_| {
+        display.editor(frame).is_some_and(|moved| moved.1.abs_diff(line - 60) <= 2)
+    });
+    let threshold_db = plugin.settings().threshold_db;
+    assert!(threshold_db > -12.0);
+
+    let output = stream.run(&stereo(vec![1.0; RATE / 2]), &stereo(vec![1.0; RATE / 2]), 512, &[]);
+    assert_near(peak_db(&output[0][RATE / 4..]), 0.75 * threshold_db, 0.1);
+    until(&mut plugin, "the host to hear", |plugin| plugin.heard().finished_gestures == 1);
+    let (number, position) = plugin.heard().last_edit.unwrap();
+    assert_eq!(number, plugin.number(Id::Threshold));
+    assert_near(72.0 * position as f32 - 72.0, threshold_db, 0.06);
+}
+
+fn edits_come_in_order_with_the_midi<F: Format>() {
+    let (display, mut plugin) =
+        (Display::for_this_process(96), Plugin::<F>::new(2, &settings("midi=on")));
+    let mut stream = plugin.activate(RATE as f64);
+    let (window, line) = open(&mut plugin, &display, display.frame(0));
+    display.drag(window, [400, line], [400, line - 30]);
+    let (main, key) = music(8192);
+    until(&mut plugin, "the host to hear", |plugin| {
+        stream.reset();
+        stream.run(&main, &key, 8192, &[]);
+        plugin.heard().finished_gestures == 1
+    });
+    assert!(stream.midi.iter().any(|message| message.0 > 0));
+}
+
+#[test]
+fn the_lookahead_changes_in_a_host_that_echoes_no_edit() {
+    let display = Display::for_this_process(96);
+    let habits = Habits { echoes: false, shares_run_loop: false, ..Habits::default() };
+    let mut plugin =
+        Plugin::made_by(|witness| Vst3::with_habits(witness, habits), [2, 2], &Settings::default());
+    let mut stream = plugin.activate(RATE as f64);
+    plugin.take_restarts();
+    let (window, _) = open(&mut plugin, &display, display.frame(0));
+    display.click(window, LOOKAHEAD_MENU);
+    display.click(window, NO_LOOKAHEAD);
+    until(&mut plugin, "a restart", |plugin| plugin.take_restarts() == 1);
+    let (main, _) = music(2000);
+    assert_eq!(difference(&stream.run(&main, &Vec::new(), 512, &[]), &main), 0.0);
+    assert_eq!(plugin.latency(), 0);
+}
+
+fn the_host_gets_every_key_that_the_editor_does_not_need<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let frame = display.frame(0);
+    let (window, _) = open(&mut plugin, &display, frame);
+    let [space, home, escape, letter] = [0x20, 0xff50, 0xff1b, u32::from(b's')];
+    // A last key that must arrive shows that those before it will not.
+    let expect = |keys: &str, heard: &[u32]| {
+        display.xdotool(&format!("key --delay 400 {keys}"));
+        let mut keys = Vec::new();
+        wait_for("the host to get a key", || {
+            keys.extend(display.take_keys());
+            keys.ends_with(&heard[heard.len() - 1..]).then_some(())
+        });
+        assert_eq!(keys, heard);
+    };
+
+    display.xdotool(&format!("windowfocus {frame} mousemove --window {window} 400 200"));
+    expect("s space", &[letter, space]);
+    display.drag(window, RANGE_KNOB, [RANGE_KNOB[0], RANGE_KNOB[1] - 20]);
+    let before = plugin.settings();
+    assert_ne!(before.range_db, Settings::default().range_db);
+    expect("Home Escape space", &[home, escape, space]);
+    assert_eq!(plugin.settings(), before);
+
+    display.click(window, RANGE_VALUE);
+    expect("7 space d b Return s", &[letter]);
+    assert_eq!(plugin.text(Id::Range), "7.0 dB");
+    // Enter has left the keyboard on the knob.
+    expect("Home space", &[space]);
+    assert_eq!(plugin.text(Id::Range), "0.0 dB");
+}
+
+fn frames_are_drawn_only_while_something_can_be_seen_to_move<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let (frame, mut stream) = (display.frame(0), plugin.activate(RATE as f64));
+    let (window, _) = open(&mut plugin, &display, frame);
+    display.watch_frames(window);
+    let (music, silence) = (music(RATE / 10).1, stereo(vec![0.0; RATE / 10]));
+    // Plays for a second, and counts the frames.
+    let mut play = |audio: &Vec<Vec<f32>>| {
+        for _ in 0..20 {
+            stream.run(audio, audio, 480, &[]);
+            plugin.idle();
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        display.take_frames()
+    };
+
+    wait_for("frames", || (play(&music) > 3).then_some(()));
+    wait_for("rest in silence", || (play(&silence) == 0).then_some(()));
+    wait_for("frames again", || (play(&music) > 3).then_some(()));
+    display.xdotool(&format!("windowunmap --sync {frame}"));
+    wait_for("rest while hidden", || (play(&music) == 0).then_some(()));
+    display.xdotool(&format!("windowmap --sync {frame}"));
+    wait_for("frames once shown", || (play(&music) > 3).then_some(()));
+}
+
+fn the_first_size_is_right_at_the_screens_scale_and_at_the_hosts<F: Format>() {
+    let mut lines = Vec::new();
+    for (dots_per_inch, scale) in [(192, None), (96, Some(2.0)), (144, Some(2.0))] {
+        let (display, mut plugin) = (Display::for_this_process(dots_per_inch), plugin::<F>());
+        assert_eq!(plugin.format.create_editor(scale), [2240, 1480]);
+        let (window, line) = attach(&mut plugin, &display, display.frame_of(0, [2300, 1500]));
+        assert_eq!(display.picture(window).unwrap().size, [2240, 1480]);
+        assert_eq!(plugin.format.editor_size(), [2240, 1480]);
+        lines.push(line);
+        plugin.format.close_editor();
+    }
+    assert_eq!(lines, [lines[0]; 3], "the contents are not at the same scale");
+}
+
+/// Ardour's frame is a GTK socket, which overrules its child.
+fn the_grip_resizes_a_window_that_may_not_resize_itself<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let frame = display.frame(0);
+    let (window, _) = open(&mut plugin, &display, frame);
+    display.overrule_children(frame);
+    display.drag(window, GRIP, [1152, 792]);
+    until(&mut plugin, "the host to be asked", |plugin| {
+        plugin.heard().asked_size == Some([1160, 800])
+    });
+}
+
+#[test]
+fn the_window_goes_under_its_opening_size_by_ardours_rule() {
+    let display = Display::for_this_process(96);
+    let habits = Habits { is_ardour: true, ..Habits::default() };
+    let mut plugin =
+        Plugin::made_by(|witness| Vst3::with_habits(witness, habits), [2, 2], &Settings::default());
+    open(&mut plugin, &display, display.frame(0));
+    assert_eq!(plugin.format.editor_size(), [1120, 740]);
+    assert_eq!(plugin.format.resize_editor([100, 100]), [880, 580]);
+}
+
+fn the_parent_may_go_first_and_in_the_middle_of_a_drag<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    for is_parent_first in [false, true] {
+        let frame = display.frame(0);
+        let (window, line) = open(&mut plugin, &display, frame);
+        display.xdotool(&format!("mousemove --window {window} 400 {line} sleep 0.4 mousedown 1 sleep 0.4 mousemove_relative 0 9"));
+        until(&mut plugin, "the drag", |plugin| plugin.heard().held.len() == 1);
+        if is_parent_first {
+            display.destroy(frame);
+            std::thread::sleep(Duration::from_millis(500));
+        }
+        plugin.format.close_editor();
+        until(&mut plugin, "the drag to end", |plugin| plugin.heard().held.is_empty());
+        display.xdotool("mouseup 1");
+    }
+}
+
+#[test]
+fn the_editor_opens_in_a_clap_host_with_no_extensions() {
+    let display = Display::for_this_process(96);
+    let mut plugin = Plugin::made_by(Clap::bare, [2, 2], &Settings::default());
+    let (window, line) = open(&mut plugin, &display, display.frame(0));
+    display.drag(window, [400, line], [400, line - 60]);
+    until(&mut plugin, "the threshold to move", |plugin| plugin.settings().threshold_db > -12.0);
+}
+
+#[test]
+fn dawdreamer_survives_the_grip_and_closing() {
+    let display = Display::new(96);
+    let _manager = display.window_manager();
+    let mut host = python("dawdreamer_editor.py");
+    let sizes = succeed(host.arg(bundle("vst3")).env("DISPLAY", &display.name));
+    assert_eq!(sizes.trim(), "1120x740 1000x660");
+}
