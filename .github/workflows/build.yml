@@ -11,20 +11,49 @@ permissions:
   contents: read
 
 jobs:
+  # The tests that need Ardour, JACK, ffmpeg or X11 are compiled on Linux only.
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: rustup update stable --no-self-update
+      - if: runner.os != 'Windows'
+        run: cargo xtask test
+      # The runner has no OpenGL 3 driver, which the editor needs.
+      - if: runner.os == 'Windows'
+        run: cargo xtask test -- --skip windows::
+
   package:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu on offer, so that the bundles load with an older glibc.
-        os: [ubuntu-22.04, macos-latest, windows-latest]
+        include:
+          # The oldest Ubuntu on offer, so that the bundles load with an older glibc.
+          - { name: linux, os: ubuntu-22.04 }
+          - name: windows
+            os: ubuntu-24.04
+            targets: x86_64-pc-windows-gnu
+            flags: --target x86_64-pc-windows-gnu
+          - name: macos
+            os: macos-latest
+            targets: x86_64-apple-darwin aarch64-apple-darwin
+            flags: --target universal-apple-darwin
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable --no-self-update
-      - run: cargo test --release --locked --package trundle-dsp --package trundle-files --package trundle-plugin
-      - run: cargo xtask package
+      - if: matrix.targets
+        run: rustup target add ${{ matrix.targets }}
+      - run: cargo xtask package ${{ matrix.flags }}
       - uses: actions/upload-artifact@v4
         with:
-          name: trundle-${{ matrix.os }}
+          name: trundle-${{ matrix.name }}
           path: target/dist/*
           if-no-files-found: error

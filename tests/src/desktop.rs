@@ -6,8 +6,9 @@
 use std::ffi::c_void;
 use std::ptr::{null, null_mut};
 
-use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
+use windows_sys::Win32::Foundation::{HWND, RECT};
 use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Graphics::OpenGL::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::core::w;
@@ -92,41 +93,36 @@ impl Frame {
             .for_each(|flags| unsafe { keybd_event(key as u8, code, flags, 0) });
     }
 
-    /// What the screen shows where the editor is.
+    /// What the editor has put on show. It is read through OpenGL, because Wine 8 fails to copy any
+    /// child window's OpenGL picture to the screen.
     pub fn picture(&self) -> Option<Picture> {
-        let (child, mut area, mut corner) = (self.child()?, RECT::default(), POINT::default());
+        let (child, mut area) = (self.child()?, RECT::default());
         unsafe {
             GetClientRect(child, &mut area);
-            ClientToScreen(child, &mut corner);
-            let (width, height, screen) = (area.right, area.bottom, GetDC(null_mut()));
-            let (memory, bitmap) =
-                (CreateCompatibleDC(screen), CreateCompatibleBitmap(screen, width, height));
-            let unused = SelectObject(memory, bitmap);
-            BitBlt(memory, 0, 0, width, height, screen, corner.x, corner.y, SRCCOPY);
-            SelectObject(memory, unused);
-            let header = BITMAPINFOHEADER {
-                biSize: size_of::<BITMAPINFOHEADER>() as u32,
-                biWidth: width,
-                biHeight: -height,
-                biPlanes: 1,
-                biBitCount: 32,
-                ..BITMAPINFOHEADER::default()
-            };
-            let mut bytes = vec![0u8; (4 * width * height) as usize];
-            let mut info = BITMAPINFO { bmiHeader: header, ..BITMAPINFO::default() };
-            GetDIBits(
-                memory,
-                bitmap,
-                0,
-                height as u32,
-                bytes.as_mut_ptr().cast(),
-                &mut info,
-                DIB_RGB_COLORS,
-            );
-            DeleteObject(bitmap);
-            DeleteDC(memory);
-            ReleaseDC(null_mut(), screen);
-            Some(Picture::from_screen([width as usize, height as usize], &bytes))
+            let (size, surface) = ([area.right as usize, area.bottom as usize], GetDC(child));
+            let (context, mut bytes) =
+                (wglCreateContext(surface), vec![0u8; 4 * size[0] * size[1]]);
+            assert_ne!(wglMakeCurrent(surface, context), 0);
+            // Software OpenGL keeps the picture only in the back buffer.
+            for buffer in [GL_FRONT, GL_BACK] {
+                if bytes[0] == 0 {
+                    glReadBuffer(buffer);
+                    glReadPixels(
+                        0,
+                        0,
+                        area.right,
+                        area.bottom,
+                        GL_BGRA_EXT,
+                        GL_UNSIGNED_BYTE,
+                        bytes.as_mut_ptr().cast(),
+                    );
+                }
+            }
+            wglMakeCurrent(null_mut(), null_mut());
+            wglDeleteContext(context);
+            ReleaseDC(child, surface);
+            let from_the_top: Vec<&[u8]> = bytes.chunks(4 * size[0]).rev().collect();
+            Some(Picture::from_screen(size, &from_the_top.concat()))
         }
     }
 }

@@ -4,5 +4,5 @@ pub const RANGE_KNOB: [usize; 2] = [338, 537];
 pub const RANGE_VALUE: [usize; 2] = [338, 569];
 pub const LOOKAHEAD_MENU: [usize; 2] = [865, 722];
 /// The first item of that menu, while it is open.
-pub const NO_LOOKAHEAD: [usize; 2] = [865, 590];
+pub const NO_LOOKAHEAD: [usize; 2] = [850, 601];
 pub const GRIP: [usize; 2] = [1114, 734];

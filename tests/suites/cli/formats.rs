@@ -1,10 +1,13 @@
 //! Files as other programs write them, pipes, keys that do not match, and batches.
 
 use std::fs;
+#[cfg(target_os = "linux")]
 use std::process::{Command, Stdio};
 
 use trundle_dsp::{Detector, Lookahead};
-use trundle_tests::built::{Scratch, read_audio, succeed, write_wav};
+#[cfg(target_os = "linux")]
+use trundle_tests::built::succeed;
+use trundle_tests::built::{Scratch, read_audio, write_wav};
 use trundle_tests::signal::*;
 
 use crate::assert_says;
@@ -12,6 +15,7 @@ use crate::assert_says;
 /// Copies audio through the program unchanged.
 const COPY: &str = "flatten --bypass";
 
+#[cfg(target_os = "linux")]
 fn ffmpeg(scratch: &Scratch, arguments: &str) -> Command {
     let mut command = Command::new("ffmpeg");
     command.args(["-v", "error", "-y"]).args(arguments.split(' ')).current_dir(scratch.path(""));

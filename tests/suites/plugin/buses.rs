@@ -140,6 +140,10 @@ fn one_speaker_of_a_pair_is_processed_in_its_own_place() {
             after[4 + place] == plainly::<Vst3>(2)[4 + place]
                 && after[5 - place] == vec![0.0; FRAMES]
         );
+
+        assert!(!one.format.arrange_speakers(&[kStereo, kStereo], &[speaker]));
+        let after = pass(&mut one, buffers(), &[&[0, 1], &[2, 3]], &[&[4, 5]]);
+        assert!(after[4..].iter().all(|channel| peak_db(channel) > -40.0));
     }
 }
 

@@ -60,6 +60,11 @@ impl IAudioProcessorTrait for Instance {
         };
         let fits = |speakers: u64| (1..=MOST_CHANNELS).contains(&(speakers.count_ones() as usize));
         if !fits(main) || main.count_ones() != output.count_ones() {
+            // Ardour carries on after a refusal, and may now be using the other speaker of a pair.
+            if [kSpeakerL, kSpeakerR].contains(&self.output_speakers.load()) {
+                self.main_speakers.store(SpeakerArr::kStereo);
+                self.output_speakers.store(SpeakerArr::kStereo);
+            }
             return kResultFalse;
         }
         // Of a wider key, the front pair is heard.
