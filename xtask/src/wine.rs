@@ -22,6 +22,9 @@ const COMMANDS: [&str; 5] = [
     "envelope main.wav",
 ];
 
+/// -120 dB. The two systems' mathematics libraries may round a last bit differently.
+const MOST_GAP: f32 = 1e-6;
+
 pub fn test(native: &Platform, arguments: &[String]) -> Result<()> {
     ensure!(cfg!(target_os = "linux"), "this task runs on Linux");
     system::ensure(&[WINE, WINDOW, VIRTUAL_DISPLAY])?;
@@ -59,12 +62,16 @@ pub fn test(native: &Platform, arguments: &[String]) -> Result<()> {
     let outcome = run(&mut tests).and_then(|()| run(&mut program("demo"))).and_then(|()| {
         COMMANDS.iter().try_for_each(|command| {
             let mut on_linux = Command::new(native.program("trundle"));
-            ensure!(
-                output_of(on_linux.current_dir(&demo), command)?
-                    == output_of(&mut program("trundle"), command)?,
-                "`trundle {command}` gives other bytes on Windows than on Linux"
-            );
-            println!("The same bytes on Windows as on Linux: trundle {command}");
+            let linux = output_of(on_linux.current_dir(&demo), command)?;
+            let windows = output_of(&mut program("trundle"), command)?;
+            let gaps = linux
+                .iter()
+                .zip(&windows)
+                .filter(|(a, b)| a.to_bits() != b.to_bits())
+                .map(|(a, b)| (a - b).abs());
+            let gap = gaps.max_by(f32::total_cmp).unwrap_or(0.0);
+            println!("Windows differs from Linux by {gap:e}: trundle {command}");
+            ensure!(linux.len() == windows.len() && gap <= MOST_GAP, "that is too much");
             Ok(())
         })
     });
@@ -74,12 +81,13 @@ pub fn test(native: &Platform, arguments: &[String]) -> Result<()> {
     outcome
 }
 
-fn output_of(program: &mut Command, arguments: &str) -> Result<Vec<u8>> {
+/// The float WAV that a command writes, its header read as samples too.
+fn output_of(program: &mut Command, arguments: &str) -> Result<Vec<f32>> {
     let path = program.get_current_dir().context("there is no folder to work in")?.join("out.wav");
     run(program.args(arguments.split(' ')).args(["-o", "out.wav"]))?;
     let bytes = fs::read(&path)?;
     fs::remove_file(path)?;
-    Ok(bytes)
+    Ok(bytes.as_rchunks().1.iter().map(|&sample| f32::from_le_bytes(sample)).collect())
 }
 
 /// Rust's standard library imports `ProcessPrng`, which Windows has and Wine 8 lacks. This makes a

@@ -90,7 +90,8 @@ fn the_editor_draws_edits_resizes_and_leaves_the_host_its_keys<F: Format>() {
 
     session.frame.press(VK_SPACE);
     session.until("the space bar", |session| session.frame.keys == [VK_SPACE]);
-    session.drag(RANGE_VALUE, RANGE_VALUE);
+    session.point(RANGE_VALUE, 0);
+    session.point(RANGE_VALUE, MOUSEEVENTF_LEFTDOWN | MOUSEEVENTF_LEFTUP);
     [VK_7, VK_SPACE, VK_RETURN].into_iter().for_each(|key| session.frame.press(key));
     session.until("the typed value", |session| session.plugin.text(Id::Range) == "7.0 dB");
     assert_eq!(session.frame.keys, [VK_SPACE]);
