@@ -13,19 +13,20 @@
 
 #[cfg(feature = "analysis")]
 pub mod analysis;
-mod delay;
+mod clock;
 mod demo;
 mod detector;
 mod engine;
 mod error;
 mod geometry;
 mod level;
+mod parts;
 mod settings;
 mod simd;
 
 pub use demo::Demo;
 pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{ControlChange, Engine, Observer, ScopeFrame};
+pub use engine::{ControlChange, Engine, Layout, Observer, ScopeFrame};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use settings::{

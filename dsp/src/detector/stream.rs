@@ -1,8 +1,9 @@
 //! The detector at sample rate.
 
 use super::{Contact, Grid, OnContact, Tracker};
-use crate::delay::Delay;
+use crate::clock::{Clock, PIECE};
 use crate::level::{amplitude, greater, tame};
+use crate::parts::Delay;
 use crate::{Error, Lookahead, Side};
 
 /// Follows the envelope of one channel, block by block, with no setting to tune.
@@ -28,8 +29,8 @@ use crate::{Error, Lookahead, Side};
 pub struct Detector {
     tracker: Tracker,
     latency_samples: usize,
-    cell: Vec<f32>,
-    filled: usize,
+    cell_samples: usize,
+    clock: Clock,
     /// The rectified input, brought into line with the envelope.
     delay: Delay,
     /// The envelope at the start and at the end of the current cell.
@@ -46,8 +47,8 @@ impl Detector {
         let mut detector = Self {
             tracker: Tracker::new(grid),
             latency_samples,
-            cell: vec![0.0; grid.cell_samples],
-            filled: 0,
+            cell_samples: grid.cell_samples,
+            clock: Clock::new(grid, 1),
             delay: Delay::new(latency_samples),
             line: (0.0, 0.0),
             highest: 0.0,
@@ -65,7 +66,9 @@ impl Detector {
     pub fn reset(&mut self) {
         self.tracker.restart(self.latency_samples);
         self.delay.reset(self.latency_samples);
-        (self.filled, self.line, self.highest) = (0, (0.0, 0.0), 0.0);
+        self.clock.reset();
+        self.line = (0.0, 0.0);
+        self.highest = 0.0;
     }
 
     /// Fills `envelope` from `input`, as far as the shorter of the two goes.
@@ -95,42 +98,45 @@ impl Detector {
         envelope
     }
 
-    fn run(&mut self, input: &[f32], envelope: &mut [f32], on_contact: OnContact) {
+    fn run(&mut self, input: &[f32], envelope: &mut [f32], mut on_contact: OnContact) {
         crate::simd::widest(
             #[inline(always)]
-            || self.run_cells(input, envelope, on_contact),
+            || {
+                for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
+                    let length = input.len().min(envelope.len());
+                    self.run_piece(&input[..length], &mut envelope[..length], &mut on_contact);
+                }
+            },
         );
     }
 
     #[inline(always)]
-    fn run_cells(&mut self, input: &[f32], envelope: &mut [f32], mut on_contact: OnContact) {
-        let length = input.len().min(envelope.len());
-        let mut done = 0;
-        while done < length {
-            let count = (length - done).min(self.cell.len() - self.filled);
-            let output = &mut envelope[done..done + count];
-            let slots = self.cell[self.filled..].iter_mut().zip(output.iter_mut());
-            for ((slot, rectified), &sample) in slots.zip(&input[done..]) {
-                *slot = tame(sample);
+    fn run_piece(&mut self, input: &[f32], envelope: &mut [f32], on_contact: &mut OnContact) {
+        for row in self.clock.rows_mut(input.len()) {
+            for ((kept, rectified), &sample) in row.iter_mut().zip(envelope.iter_mut()).zip(input) {
+                *kept = tame(sample);
                 *rectified = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
             }
-            self.delay.exchange(output);
+        }
+        self.delay.exchange(envelope);
+        while let Some(span) = self.clock.next(input.len()) {
+            let output = &mut envelope[span.frames];
             if self.latency_samples == 0 {
                 for rectified in output.iter_mut() {
                     self.highest = greater(*rectified, self.highest);
                     *rectified = self.highest;
                 }
             }
-            let slope = (self.line.1 - self.line.0) / self.cell.len() as f32;
-            for (level, index) in output.iter_mut().zip(self.filled as i32..) {
+            let slope = (self.line.1 - self.line.0) / self.cell_samples as f32;
+            for (level, index) in output.iter_mut().zip(span.offset as i32..) {
                 *level = greater(*level, self.line.0 + slope * index as f32);
             }
-            (done, self.filled) = (done + count, self.filled + count);
-            if self.filled == self.cell.len() {
+            if span.ends_cell {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                let level = amplitude(self.tracker.step(&self.cell, Side::Both, on_contact));
+                let level =
+                    amplitude(self.tracker.step(self.clock.cell(0), Side::Both, on_contact));
                 self.line = (greater(self.line.1, self.highest.min(level)), level);
-                (self.filled, self.highest) = (0, 0.0);
+                self.highest = 0.0;
             }
         }
     }

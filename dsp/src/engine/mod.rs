@@ -1,36 +1,29 @@
-//! The whole signal path.
+//! The whole signal path, a folder for each stage.
 //!
 //! ```text
-//! sidechain -> key -> control: lanes of (detector -> law -> ballistics -> ramp) -> midi
-//! main ------------> delay -----------------------------------------------------> output
+//! sidechain -> key: input, filters, detectors -> gain: laws, link -+-> midi, scope
+//!                                                                  v
+//! main ----------------------------------> apply: delay, shelf, output
 //! ```
+//!
+//! The [`Clock`](crate::clock::Clock) takes audio from block rate to cell rate, at which the
+//! detectors and the laws run, and `apply` draws their result back at sample rate.
 
-mod ballistics;
-mod band;
-mod control;
-mod glide;
+mod apply;
+mod gain;
 mod key;
-mod lane;
-mod law;
-mod matrix;
+mod layout;
 mod midi;
 mod observer;
-mod output;
 mod path;
-mod ramp;
 
+pub use layout::Layout;
 pub use midi::ControlChange;
 pub use observer::{Observer, ScopeFrame};
 pub use path::Engine;
 
-/// The engine works through a caller's block in pieces of at most this many frames, so that it
-/// needs no room that depends on the block size.
-const BLOCK: usize = 256;
+/// One channel of one piece.
+type Row = [f32; crate::clock::PIECE];
 
-/// One piece of the signals that the output stage needs, by channel, in line with the delayed main.
-#[derive(Debug)]
-struct Signals {
-    gain: [[f32; BLOCK]; 2],
-    key: [[f32; BLOCK]; 2],
-    envelope: [[f32; BLOCK]; 2],
-}
+/// Mid and side, and the key's source, concern the first two channels. Mono runs as two alike.
+const FRONT: usize = 2;

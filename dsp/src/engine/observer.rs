@@ -1,16 +1,21 @@
 //! What leaves the engine besides audio.
 
+use super::Row;
+use super::apply::Lines;
+use super::key::louder;
 use super::midi::ControlChange;
 use crate::Contact;
+use crate::clock::PIECE;
+use crate::level::greater;
 
 /// One frame of what the engine heard and did, in line with its output.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct ScopeFrame {
-    /// The key after its gain and filters; of two channels, the louder.
+    /// The key after its gain and filters; of several channels, the loudest.
     pub key: f32,
     /// The key's envelope.
     pub envelope: f32,
-    /// The gain before mix and output gain; of two channels, the lower.
+    /// The gain before mix and output gain; of several channels, the lowest.
     pub gain: f32,
 }
 
@@ -35,3 +40,34 @@ pub trait Observer {
 
 /// Watches nothing.
 impl Observer for () {}
+
+/// The observer, as one block sees it.
+pub(super) struct Watch<'a> {
+    pub observer: &'a mut dyn Observer,
+    pub wants_scope: bool,
+    /// The current piece's first frame in the block.
+    pub start: usize,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(observer: &'a mut dyn Observer) -> Self {
+        Self { wants_scope: observer.wants_scope(), observer, start: 0 }
+    }
+
+    /// Passes on a piece, if that is wanted.
+    #[inline(always)]
+    pub fn scope(&mut self, position: i64, key: &[Row], lines: &Lines, length: usize) {
+        if !self.wants_scope {
+            return;
+        }
+        let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
+        for (key, (envelope, gain)) in key.iter().zip(lines.envelopes.iter().zip(&lines.gains)) {
+            for (index, frame) in frames[..length].iter_mut().enumerate() {
+                frame.key = louder(frame.key, key[index]);
+                frame.envelope = greater(frame.envelope, envelope[index]);
+                frame.gain = frame.gain.min(gain[index]);
+            }
+        }
+        self.observer.scope(position, &frames[..length]);
+    }
+}

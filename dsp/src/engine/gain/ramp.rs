@@ -1,36 +1,12 @@
 //! Spends part of the lookahead on the attack.
 
 use crate::level::greater;
+use crate::parts::History;
 
 /// Cells remembered: the longest attack and the fall, at the finest grid.
-const SPAN: usize = 40;
+pub(super) const SPAN: usize = 40;
 /// A sudden fall is spread over this many cells. Fewer clicks; more delays the recovery.
 const FALL_CELLS: usize = 3;
-
-/// The last few values of a cell-rate signal, newest first.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct History {
-    /// Each value is written twice, `SPAN` apart, so that any window is one slice.
-    ring: [f32; 2 * SPAN],
-    newest: usize,
-}
-
-impl History {
-    pub fn filled_with(value: f32) -> Self {
-        Self { ring: [value; _], newest: 0 }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, value: f32) {
-        self.newest = self.newest.checked_sub(1).unwrap_or(SPAN - 1);
-        (self.ring[self.newest], self.ring[self.newest + SPAN]) = (value, value);
-    }
-
-    #[inline(always)]
-    pub fn recent(&self) -> &[f32] {
-        &self.ring[self.newest..self.newest + SPAN]
-    }
-}
 
 /// Reads a [`History`] a few cells late, and turns its steps into raised-cosine ramps: a rise is
 /// complete before it is due, and a fall starts when it is due. The result is never below the input,
@@ -54,7 +30,7 @@ impl Ramp {
     }
 
     #[inline(always)]
-    pub fn read(&self, history: &History) -> f32 {
+    pub fn read(&self, history: &History<SPAN>) -> f32 {
         // Older values have no weight. A multiple of eight keeps the loop in whole vectors.
         let values = &history.recent()[..(self.delay_cells + FALL_CELLS + 1).next_multiple_of(8)];
         let present = values[self.delay_cells];

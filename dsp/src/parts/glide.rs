@@ -1,11 +1,11 @@
 //! Smoothing of changed settings.
 
 /// How long a change takes. Shorter clicks on bass; longer blurs automation.
-pub(super) const GLIDE_MS: f32 = 20.0;
+pub(crate) const GLIDE_MS: f32 = 20.0;
 
 /// Numbers that move together, along straight lines, and arrive exactly.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Glide<const N: usize> {
+pub(crate) struct Glide<const N: usize> {
     target: [f32; N],
     step: [f32; N],
     steps_left: u32,
@@ -40,9 +40,33 @@ impl<const N: usize> Glide<N> {
         self.now()
     }
 
+    /// Takes `steps` at once.
+    #[inline(always)]
+    pub fn skip(&mut self, steps: usize) {
+        self.steps_left = self.steps_left.saturating_sub(steps as u32);
+    }
+
+    /// Gives `visit` each of `items` with the value at one more step, but stays where it is, so that
+    /// every channel can be given the same. Once it has arrived, the loop is a plain one.
+    #[inline(always)]
+    pub fn along<T>(mut self, items: impl Iterator<Item = T>, mut visit: impl FnMut([f32; N], T)) {
+        match self.settled() {
+            Some(settled) => items.for_each(|item| visit(settled, item)),
+            None => items.for_each(|item| visit(self.advance(), item)),
+        }
+    }
+
     /// Where it has arrived, if it has.
     #[inline(always)]
     pub fn settled(&self) -> Option<[f32; N]> {
         (self.steps_left == 0).then_some(self.target)
+    }
+}
+
+impl Glide<1> {
+    /// Takes a step.
+    #[inline(always)]
+    pub fn next(&mut self) -> f32 {
+        self.advance()[0]
     }
 }

@@ -13,7 +13,7 @@ const SWEEP_SAMPLES: u32 = 64;
 
 /// What the filter makes of one sample.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Split {
+pub(crate) struct Split {
     /// The band.
     pub inside: f32,
     /// The neighbourhood of its edges. `x + (g - 1) * inside + (sqrt(g) - 1) * edges` is a shelf of
@@ -24,7 +24,7 @@ pub(super) struct Split {
 /// A trapezoidal state-variable low-pass in which each integrator is a resonator: the textbook
 /// low-pass to band-pass transform. With the low edge at zero it is the low-pass again.
 #[derive(Debug)]
-pub(super) struct BandFilter {
+pub(crate) struct BandFilter {
     sample_rate: f32,
     /// Each edge as `t / (1 + t)`, where `t` is the tangent of its angle: a bounded form that can
     /// glide without a tangent per sample.
@@ -38,13 +38,13 @@ pub(super) struct BandFilter {
     damping: f64,
     /// Solves the feedback loop.
     normal: f64,
-    /// By resonator, then integrator, then channel.
-    state: [[[f64; 2]; 2]; 2],
+    /// By channel, then resonator, then integrator.
+    states: Vec<[[f64; 2]; 2]>,
     until_sweep: u32,
 }
 
 impl BandFilter {
-    pub fn new(sample_rate: f32) -> Self {
+    pub fn new(sample_rate: f32, channels: usize) -> Self {
         Self {
             sample_rate,
             edges: Glide::ZERO,
@@ -53,7 +53,7 @@ impl BandFilter {
             width: 0.0,
             damping: 0.0,
             normal: 0.0,
-            state: Default::default(),
+            states: vec![Default::default(); channels],
             until_sweep: SWEEP_SAMPLES,
         }
     }
@@ -64,7 +64,10 @@ impl BandFilter {
         if is_wanted {
             let starts = steps == 0 || self.is_idle();
             if starts {
-                *self = Self::new(self.sample_rate);
+                self.states.fill(Default::default());
+                self.presence = Glide::ZERO;
+                self.centre = 0.0;
+                self.until_sweep = SWEEP_SAMPLES;
             }
             let top_hz = 0.499 * self.sample_rate;
             let low_hz = if low_hz > LOWEST_HZ { low_hz.min(top_hz / NARROWEST) } else { 0.0 };
@@ -84,7 +87,7 @@ impl BandFilter {
         self.presence.aim([is_wanted.into()], steps);
     }
 
-    /// Whether `split` would pass everything, and can be left out.
+    /// Whether `process` would pass everything, and can be left out.
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
         self.presence.settled() == Some([0.0])
@@ -95,8 +98,8 @@ impl BandFilter {
         let centre = low * high;
         if centre < self.centre {
             // With the low edge at zero nothing would ever drain this state, and it would stay as DC.
-            for [_, held] in &mut self.state {
-                *held = held.map(|value| value * centre / self.centre);
+            for [_, held] in self.states.as_flattened_mut() {
+                *held = *held * centre / self.centre;
             }
         }
         (self.centre, self.width, self.damping) = (centre, high - low, 1.0 / (1.0 + centre));
@@ -104,9 +107,24 @@ impl BandFilter {
         self.normal = 1.0 / (1.0 + gain * (SQRT_2 + gain));
     }
 
-    /// Filters one stereo frame.
+    /// Replaces each sample of `rows` with what `join` makes of its channel, its frame and its split.
     #[inline(always)]
-    pub fn split(&mut self, frame: [f32; 2]) -> [Split; 2] {
+    pub fn process<const N: usize>(
+        &mut self,
+        rows: &mut [[f32; N]],
+        length: usize,
+        join: impl Fn(usize, usize, Split) -> f32,
+    ) {
+        (0..length).for_each(|frame| self.split(rows, frame, &join));
+    }
+
+    #[inline(always)]
+    fn split<const N: usize>(
+        &mut self,
+        rows: &mut [[f32; N]],
+        frame: usize,
+        join: impl Fn(usize, usize, Split) -> f32,
+    ) {
         if self.edges.settled().is_none() {
             let edges = self.edges.advance();
             self.tune(edges);
@@ -114,28 +132,27 @@ impl BandFilter {
         self.until_sweep -= 1;
         if self.until_sweep == 0 {
             self.until_sweep = SWEEP_SAMPLES;
-            for value in self.state.as_flattened_mut().as_flattened_mut() {
+            for value in self.states.as_flattened_mut().as_flattened_mut() {
                 *value = if value.abs() > 1e-24 { *value } else { 0.0 };
             }
         }
         let [presence] = self.presence.advance();
         let gain = self.width * self.damping;
-        let mut splits = [Split { inside: 0.0, edges: 0.0 }; 2];
-        for (channel, (split, sample)) in splits.iter_mut().zip(frame).enumerate() {
-            let [first, second] =
-                self.state.map(|[main, held]| (main[channel] - held[channel]) * self.damping);
+        for (channel, (row, state)) in rows.iter_mut().zip(&mut self.states).enumerate() {
+            let sample = row[frame];
+            let [first, second] = state.map(|[main, held]| (main - held) * self.damping);
             let outside = (f64::from(sample) - (SQRT_2 + gain) * first - second) * self.normal;
             let edges = gain * outside + first;
             let inside = gain * edges + second;
-            for ([main, held], output) in self.state.iter_mut().zip([edges, inside]) {
-                main[channel] = 2.0 * output - main[channel];
-                held[channel] += 2.0 * self.centre * output;
+            for ([main, held], output) in state.iter_mut().zip([edges, inside]) {
+                *main = 2.0 * output - *main;
+                *held += 2.0 * self.centre * output;
             }
-            *split = Split {
+            let split = Split {
                 inside: presence * inside as f32 + (1.0 - presence) * sample,
                 edges: presence * (SQRT_2 * edges) as f32,
             };
+            row[frame] = join(channel, frame, split);
         }
-        splits
     }
 }

@@ -1,0 +1,8 @@
+//! From gains to sound. `lines` draws the readings at sample rate, and `output` applies them to the
+//! delayed main and chooses what comes out.
+
+mod lines;
+mod output;
+
+pub(super) use lines::Lines;
+pub(super) use output::{OutputStage, PartOfMain};

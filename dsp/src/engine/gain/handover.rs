@@ -1,0 +1,41 @@
+//! A crossfade that waits for its detectors.
+
+use crate::parts::Glide;
+
+/// Shares that move only once the detectors that they bring in have heard a lookahead of audio.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Handover<const N: usize> {
+    shares: Glide<N>,
+    wanted: [f32; N],
+    cells_to_wait: u32,
+}
+
+impl<const N: usize> Handover<N> {
+    pub const ZERO: Self = Self { shares: Glide::ZERO, wanted: [0.0; N], cells_to_wait: 0 };
+
+    pub fn aim(&mut self, wanted: [f32; N], wait_cells: u32, steps: u32) {
+        if steps == 0 {
+            self.shares.aim(wanted, 0);
+            self.cells_to_wait = 0;
+        } else if wanted != self.wanted {
+            self.cells_to_wait = self.cells_to_wait.max(wait_cells);
+        }
+        self.wanted = wanted;
+    }
+
+    /// Whether the share at `index` is at `value` and staying there.
+    #[inline(always)]
+    pub fn rests_at(&self, index: usize, value: f32) -> bool {
+        self.wanted[index] == value
+            && self.shares.settled().is_some_and(|shares| shares[index] == value)
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, steps: u32) -> [f32; N] {
+        match self.cells_to_wait.checked_sub(1) {
+            Some(left) => self.cells_to_wait = left,
+            None => self.shares.aim(self.wanted, steps),
+        }
+        self.shares.advance()
+    }
+}

@@ -1,0 +1,12 @@
+//! From levels to a gain for each channel, once a cell. `control` runs a lane for all channels and,
+//! when they are not fully linked, one for each. A lane blends its `laws`, one file to a law.
+
+mod ballistics;
+mod control;
+mod handover;
+mod lane;
+mod laws;
+mod ramp;
+
+pub(super) use control::Control;
+pub(super) use lane::Reading;

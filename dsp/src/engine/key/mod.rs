@@ -1,0 +1,12 @@
+//! From the inputs to levels. `input` makes the key's channels, `fold` hands them to the lanes, and
+//! each kind of key turns cells into levels in a file of its own: `whole` for the whole spectrum.
+
+mod fold;
+mod input;
+mod pause;
+mod whole;
+
+pub(super) use fold::{Rows, louder};
+pub(super) use input::KeyInputs;
+pub(super) use pause::Pause;
+pub(super) use whole::{Hearing, Levels, WholeKey};

@@ -1,0 +1,53 @@
+//! Notices digital silence, so that cells can be counted from the first sound after it. The result
+//! is then the same however long the host ran before: every bounce is alike, and like the command
+//! line's.
+
+use crate::clock::Clock;
+use crate::detector::Grid;
+
+/// Shorter forgets a bass line's period between its notes; longer leaves a bounce tied to what was
+/// played before it.
+const PAUSE_MS: f32 = 1000.0;
+
+#[derive(Debug)]
+pub(in crate::engine) struct Pause {
+    pause_cells: u32,
+    /// Cells of silence still needed to make a pause.
+    cells_to_go: u32,
+}
+
+impl Pause {
+    /// Starts in a pause.
+    pub fn new(grid: Grid) -> Self {
+        Self { pause_cells: grid.cells(PAUSE_MS) as u32, cells_to_go: 0 }
+    }
+
+    /// If a pause ends in the rest of the current cell, the number of frames until it does.
+    #[inline(always)]
+    pub fn ends_after(
+        &mut self,
+        clock: &Clock,
+        heard_rows: &[usize],
+        length: usize,
+    ) -> Option<usize> {
+        if self.cells_to_go > 0 {
+            return None;
+        }
+        let first_sound =
+            |&row: &usize| clock.coming(row, length).iter().position(|&sample| sample != 0.0);
+        heard_rows
+            .iter()
+            .filter_map(first_sound)
+            .min()
+            .inspect(|_| self.cells_to_go = self.pause_cells)
+    }
+
+    /// Takes the cell that `clock` has just ended.
+    #[inline(always)]
+    pub fn step(&mut self, clock: &Clock, heard_rows: &[usize]) {
+        let is_silent =
+            heard_rows.iter().all(|&row| clock.cell(row).iter().all(|&sample| sample == 0.0));
+        self.cells_to_go =
+            if is_silent { self.cells_to_go.saturating_sub(1) } else { self.pause_cells };
+    }
+}
