@@ -10,7 +10,7 @@ use same_file::Handle;
 use trundle_files::{input_name, is_standard_stream, printable};
 use walkdir::WalkDir;
 
-use crate::args::Files;
+use crate::args::{Files, extension};
 use crate::report::{Report, require};
 
 /// What a folder is searched for. A file that is named outright is recognised by its content.
@@ -78,11 +78,6 @@ pub fn find(
         }
     }
     found
-}
-
-/// A path's extension in lower case; empty if it has none.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// How a command uses its files.

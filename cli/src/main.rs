@@ -2,6 +2,7 @@
 
 mod args;
 mod batch;
+mod command;
 mod commands;
 mod report;
 mod stream;
@@ -14,7 +15,7 @@ use clap::{CommandFactory, Parser};
 use trundle_dsp::Mode;
 use trundle_files::Output;
 
-use args::{Cli, Command};
+use command::{Cli, Command};
 use report::Report;
 
 fn main() -> ExitCode {

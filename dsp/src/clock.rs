@@ -66,9 +66,9 @@ impl Clock {
         self.origin
     }
 
-    /// Makes the unfinished cell of these rows silent.
-    pub fn clear(&mut self, rows: Range<usize>) {
-        self.samples[rows.start * self.row_samples..rows.end * self.row_samples].fill(0.0);
+    /// Makes the unfinished cell of `row` silent.
+    pub fn clear(&mut self, row: usize) {
+        self.samples[row * self.row_samples..][..self.filled].fill(0.0);
     }
 
     /// The room in each row for a piece of `length` frames.
@@ -122,6 +122,13 @@ impl Clock {
             self.filled = 0;
         }
         Some(span)
+    }
+
+    /// The samples of `row` in the span that was last given.
+    #[inline(always)]
+    pub fn passed(&self, row: usize, span: &Span) -> &[f32] {
+        let end = row * self.row_samples + self.cell_start + self.filled;
+        &self.samples[end - span.frames.len()..end]
     }
 
     /// The cell of `row` that the last span has ended.

@@ -30,6 +30,6 @@ pub use engine::{ControlChange, Engine, Layout, Observer, ScopeFrame};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use settings::{
-    Channels, Choice, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode, Parameter, Settings,
-    Side, Unit,
+    Channels, Choice, Group, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode, Parameter,
+    Settings, Side, Unit,
 };

@@ -1,18 +1,90 @@
 //! Chooses vector instructions at run time, so that one binary suits every processor.
+//!
+//! Only code that is inlined into [`widest!`] gets them, which is why the real-time path is marked
+//! `#[inline(always)]`. No operation is fused or reordered, so every choice gives the same bits.
 
-/// Runs `work`, compiled for the widest vectors that this processor has. Only code that is inlined
-/// into `work` benefits, which is why the real-time path is marked `#[inline(always)]`. No
-/// operation is fused or reordered, so the results are the same bits either way.
-#[inline(always)]
-pub(crate) fn widest<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the processor has just reported AVX2.
-        return unsafe { with_avx2(work) };
+pub(crate) use fearless_simd::prelude::*;
+pub(crate) use fearless_simd::{Level, f32x4, f32x8, f64x4, i32x8};
+
+/// The values in a vector.
+pub(crate) const LANES: usize = 8;
+
+/// What this processor has. The first call may wait for another thread, so the answer is kept.
+pub(crate) fn detect() -> Level {
+    #[cfg(test)]
+    if tests::IS_PORTABLE.get() {
+        return Level::baseline();
     }
-    work()
+    Level::new()
+}
+
+/// Runs `$work` with `$simd` for the widest vectors of `$level`. Of x86's four levels it compiles two.
+macro_rules! widest {
+    ($level:expr, $simd:ident => $work:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        if let Some($simd) = $level.as_avx2() {
+            $simd.vectorize(#[inline(always)] || $work)
+        } else if let Some($simd) = $level.as_sse2() {
+            $simd.vectorize(#[inline(always)] || $work)
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!($level, $simd => $work)
+    }};
+}
+pub(crate) use widest;
+
+/// The vector that starts at `start`.
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32], start: usize) -> f32x8<S> {
+    f32x8::from_slice(simd, &values[start..start + LANES])
+}
+
+#[inline(always)]
+pub(crate) fn store<S: Simd>(vector: f32x8<S>, values: &mut [f32], start: usize) {
+    vector.store_slice(&mut values[start..start + LANES]);
+}
+
+/// Runs `work` on a cell. For the lengths at 44.1 and 48 kHz it is compiled again with no loops left.
+#[inline(always)]
+pub(crate) fn unrolled<T>(cell: &[f32], work: impl Fn(&[f32]) -> T) -> T {
+    match cell.len() {
+        21 => work(&cell[..21]),
+        24 => work(&cell[..24]),
+        _ => work(cell),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use crate::{Demo, Engine, Id, Settings};
+
+    thread_local! {
+        pub static IS_PORTABLE: Cell<bool> = const { Cell::new(false) };
+    }
+
+    #[test]
+    fn the_widest_vectors_give_the_bits_of_the_portable_code() {
+        let (demo, mut random) = (Demo::new(44_100.0), fastrand::Rng::with_seed(1));
+        for _ in 0..60 {
+            let mut settings = Settings::default();
+            for &id in Id::ALL.iter().filter(|&&id| id != Id::Bypass) {
+                let (min, max) = id.parameter().range();
+                if random.u8(..3) == 0 {
+                    settings.set(id, min + random.f32() * (max - min));
+                }
+            }
+            let [widest, portable] = [false, true].map(|is_portable| {
+                IS_PORTABLE.set(is_portable);
+                let [mut left, mut right] =
+                    demo.main.each_ref().map(|channel| channel[..30_000].to_vec());
+                Engine::new(44_100.0, &settings)
+                    .unwrap()
+                    .process(&mut [&mut left, &mut right], &[&demo.key, &demo.main[1]]);
+                [left, right]
+            });
+            assert!(widest == portable, "{settings:?}");
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Everything that Trundle reads and writes, shared by the command line and the plugin. Every error
 //! names its file, and prints as one line with `{:#}`.
 
+#[cfg(feature = "charts")]
 pub mod chart;
 mod model;
 mod preset;

@@ -9,7 +9,7 @@ use trundle_dsp::{Id, Kind, Settings, Unit};
 
 use crate::{Output, input_name, printable, text};
 
-const VERSION: i64 = 1;
+const VERSION: i64 = Settings::VERSION as i64;
 const MOST_BYTES: u64 = 1 << 20;
 
 macro_rules! factory {
@@ -71,15 +71,15 @@ impl Preset {
             let line = text::line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
             anyhow!("line {line}: {}", printable(error.message()))
         })?;
-        match table.remove("version") {
-            Some(Value::Integer(VERSION)) => {}
+        let version = match table.remove("version") {
+            Some(Value::Integer(version @ 1..=VERSION)) => version as u32,
             Some(Value::Integer(newer)) if newer > VERSION => {
                 bail!("it is a version {newer} preset, and needs a newer Trundle")
             }
             _ => bail!(
                 "it is not a Trundle preset: it needs the line `version = {VERSION}`, without quotes"
             ),
-        }
+        };
         let mut words = |key: &str| match table.remove(key) {
             None => Ok(String::new()),
             Some(Value::String(words)) => Ok(words),
@@ -96,6 +96,8 @@ impl Preset {
         if let Some(key) = table.keys().next() {
             bail!("`{}` does not belong outside [settings]", printable(key));
         }
+        let has_attack =
+            values.keys().any(|key| key.eq_ignore_ascii_case(Id::Attack.parameter().id));
         for (key, value) in values {
             let id =
                 Self::ids().find(|id| id.parameter().id == key.to_lowercase().replace('-', "_"));
@@ -107,6 +109,12 @@ impl Preset {
             );
             let text = value.as_str().map_or_else(|| value.to_string(), printable);
             preset.settings.set(id, id.parameter().parse(&text)?);
+        }
+        // An older file may have been given a newer setting by hand.
+        let attack_ms = preset.settings.attack_ms;
+        preset.settings.migrate_from(version);
+        if has_attack {
+            preset.settings.attack_ms = attack_ms;
         }
         Ok(preset)
     }

@@ -191,6 +191,8 @@ unsafe impl Params for TrundleParams {
             (
                 id.parameter().id.to_owned(),
                 with_param!(self.control(id), param => param.as_ptr()),
+                // Groups would reorder the parameters in hosts built on JUCE, some of which save an
+                // index. CLAP always saves the ID, and gets the groups in `formats`.
                 String::new(),
             )
         };

@@ -8,7 +8,7 @@ use trundle_dsp::ControlChange;
 
 use crate::formats::{Standalone, offered_params};
 use crate::params::TrundleParams;
-use crate::processor::Processor;
+use crate::processor::{MOST_CHANNELS, Processor};
 
 /// Supplies audio in place of the host's. The standalone loops files with it.
 pub trait Source: Default + Send + 'static {
@@ -40,6 +40,9 @@ impl<S: Source> Default for Trundle<S> {
 
 const MONO: &[NonZeroU32; 1] = &[new_nonzero_u32(1)];
 const STEREO: &[NonZeroU32; 1] = &[new_nonzero_u32(2)];
+const QUAD: &[NonZeroU32; 1] = &[new_nonzero_u32(4)];
+const FIVE_ONE: &[NonZeroU32; 1] = &[new_nonzero_u32(6)];
+const SEVEN_ONE: &[NonZeroU32; 1] = &[new_nonzero_u32(8)];
 
 const fn layout(
     name: &'static str,
@@ -72,6 +75,12 @@ impl<S: Source> Plugin for Trundle<S> {
         layout("Mono", MONO, MONO),
         layout("Stereo, mono key", STEREO, MONO),
         layout("Mono, stereo key", MONO, STEREO),
+        layout("Quad", QUAD, QUAD),
+        layout("5.1", FIVE_ONE, FIVE_ONE),
+        layout("7.1", SEVEN_ONE, SEVEN_ONE),
+        layout("Quad, stereo key", QUAD, STEREO),
+        layout("5.1, stereo key", FIVE_ONE, STEREO),
+        layout("7.1, stereo key", SEVEN_ONE, STEREO),
     ];
     const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
@@ -94,13 +103,14 @@ impl<S: Source> Plugin for Trundle<S> {
 
     fn activate(
         &mut self,
-        _layout: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let lookahead = self.params.lookahead();
         context.set_latency_samples(lookahead.samples(config.sample_rate) as u32);
-        self.processor.activate(config.sample_rate, lookahead)
+        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
+        self.processor.activate(config.sample_rate, channels, lookahead)
             && self.source.activate(config.sample_rate)
     }
 
@@ -117,8 +127,10 @@ impl<S: Source> Plugin for Trundle<S> {
         let (main, sidechain) =
             (buffer.as_slice(), aux.inputs.first_mut().map_or(&mut [][..], Buffer::as_slice));
         self.source.fill(main, sidechain);
-        let key: [&[f32]; 2] = [sidechain.first(), sidechain.last()]
-            .map(|channel| channel.map_or(&[][..], |samples| samples));
+        let key: [&[f32]; MOST_CHANNELS] = std::array::from_fn(|channel| {
+            sidechain.get(channel).map_or(&[][..], |samples| samples)
+        });
+        let key = &key[..sidechain.len().min(MOST_CHANNELS)];
 
         let send_midi =
             |frame: usize, ControlChange { channel, controller, value }: ControlChange| {
@@ -131,7 +143,7 @@ impl<S: Source> Plugin for Trundle<S> {
                 // A host with no room or no port for it just goes without.
                 let _ = context.try_send_event(event);
             };
-        self.processor.process(main, &key, self.params.lookahead(), send_midi);
+        self.processor.process(main, key, self.params.lookahead(), send_midi);
         ProcessStatus::KeepAlive
     }
 }

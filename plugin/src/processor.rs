@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
-use trundle_dsp::{Contact, ControlChange, Engine, Lookahead, Observer, ScopeFrame, Settings};
+use trundle_dsp::{
+    Contact, ControlChange, Engine, Layout, Lookahead, Observer, ScopeFrame, Settings,
+};
 
 use crate::feed::{Feed, Peak, Sender};
 use crate::params::TrundleParams;
+
+/// The most channels that a bus is processed with. It takes in 9.1.6 and third-order Ambisonics.
+pub const MOST_CHANNELS: usize = 16;
 
 pub struct Processor {
     params: Arc<TrundleParams>,
@@ -26,9 +31,14 @@ impl Processor {
     }
 
     /// Allocates. Returns whether the rate is one that the engine takes.
-    pub fn activate(&mut self, sample_rate: f32, lookahead: Lookahead) -> bool {
+    pub fn activate(&mut self, sample_rate: f32, channels: usize, lookahead: Lookahead) -> bool {
         self.lookahead = lookahead;
-        self.engine = Engine::new(sample_rate, &self.settings()).ok();
+        self.engine = Engine::with_layout(
+            sample_rate,
+            Layout::new(channels, MOST_CHANNELS),
+            &self.settings(),
+        )
+        .ok();
         if self.engine.is_some() {
             self.sender.feed.sample_rate.store(sample_rate);
             self.reset();
@@ -68,11 +78,10 @@ impl Processor {
         let Some(engine) = &mut self.engine else { return };
 
         let wants_scope = self.sender.has_room(main.first().map_or(0, |channel| channel.len()));
+        // The two bars show the odd and the even channels.
         let meter = |peaks: &[Peak; 2], channels: &[&mut [f32]]| {
-            peaks
-                .iter()
-                .zip(channels.iter().cycle())
-                .for_each(|(peak, samples)| peak.raise(samples));
+            let channels = channels.iter().cycle().take(channels.len().max(2));
+            channels.zip(peaks.iter().cycle()).for_each(|(samples, peak)| peak.raise(samples));
         };
         if wants_scope {
             meter(&self.sender.feed.input, main);

@@ -6,14 +6,12 @@ use std::ops::RangeInclusive;
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::Params;
 use serde::{Deserialize, Serialize};
-use trundle_dsp::{Id, Kind};
+use trundle_dsp::{Id, Kind, Settings};
 
 use crate::params::TrundleParams;
 
 /// A state is about 2 kB. Reading stops a little past this.
 pub const MOST_BYTES: usize = 1 << 24;
-/// Saved with every state, for the day a parameter changes its meaning and needs a migration.
-const FORMAT_VERSION: u32 = 1;
 
 /// How the editor was left. A field that an older state lacks takes its default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -65,7 +63,10 @@ impl View {
 
 pub fn fields(view: &View) -> BTreeMap<String, String> {
     let view = serde_json::to_string(view).unwrap_or_default();
-    BTreeMap::from([("format".to_owned(), FORMAT_VERSION.to_string()), ("view".to_owned(), view)])
+    BTreeMap::from([
+        ("format".to_owned(), Settings::VERSION.to_string()),
+        ("view".to_owned(), view),
+    ])
 }
 
 /// Loads the framework's JSON, whatever padding a host has left after it. Returns whether it could.
@@ -81,27 +82,38 @@ pub fn load(params: &TrundleParams, json: &[u8]) -> bool {
     true
 }
 
-/// Leaves exactly today's parameters, each of its own type and in range. One that is missing or
-/// makes no sense gets its default: clamping a wild output gain would give +24 dB.
+/// Leaves exactly today's parameters, each of its own type and in range, with the values that keep
+/// an older state's sound. One that is missing or makes no sense gets its default: clamping a wild
+/// output gain would give +24 dB.
 pub fn repair(state: &mut PluginState) {
-    let repaired = |&id: &Id| {
-        let parameter = id.parameter();
-        let saved = state.params.get(parameter.id).and_then(|value| match *value {
-            ParamValue::F32(value) => Some(value),
-            ParamValue::I32(value) => Some(value as f32),
-            ParamValue::Bool(value) => Some(value.into()),
-            ParamValue::String(ref text) => parameter.parse(text).ok(),
-        });
-        let (min, max) = parameter.range();
-        let rounding = 1e-5 * (max - min);
-        let value = saved.filter(|value| (min - rounding..=max + rounding).contains(value));
-        let value = value.map_or(id.default_value(), |value| value.clamp(min, max));
-        let value = match parameter.kind {
-            Kind::Number { .. } => ParamValue::F32(value),
-            Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value.round() as i32),
-            Kind::Switch => ParamValue::Bool(value >= 0.5),
+    let saved = |id: Id| {
+        let value = match *state.params.get(id.parameter().id)? {
+            ParamValue::F32(value) => value,
+            ParamValue::I32(value) => value as f32,
+            ParamValue::Bool(value) => value.into(),
+            ParamValue::String(ref text) => id.parameter().parse(text).ok()?,
         };
-        (parameter.id.to_owned(), value)
+        let (min, max) = id.parameter().range();
+        let rounding = 1e-5 * (max - min);
+        (min - rounding..=max + rounding).contains(&value).then(|| value.clamp(min, max))
+    };
+    let mut settings = Settings::default();
+    Id::ALL.iter().for_each(|&id| settings.set(id, saved(id).unwrap_or(id.default_value())));
+    let as_saved = settings;
+    settings
+        .migrate_from(state.fields.get("format").and_then(|text| text.parse().ok()).unwrap_or(1));
+
+    let repaired = |&id: &Id| {
+        let value = settings.get(id);
+        let value = match id.parameter().kind {
+            // Settings are rounded. The knob keeps its exact place, which hosts compare.
+            Kind::Number { .. } => {
+                ParamValue::F32(saved(id).filter(|_| value == as_saved.get(id)).unwrap_or(value))
+            }
+            Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value as i32),
+            Kind::Switch => ParamValue::Bool(value != 0.0),
+        };
+        (id.parameter().id.to_owned(), value)
     };
     state.params = Id::ALL.iter().map(repaired).collect();
 }

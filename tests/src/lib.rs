@@ -2,6 +2,7 @@
 
 pub mod built;
 pub mod clap;
+pub mod corpus;
 #[cfg(windows)]
 pub mod desktop;
 pub mod display;

@@ -154,7 +154,7 @@ fn abuse(stream: &mut Stream<impl Audio>, channels: usize, changes: &[Change], r
 fn the_output_stays_finite_and_recovers_and_nothing_is_allocated<F: Format>() {
     for seed in 0..12 {
         println!("seed {seed}");
-        let (mut random, channels) = (Rng::with_seed(seed), if seed % 3 == 0 { 1 } else { 2 });
+        let (mut random, channels) = (Rng::with_seed(seed), [1, 2, 2, 6][seed as usize % 4]);
         let mut plugin = Plugin::<F>::new(channels, &random_settings(&mut random));
         let changes = random_changes(&mut plugin, &mut random);
         let session = |plugin: &mut Plugin<F>, sample_rate: f64, random: &mut Rng| {

@@ -26,7 +26,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   standalone  Open the editor; try `cargo xtask standalone --demo`, or --help
   test        Install what the tests need, and run them; arguments go to `cargo test`
   wine        Build for Windows, and test that build under Wine; arguments go to the tests
-  bench       Measure speed, memory and ripple beside LSP and ffmpeg; see --help
+  bench       Measure accuracy, clicks, ripple and speed beside LSP and ffmpeg; see --help
   soak        Run a day of audio through the built plugin
   screenshot  Remake the pictures in assets/ from the real window
   package     Make an archive to hand out, in target/dist
@@ -56,7 +56,7 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
     let tool = |name: &str| {
         native.bundle()?;
         run(&mut cargo(
-            "build --release --locked --package trundle-tests --package trundle --bins",
+            "build --release --locked --package trundle-tools --package trundle --bins",
         ))?;
         launch(name)
     };
@@ -77,7 +77,9 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
             const EVERYTHING: &str =
                 "--release --locked --workspace --features trundle-plugin/standalone";
             run(&mut cargo(&format!("build {EVERYTHING} --bins --tests")))?;
-            run(cargo(&format!("test {EVERYTHING}")).args(arguments))
+            run(cargo(&format!("test {EVERYTHING}")).args(arguments))?;
+            // Once more with overflow checks, which a release build leaves out.
+            run(cargo("test --locked --package trundle-dsp --lib --tests").args(arguments))
         }
         "bench" => {
             system::ensure(&[PEERS])?;

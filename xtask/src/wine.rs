@@ -30,7 +30,7 @@ pub fn test(native: &Platform, arguments: &[String]) -> Result<()> {
     system::ensure(&[WINE, WINDOW, VIRTUAL_DISPLAY])?;
     let windows = Platform::new(Some(WINDOWS))?;
     windows.bundle()?;
-    const PACKAGES: &str = "--package trundle --package trundle-tests";
+    const PACKAGES: &str = "--package trundle --package trundle-tests --package trundle-tools";
     run(&mut windows.cargo(&format!("build {PACKAGES} --bins --tests")))?;
     native.command_line()?;
 

@@ -6,7 +6,6 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use trundle_files::{Encoding, printable};
 
-use crate::batch::extension;
 use crate::report::{Usage, require};
 
 #[derive(Args)]
@@ -20,6 +19,11 @@ pub struct Files {
     /// Folder for the results of several inputs, which run in parallel
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     pub out_dir: Option<PathBuf>,
+}
+
+/// A path's extension in lower case; empty if it has none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// The format that `--format` gives, or else the extension of `output`, or else the first.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use trundle_dsp::{Engine, Id, KeyInput, Mode, Settings};
-use trundle_files::{AudioReader, Block, Preset, fold_to_stereo, is_standard_stream, printable};
+use trundle_dsp::{Engine, Id, KeyInput, KeySource, Layout, Mode, Settings};
+use trundle_files::{AudioReader, Block, Preset, is_standard_stream, printable};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{AudioOutput, Files, SettingsArgs};
@@ -27,6 +27,9 @@ pub struct Args {
     /// Frames processed at a time; the result is the same for any
     #[arg(long, value_name = "N", default_value_t = BLOCK_FRAMES, value_parser = clap::value_parser!(u32).range(1..=LARGEST_BLOCK))]
     block: u32,
+    /// Finish all of the attack before the key's onset, however long it is
+    #[arg(long, help_heading = "Sound")]
+    fade_ahead: bool,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -56,6 +59,10 @@ pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Resul
         }));
     }
     let key = args.sidechain.as_deref().filter(|_| needs_key);
+    require!(!args.fade_ahead || settings.mode == Mode::Duck, "--fade-ahead is for Duck");
+    // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
+    // the filters, since it is not linear.
+    let heard_channels = if settings.key_source == KeySource::Louder { usize::MAX } else { 2 };
 
     let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
     let also_reads: Vec<&Path> =
@@ -63,31 +70,32 @@ pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Resul
     let batch = Batch { also_reads: &also_reads, ..Batch::new(&args.files, output_extension) };
     batch.run(report, |input, output| {
         let main = AudioReader::open(input)?;
-        let mut key =
-            key.map(|key| AudioReader::open(key)?.at_rate(main.sample_rate())).transpose()?;
-        // Each pair of channels has an engine. They all hear the same key, and so duck alike.
-        let engines = (0..main.channels().div_ceil(2))
-            .map(|_| Engine::new(main.sample_rate() as f32, &settings));
-        let mut engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
+        let mut key = key
+            .map(|key| {
+                AudioReader::open(key)?.first_channels(heard_channels).at_rate(main.sample_rate())
+            })
+            .transpose()?;
+        let mut layout =
+            Layout::new(main.channels(), key.as_ref().map_or(0, AudioReader::channels));
+        layout.fades_ahead = args.fade_ahead;
+        let engine = Engine::with_layout(main.sample_rate() as f32, layout, &settings);
+        let mut engine = engine.with_context(|| main.name().to_owned())?;
         let stream = Stream {
             output,
             encoding,
             block_frames: args.block as usize,
-            latency_frames: engines[0].latency_samples(),
+            latency_frames: engine.latency_samples(),
         };
         let mut key_block = Block::new();
         stream.run(main, report, |block| {
             if let Some(key) = &mut key {
                 key.read(block[0].len(), &mut key_block)?;
-                fold_to_stereo(&mut key_block);
             }
             let sidechain: Vec<&[f32]> = key_block.iter().map(Vec::as_slice).collect();
-            for (pair, engine) in block.chunks_mut(2).zip(&mut engines) {
-                engine.process(
-                    &mut pair.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-                    &sidechain,
-                );
-            }
+            engine.process(
+                &mut block.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+                &sidechain,
+            );
             Ok(())
         })?;
         report.warn(key.iter().flat_map(AudioReader::warnings));

@@ -2,6 +2,7 @@
 
 use super::grid::{Grid, STRIDES_PER_CELL};
 use crate::level::{SILENCE, greater, peak, tame};
+use crate::simd::*;
 
 /// Cells between period estimates (4 ms).
 pub(crate) const HOP_CELLS: usize = 8;
@@ -42,6 +43,8 @@ pub(crate) struct Bands {
     sums: [f32; 2 + HOP_STRIDES],
     cell_peaks: [f32; HOP_CELLS],
     cells_filled: usize,
+    /// Whether this hop began at an onset.
+    has_onset: bool,
     /// A ring, whose newest entry is at `newest_hop`.
     hop_peaks: [f32; SCALE_HOPS],
     newest_hop: usize,
@@ -61,6 +64,7 @@ impl Bands {
             sums: [0.0; _],
             cell_peaks: [0.0; _],
             cells_filled: 0,
+            has_onset: false,
             hop_peaks: [0.0; _],
             newest_hop: 0,
             scale: 0.0,
@@ -72,15 +76,28 @@ impl Bands {
         }
     }
 
+    /// Whether a cell with this peak is over `ratio` times all that came just before it.
+    #[inline(always)]
+    pub fn is_over(&self, cell_peak: f32, ratio: f32) -> bool {
+        cell_peak * self.stride as f32 > ratio * self.scale
+    }
+
+    /// Makes the next cell the first of a hop, unless this hop was begun in that way.
+    #[inline(always)]
+    pub fn begin_hop(&mut self) {
+        if !std::mem::replace(&mut self.has_onset, true) {
+            self.cells_filled = 0;
+        }
+    }
+
     /// Takes one cell and its largest magnitude.
     #[inline(always)]
-    pub fn push(&mut self, cell: &[f32], cell_peak: f32) -> Option<Hop> {
-        let (first, rest) = cell.split_at(self.stride);
-        let (second, third) = rest.split_at(self.stride);
-        let mut sums = [0.0f32; STRIDES_PER_CELL];
-        for ((a, b), c) in first.iter().zip(second).zip(third) {
-            sums = [sums[0] + a, sums[1] + b, sums[2] + c];
-        }
+    pub fn push<S: Simd>(&mut self, simd: S, cell: &[f32], cell_peak: f32) -> Option<Hop> {
+        let sums = unrolled(
+            cell,
+            #[inline(always)]
+            |cell| stride_sums(simd, cell),
+        );
         self.sums[2 + self.cells_filled * STRIDES_PER_CELL..][..STRIDES_PER_CELL]
             .copy_from_slice(&sums);
         self.cell_peaks[self.cells_filled] = cell_peak * self.stride as f32;
@@ -102,9 +119,11 @@ impl Bands {
         if scale < 0.5 * self.scale {
             // What a louder sound left in the filters would pass for a very low note.
             self.offset = upper.iter().sum::<f32>() / HOP_STRIDES as f32;
-            (self.bass, self.pulse_cells) = ([0.0; 2], 0.0);
+            self.bass = [0.0; 2];
+            self.pulse_cells = 0.0;
         }
         self.scale = scale;
+        self.has_onset = false;
         let gain = if scale > SILENCE { 1.0 / scale } else { 0.0 };
 
         let (mut lower, mut widest_pulse_cells) = ([0.0f32; HOP_CELLS], 0.0);
@@ -123,7 +142,28 @@ impl Bands {
             let width = if out.abs() > PULSE_HEIGHT { self.pulse_cells } else { 0.0 };
             widest_pulse_cells = greater(width, widest_pulse_cells);
         }
-        (self.offset, self.bass) = (tame(self.offset), self.bass.map(tame));
+        self.offset = tame(self.offset);
+        self.bass = self.bass.map(tame);
         Hop { upper, lower, widest_pulse_cells, is_pause: hop_peak * gain <= PAUSE_HEIGHT }
     }
+}
+
+#[inline(always)]
+fn stride_sums<S: Simd>(simd: S, cell: &[f32]) -> [f32; STRIDES_PER_CELL] {
+    let stride = cell.len() / STRIDES_PER_CELL;
+    let mut sums = [f32x4::splat(simd, -0.0); STRIDES_PER_CELL];
+    for (index, sum) in sums.iter_mut().enumerate() {
+        let (whole, rest) = cell[index * stride..][..stride].as_chunks();
+        for samples in whole {
+            *sum += f32x4::load_array_ref(simd, samples);
+        }
+        *sum += f32x4::from_fn(simd, |lane| rest.get(lane).copied().unwrap_or(-0.0));
+    }
+    let [first, second, third] = sums;
+    let (front, back) = (
+        first.unzip_low(second) + first.unzip_high(second),
+        third.unzip_low(third) + third.unzip_high(third),
+    );
+    let sums = front.unzip_low(back) + front.unzip_high(back);
+    [sums[0], sums[1], sums[2]]
 }

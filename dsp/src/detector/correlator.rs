@@ -1,9 +1,13 @@
 //! A running normalised autocorrelation.
 
 use crate::geometry::summit;
+use crate::simd::*;
 
-/// Lags are worked on in groups of this many, which the compiler keeps in vector registers.
-const LANES: usize = 16;
+/// Lags come in groups of two vectors.
+const GROUP: usize = 2 * LANES;
+/// The longest period at the finest grid fits in these.
+const MOST_LAGS: usize = u128::BITS as usize;
+const SPARE_HOPS: usize = 12;
 /// Sums below this are cleared before they can decay into denormals. Input is scaled to about 1.
 const NEGLIGIBLE: f32 = 1e-18;
 /// A peak lower than this cannot interpolate to anything that counts as a repeat.
@@ -22,13 +26,15 @@ pub(crate) struct Repeat {
 /// hop, and at these few lags is less than an FFT's.
 #[derive(Debug)]
 pub(crate) struct Correlator {
-    /// Newest first: one hop, then one sample per lag.
+    /// From `newest` on and newest first: one hop, then one sample per lag. There is room for more
+    /// hops before it, so that it seldom has to be moved.
     history: Vec<f32>,
+    newest: usize,
     /// Root of the running energy at each sample of `history`.
     norms: Vec<f32>,
     /// Running sum of products, by lag.
     products: Vec<f32>,
-    /// `products`, normalised to -1..1.
+    /// `products`, normalised to -1..1, and then a vector of zeros.
     correlation: Vec<f32>,
     /// What is left of a product after 0, 1, ... `hop` samples.
     fade: Vec<f32>,
@@ -39,12 +45,13 @@ pub(crate) struct Correlator {
 
 impl Correlator {
     pub fn new(hop: usize, longest_lag: f32, memory_samples: f32) -> Self {
-        let lags = (longest_lag as usize + 2).next_multiple_of(LANES);
+        let lags = (longest_lag as usize + 2).next_multiple_of(GROUP).min(MOST_LAGS);
         Self {
-            history: vec![0.0; hop + lags],
-            norms: vec![0.0; hop + lags],
+            history: vec![0.0; SPARE_HOPS * hop + lags],
+            newest: SPARE_HOPS * hop,
+            norms: vec![0.0; SPARE_HOPS * hop + lags],
             products: vec![0.0; lags],
-            correlation: vec![0.0; lags],
+            correlation: vec![0.0; lags + LANES],
             fade: (0..=hop).map(|age| (-(age as f32) / memory_samples).exp()).collect(),
             energy: 0.0,
             repeats: Vec::with_capacity(lags),
@@ -58,32 +65,72 @@ impl Correlator {
         self.energy = 0.0;
     }
 
-    /// Takes one hop of samples, oldest first.
+    /// Takes one hop of samples, whole vectors of them, oldest first.
     #[inline(always)]
-    pub fn push(&mut self, samples: &[f32]) {
-        let (hop, lags) = (samples.len(), self.products.len());
-        self.history.copy_within(..lags, hop);
-        self.norms.copy_within(..lags, hop);
-        for (age, &sample) in (0..hop).rev().zip(samples) {
-            self.history[age] = if sample.abs() > 1e-7 { sample } else { 0.0 };
-            self.energy = self.energy * self.fade[1] + self.history[age].powi(2);
-            self.norms[age] = self.energy.sqrt();
+    pub fn push<S: Simd, const HOP: usize>(&mut self, simd: S, samples: &[f32; HOP]) {
+        let lags = self.products.len();
+        if self.newest < HOP {
+            self.history.copy_within(..lags, SPARE_HOPS * HOP);
+            self.norms.copy_within(..lags, SPARE_HOPS * HOP);
+            self.newest = SPARE_HOPS * HOP;
         }
+        self.newest -= HOP;
+        let (history, norms) =
+            (&mut self.history[self.newest..][..HOP], &mut self.norms[self.newest..][..HOP]);
+        let mut weighted = [0.0; HOP];
+        for start in (0..HOP).step_by(LANES) {
+            let newest = above(load(simd, samples, HOP - LANES - start).reverse(), 1e-7);
+            store(newest, history, start);
+            store(newest * load(simd, &self.fade, start), &mut weighted, start);
+        }
+        // Two samples at a step, so that each step waits for half as many before it.
+        let (fade, fade_twice) = (self.fade[1], self.fade[2]);
+        let pairs = norms.as_chunks_mut().0.iter_mut().zip(history.as_chunks().0);
+        let mut energy = self.energy;
+        for (energies, [newer, older]) in pairs.rev() {
+            let between = energy * fade + older * older;
+            energy = energy * fade_twice + (older * older * fade + newer * newer);
+            *energies = [energy, between];
+        }
+        norms.iter_mut().for_each(|norm| *norm = norm.sqrt());
+        self.energy = energy;
         if self.energy < NEGLIGIBLE {
             self.energy = 0.0;
         }
 
-        for (group, products) in self.products.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-            let mut sums = products.map(|product| product * self.fade[hop]);
-            let past = self.history[group * LANES..].array_windows::<LANES>();
-            for ((sample, fade), past) in self.history[..hop].iter().zip(&self.fade).zip(past) {
-                let weighted = sample * fade;
-                for lane in 0..LANES {
-                    sums[lane] += weighted * past[lane];
-                }
-            }
-            *products = sums.map(|sum| if sum.abs() > NEGLIGIBLE { sum } else { 0.0 });
+        // Six sums at once fill the registers.
+        let mut start = 0;
+        while start + 6 * LANES <= lags {
+            start = self.add_products::<S, 6, HOP>(simd, start, &weighted);
         }
+        while start < lags {
+            start = self.add_products::<S, 2, HOP>(simd, start, &weighted);
+        }
+    }
+
+    /// Fades the sums of some lags from `start` on, and adds a hop to them. Returns where they end.
+    #[inline(always)]
+    fn add_products<S: Simd, const VECTORS: usize, const HOP: usize>(
+        &mut self,
+        simd: S,
+        start: usize,
+        weighted: &[f32; HOP],
+    ) -> usize {
+        let products = &mut self.products[start..][..VECTORS * LANES];
+        let past = &self.history[self.newest + start..][..HOP + VECTORS * LANES];
+        let mut sums = [f32x8::splat(simd, self.fade[HOP]); VECTORS];
+        for (index, sum) in sums.iter_mut().enumerate() {
+            *sum *= load(simd, products, index * LANES);
+        }
+        for (age, &weighted) in weighted.iter().enumerate() {
+            for (index, sum) in sums.iter_mut().enumerate() {
+                *sum += load(simd, past, age + index * LANES) * weighted;
+            }
+        }
+        for (index, &sum) in sums.iter().enumerate() {
+            store(above(sum, NEGLIGIBLE), products, index * LANES);
+        }
+        start + VECTORS * LANES
     }
 
     /// Root mean square of the remembered input.
@@ -93,24 +140,54 @@ impl Correlator {
 
     /// The peaks of the correlation after its first zero, shortest lag first.
     #[inline(always)]
-    pub fn repeats(&mut self) -> &[Repeat] {
-        let now = self.norms[0];
-        for ((out, product), then) in
-            self.correlation.iter_mut().zip(&self.products).zip(&self.norms)
-        {
-            *out = product / (now * then + NEGLIGIBLE);
+    pub fn repeats<S: Simd>(&mut self, simd: S) -> &[Repeat] {
+        let norms = &self.norms[self.newest..];
+        let now = norms[0];
+        let sums = self.products.as_chunks().0.iter().zip(norms.as_chunks().0);
+        for (out, (products, then)) in self.correlation.as_chunks_mut().0.iter_mut().zip(sums) {
+            (f32x8::load_array_ref(simd, products)
+                / (f32x8::load_array_ref(simd, then) * now + NEGLIGIBLE))
+                .store_array(out);
         }
-        self.repeats.clear();
-        let around = self.correlation.array_windows::<3>().zip(1u16..);
-        for (&[left, peak, right], lag) in around.skip_while(|([left, ..], _)| *left > 0.0) {
-            if (peak > FAINTEST) & (peak >= left) & (peak > right) {
-                let (offset, height) = summit([left, peak, right].map(f64::from));
-                self.repeats.push(Repeat {
-                    lag: f32::from(lag) + offset as f32,
-                    difference: (1.0 - height as f32).max(0.0),
-                });
+        // Peaks are few, so all lags are searched with no branch, and give a bit each from lag 1 on.
+        let (mut peaks, mut crossings) = (0u128, 0u128);
+        for start in (0..self.products.len()).step_by(GROUP).rev() {
+            let around = &self.correlation[start..][..GROUP + 2];
+            let (mut new_peaks, mut new_crossings) = (0, 0);
+            for lane in [0, LANES] {
+                let (left, middle, right) = (
+                    load(simd, around, lane),
+                    load(simd, around, lane + 1),
+                    load(simd, around, lane + 2),
+                );
+                new_peaks |= (middle.simd_ge(left.max(FAINTEST)) & middle.simd_gt(right))
+                    .to_bitmask()
+                    << lane;
+                new_crossings |= left.simd_le(0.0).to_bitmask() << lane;
             }
+            peaks = peaks << GROUP | u128::from(new_peaks);
+            crossings = crossings << GROUP | u128::from(new_crossings);
+        }
+        // Keeps what is from the first crossing on, and has a lag on either side.
+        peaks &= (crossings | crossings.wrapping_neg())
+            & (u128::MAX >> (MOST_LAGS + 2 - self.products.len()));
+        self.repeats.clear();
+        while peaks != 0 {
+            let before = peaks.trailing_zeros() as usize;
+            peaks &= peaks - 1;
+            let around = &self.correlation[before..before + 3];
+            let (offset, height) = summit([around[0], around[1], around[2]].map(f64::from));
+            self.repeats.push(Repeat {
+                lag: (before + 1) as f32 + offset as f32,
+                difference: (1.0 - height as f32).max(0.0),
+            });
         }
         &self.repeats
     }
+}
+
+/// Clears the values that are no larger than `least`.
+#[inline(always)]
+fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
+    values.abs().simd_gt(least).select(values, f32x8::splat(values.simd, 0.0))
 }

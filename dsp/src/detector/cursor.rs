@@ -46,7 +46,7 @@ impl Cursor {
         Self {
             cell: grid.cell_samples as f64,
             fall_db_per_sample: FALL_DB_PER_MS / grid.samples(1.0),
-            at: Point::default(),
+            at: Point { x: 0.0, y: SILENCE_DB },
             goal: f64::NEG_INFINITY,
             route: VecDeque::with_capacity(span_cells + 4),
             decays: [0.0; 2],
@@ -55,7 +55,8 @@ impl Cursor {
 
     pub fn restart(&mut self, position: f64) {
         self.at = Point { x: position, y: SILENCE_DB };
-        (self.goal, self.decays) = (f64::NEG_INFINITY, [0.0; 2]);
+        self.goal = f64::NEG_INFINITY;
+        self.decays = [0.0; 2];
         self.route.clear();
     }
 
@@ -116,11 +117,12 @@ impl Cursor {
     pub fn aim(&mut self, frontier: &Frontier, next: Point) {
         if next.x != self.goal {
             self.goal = next.x;
-            self.plan(&frontier.crests, frontier.anchor(), next);
+            self.plan(frontier, next);
         }
     }
 
-    fn plan(&mut self, crests: &VecDeque<Crest>, anchor: Point, next: Point) {
+    fn plan(&mut self, frontier: &Frontier, next: Point) {
+        let anchor = frontier.anchor();
         self.route.clear();
         let rise = next.y - anchor.y;
         if (-END_DB..=ONSET_DB).contains(&rise) {
@@ -129,9 +131,7 @@ impl Cursor {
                 if is_late_fall { self.at.x + LATE_GLIDE * (next.x - anchor.x) } else { next.x };
             return self.route.push_back(Point { x: greater(next.x, soonest), y: next.y });
         }
-        let first = crests.partition_point(|crest| crest.point.x <= anchor.x);
-        let last = crests.partition_point(|crest| crest.point.x < next.x).max(first);
-        let between = crests.range(first..last);
+        let between = frontier.crests_between(anchor.x, next.x);
         if rise > 0.0 {
             self.plan_onset(between, anchor, next);
         } else {

@@ -1,90 +1,129 @@
 //! Rolls the circle over the peaks as they arrive.
 
-use std::collections::VecDeque;
-
 use super::pulse::{Crest, PulseScanner};
 use super::wheel::Wheel;
 use crate::Side;
 use crate::geometry::Point;
+use crate::parts::Ring;
+use crate::simd::Simd;
 
 /// A pulse is closed after this many reaches without a peak, or a drift or a subsonic wave would
 /// never give one. Under one would put points on the flanks of notes.
 const OVERDUE_REACHES: f64 = 1.5;
 
 /// The peaks that the circle touches, as a monotone stack. The first, the anchor, is final; a later
-/// peak can still lift the circle off any other. It is not `Clone`, which would lose its capacity.
+/// peak can still lift the circle off any other.
 #[derive(Debug)]
 pub(crate) struct Frontier {
     scanner: PulseScanner,
-    /// The anchor, then the candidates. Never empty and never past its first capacity.
-    contacts: VecDeque<Crest>,
-    /// The crest of each recent cell, oldest first. Always full.
-    pub crests: VecDeque<Crest>,
+    span_cells: usize,
+    /// The anchor is at count `anchor`, and the last of the candidates at `top`.
+    contacts: Ring<Crest>,
+    anchor: usize,
+    top: usize,
+    /// The crest of each recent cell. The count wraps.
+    crests: Ring<Crest>,
+    newest: usize,
 }
 
 impl Frontier {
     /// `span_cells` covers the lookahead and the longest reach: nothing older stays undecided.
     pub fn new(span_cells: usize) -> Self {
-        let mut frontier = Self {
+        let silence = Crest::silent(-1.0);
+        Self {
             scanner: PulseScanner::NEW,
-            contacts: VecDeque::with_capacity(span_cells + 2),
-            crests: vec![Crest::silent(0.0); span_cells].into(),
-        };
-        frontier.restart(0.0);
-        frontier
+            span_cells,
+            contacts: Ring::new(span_cells + 2, silence),
+            anchor: 0,
+            top: 0,
+            crests: Ring::new(span_cells, silence),
+            newest: 0,
+        }
     }
 
     /// Forgets everything, as if there had been silence until `now`.
     pub fn restart(&mut self, now: f64) {
-        let silence = Crest::silent(now - 1.0);
         self.scanner = PulseScanner::NEW;
-        self.contacts.clear();
-        self.contacts.push_back(silence);
-        self.crests.iter_mut().for_each(|crest| *crest = silence);
+        self.top = self.anchor;
+        self.contacts[self.anchor] = Crest::silent(now - 1.0);
+        self.crests.fill(Crest::silent(now - 1.0));
     }
 
     /// Takes the cell that begins at sample `start`, and returns its crest.
     #[inline(always)]
-    pub fn push(&mut self, cell: &[f32], start: f64, side: Side, wheel: &Wheel) -> Crest {
-        let (previous_is_peak, crest) = self.scanner.scan(cell, start, side);
-        if previous_is_peak
-            && let Some(previous) = self.crests.back_mut()
-            && !previous.is_peak
-        {
-            previous.is_peak = true;
-            let previous = *previous;
-            self.roll(previous, wheel);
+    pub fn push<S: Simd>(
+        &mut self,
+        simd: S,
+        cell: &[f32],
+        start: f64,
+        side: Side,
+        wheel: &Wheel,
+    ) -> Crest {
+        let (previous_is_peak, crest) = self.scanner.scan(simd, cell, start, side);
+        if previous_is_peak && !self.crests[self.newest].is_peak {
+            self.crests[self.newest].is_peak = true;
+            self.roll(self.crests[self.newest], wheel);
         }
-        let overdue = crest.point.x - self.contacts[self.contacts.len() - 1].point.x
-            > OVERDUE_REACHES * wheel.reach;
-        let crest = Crest { is_peak: crest.is_peak || overdue, ..crest };
+        let overdue =
+            crest.point.x - self.contacts[self.top].point.x > OVERDUE_REACHES * wheel.reach;
+        let crest = Crest { is_peak: crest.is_peak | overdue, ..crest };
         if crest.is_peak {
             self.roll(crest, wheel);
         }
-        self.crests.pop_front();
-        self.crests.push_back(crest);
+        self.newest = self.newest.wrapping_add(1);
+        self.crests[self.newest] = crest;
         crest
     }
 
     #[inline(always)]
     fn roll(&mut self, peak: Crest, wheel: &Wheel) {
-        let mut kept = self.contacts.len();
-        while kept >= 2
-            && wheel.skips(self.contacts[kept - 2].point, self.contacts[kept - 1].point, peak.point)
+        let mut top = self.top;
+        while top != self.anchor
+            && wheel.skips(
+                self.contacts[top.wrapping_sub(1)].point,
+                self.contacts[top].point,
+                peak.point,
+            )
         {
-            kept -= 1;
+            top = top.wrapping_sub(1);
         }
-        self.contacts.truncate(kept.min(self.contacts.capacity() - 1));
-        self.contacts.push_back(peak);
+        let has_room = top.wrapping_sub(self.anchor) <= self.span_cells;
+        self.top = top.wrapping_add(has_room.into());
+        self.contacts[self.top] = peak;
+    }
+
+    /// The crest of the cell that is `age` cells older than the newest.
+    #[inline(always)]
+    pub fn crest(&self, age: usize) -> Point {
+        self.crests[self.newest.wrapping_sub(age)].point
+    }
+
+    /// The crests between two positions, oldest first.
+    pub fn crests_between(
+        &self,
+        after: f64,
+        before: f64,
+    ) -> impl DoubleEndedIterator<Item = &Crest> + Clone {
+        let count = |from: usize, is_later: &dyn Fn(f64) -> bool| {
+            (from..self.span_cells)
+                .find(|&age| !is_later(self.crest(age).x))
+                .unwrap_or(self.span_cells)
+        };
+        let newer = count(0, &|x| x >= before);
+        (newer..count(newer, &|x| x > after))
+            .rev()
+            .map(|age| &self.crests[self.newest.wrapping_sub(age)])
     }
 
     /// The contact after the anchor, as things stand.
+    #[inline(always)]
     pub fn candidate(&self) -> Option<Point> {
-        self.contacts.get(1).map(|crest| crest.point)
+        (self.top != self.anchor).then(|| self.contacts[self.anchor.wrapping_add(1)].point)
     }
 
+    #[inline(always)]
     pub fn anchor(&self) -> Point {
-        self.contacts[0].point
+        self.contacts[self.anchor].point
     }
 
     /// The candidate, once it is safe to head for. A lower one is not while the
@@ -92,14 +131,13 @@ impl Frontier {
     #[inline(always)]
     pub fn next(&self, now: f64, wheel: &Wheel) -> Option<Point> {
         let (anchor, next) = (self.anchor(), self.candidate()?);
-        (next.y > anchor.y || now - anchor.x > wheel.reach).then_some(next)
+        ((next.y > anchor.y) | (now - anchor.x > wheel.reach)).then_some(next)
     }
 
-    /// Makes the next contact the anchor and returns it, if it is safe and not after `position`.
+    /// Makes the next contact the anchor, and returns it.
     #[inline(always)]
-    pub fn pass(&mut self, position: f64, now: f64, wheel: &Wheel) -> Option<Crest> {
-        self.next(now, wheel).filter(|next| next.x <= position)?;
-        self.contacts.pop_front();
-        Some(self.contacts[0])
+    pub fn pass(&mut self) -> Crest {
+        self.anchor = self.anchor.wrapping_add(1);
+        self.contacts[self.anchor]
     }
 }

@@ -6,6 +6,7 @@
 use super::bands::{Bands, HOP_CELLS, HOP_STRIDES};
 use super::correlator::{Correlator, Repeat};
 use super::grid::{Grid, STRIDES_PER_CELL};
+use crate::simd::Simd;
 
 /// Shorter would follow the sampling jitter of high notes; longer would blunt a 60 Hz tremolo.
 const SHORTEST_MS: f32 = 1.5;
@@ -42,6 +43,13 @@ const PULSES_WHEN_SURE: f32 = 1.4;
 /// between its notes; slower leaves a high note under a low note's circle.
 const SHRINK_WHEN_SURE_MS: f32 = 20.0;
 const SHRINK_WHEN_UNSURE_MS: f32 = 300.0;
+
+/// A cell this many times the recent peak is an onset. Lower drops hops of a swelling note; higher
+/// misses the hits of a busy loop.
+const ONSET_RATIO: f32 = 3.0;
+/// And this many times, a sound that owes nothing to the last. Lower forgets a bass line's period at
+/// every accent; higher lets a reverb tail carry one hit's period to the next.
+const NEW_SOUND_RATIO: f32 = 30.0;
 
 /// Estimates the longest gap to expect between like peaks, every four milliseconds.
 #[derive(Debug)]
@@ -80,24 +88,36 @@ impl PeriodEstimator {
         f64::from(self.period_cells) * self.grid.cell_samples as f64
     }
 
+    /// Call before `push` to have like hits measured alike, wherever they fall and whatever came
+    /// before: an onset starts a hop, and a new sound forgets the period.
+    #[inline(always)]
+    pub fn notice_onset(&mut self, peak: f32) {
+        if self.bands.is_over(peak, ONSET_RATIO) {
+            self.bands.begin_hop();
+            if self.bands.is_over(peak, NEW_SOUND_RATIO) {
+                self.period_cells = self.grid.cells(UNPITCHED_MS);
+            }
+        }
+    }
+
     /// Takes one cell and its largest magnitude. Returns whether the estimate was renewed.
     #[inline(always)]
-    pub fn push(&mut self, cell: &[f32], peak: f32) -> bool {
-        let Some(hop) = self.bands.push(cell, peak) else { return false };
-        self.upper.push(&hop.upper);
-        self.lower.push(&hop.lower);
+    pub fn push<S: Simd>(&mut self, simd: S, cell: &[f32], peak: f32) -> bool {
+        let Some(hop) = self.bands.push(simd, cell, peak) else { return false };
+        self.upper.push(simd, &hop.upper);
+        self.lower.push(simd, &hop.lower);
         if !hop.is_pause {
-            self.estimate(hop.widest_pulse_cells);
+            self.estimate(simd, hop.widest_pulse_cells);
         }
         !hop.is_pause
     }
 
     #[inline(always)]
-    fn estimate(&mut self, widest_pulse_cells: f32) {
-        let short = choose(self.upper.repeats(), UPPER_TOLERANCE);
+    fn estimate<S: Simd>(&mut self, simd: S, widest_pulse_cells: f32) {
+        let short = choose(self.upper.repeats(simd), UPPER_TOLERANCE);
         let mut long = None;
         if short.is_none() || self.lower.level() > AUDIBLE_BASS * self.upper.level() {
-            let repeats = self.lower.repeats();
+            let repeats = self.lower.repeats(simd);
             let best = repeats.iter().fold(1.0, |best, repeat| repeat.difference.min(best));
             long = choose(repeats, (2.0 * best + EARLIER_ALLOWANCE).min(LOWER_TOLERANCE));
         }

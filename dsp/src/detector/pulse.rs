@@ -3,6 +3,7 @@
 use crate::Side;
 use crate::geometry::Point;
 use crate::level::{SILENCE_DB, height_db};
+use crate::simd::*;
 
 impl Side {
     /// The height of a sample on this side. It is never negative, not even minus zero.
@@ -36,15 +37,35 @@ impl Crest {
 
 /// Low mantissa bits that carry a sample's index through the search. Enough for a cell at the
 /// highest rate; they blur the comparison by 0.0005 dB.
-const INDEX_MASK: u32 = 0x1ff;
+const INDEX_MASK: i32 = 0x1ff;
 
-/// The index of the highest sample, found without a branch so that the loop is vectorised.
+/// The index of the highest sample on one side, found without a branch.
 #[inline(always)]
-fn highest(cell: &[f32], rectify: impl Fn(f32) -> f32) -> usize {
-    let ranked = cell.iter().zip(0u32..).map(|(&sample, index)| {
-        ((rectify(sample).to_bits() & !INDEX_MASK) | (INDEX_MASK - index)) as i32
-    });
-    (INDEX_MASK - (ranked.fold(0, i32::max) as u32 & INDEX_MASK)) as usize
+fn highest<S: Simd>(simd: S, cell: &[f32], side: Side) -> usize {
+    // Floats sort as their bits do, and those on the wrong side stay negative.
+    let (flipped, kept) = match side {
+        Side::Both => (0, i32::MAX & !INDEX_MASK),
+        Side::Upper => (0, !INDEX_MASK),
+        Side::Lower => (i32::MIN, !INDEX_MASK),
+    };
+    let mut best = INDEX_MASK;
+    if let Some(last) = cell.len().checked_sub(LANES) {
+        let (places, mut ranks) =
+            (i32x8::from_fn(simd, |lane| INDEX_MASK - lane as i32), i32x8::splat(simd, best));
+        for vector in 0..cell.len().div_ceil(LANES) {
+            let start = last.min(vector * LANES);
+            ranks = ranks.max(
+                (load(simd, cell, start).bitcast::<i32x8<S>>() ^ flipped) & kept
+                    | (places - start as i32),
+            );
+        }
+        best = ranks.reduce_max();
+    } else {
+        for (sample, index) in cell.iter().zip(0..) {
+            best = best.max((sample.to_bits() as i32 ^ flipped) & kept | (INDEX_MASK - index));
+        }
+    }
+    (INDEX_MASK - (best & INDEX_MASK)) as usize
 }
 
 /// Turns cells into crests. A crest on a cell's last sample is known to be a peak or not only
@@ -62,18 +83,24 @@ impl PulseScanner {
 
     /// Returns whether the previous crest has turned out to be a peak, and this cell's crest.
     #[inline(always)]
-    pub fn scan(&mut self, cell: &[f32], start: f64, side: Side) -> (bool, Crest) {
-        let index = match side {
-            Side::Upper => highest(cell, |sample| Side::Upper.rectify(sample)),
-            Side::Lower => highest(cell, |sample| Side::Lower.rectify(sample)),
-            Side::Both => highest(cell, f32::abs),
-        };
+    pub fn scan<S: Simd>(
+        &mut self,
+        simd: S,
+        cell: &[f32],
+        start: f64,
+        side: Side,
+    ) -> (bool, Crest) {
+        let index = unrolled(
+            cell,
+            #[inline(always)]
+            |cell| highest(simd, cell, side),
+        );
         let last = cell.len() - 1;
         let height = side.rectify(cell[index]);
-        let previous_is_peak = self.undecided && self.last_height > side.rectify(cell[0]);
-        let is_peak = index < last && (index > 0 || height >= self.last_height);
+        let previous_is_peak = self.undecided & (self.last_height > side.rectify(cell[0]));
+        let is_peak = (index < last) & ((index > 0) | (height >= self.last_height));
         *self = Self { last_height: side.rectify(cell[last]), undecided: index == last };
-        let point = Point { x: start + index as f64, y: height_db(height) };
+        let point = Point { x: start + f64::from(index as i32), y: height_db(height) };
         let sample = if height > 0.0 { cell[index] } else { 0.0 };
         (previous_is_peak, Crest { point, sample, is_peak })
     }

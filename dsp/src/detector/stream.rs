@@ -4,6 +4,7 @@ use super::{Contact, Grid, OnContact, Tracker};
 use crate::clock::{Clock, PIECE};
 use crate::level::{amplitude, greater, tame};
 use crate::parts::Delay;
+use crate::simd::{Level, Simd, detect, widest};
 use crate::{Error, Lookahead, Side};
 
 /// Follows the envelope of one channel, block by block, with no setting to tune.
@@ -27,6 +28,7 @@ use crate::{Error, Lookahead, Side};
 /// ```
 #[derive(Debug)]
 pub struct Detector {
+    vectors: Level,
     tracker: Tracker,
     latency_samples: usize,
     cell_samples: usize,
@@ -44,17 +46,16 @@ impl Detector {
     pub fn new(sample_rate: f32, lookahead: Lookahead) -> Result<Self, Error> {
         let grid = Grid::new(sample_rate)?;
         let latency_samples = grid.latency(lookahead);
-        let mut detector = Self {
-            tracker: Tracker::new(grid),
+        Ok(Self {
+            vectors: detect(),
+            tracker: Tracker::new(grid, latency_samples),
             latency_samples,
             cell_samples: grid.cell_samples,
             clock: Clock::new(grid, 1),
             delay: Delay::new(latency_samples),
             line: (0.0, 0.0),
             highest: 0.0,
-        };
-        detector.reset();
-        Ok(detector)
+        })
     }
 
     /// How late the envelope comes out: the lookahead, in samples.
@@ -99,19 +100,22 @@ impl Detector {
     }
 
     fn run(&mut self, input: &[f32], envelope: &mut [f32], mut on_contact: OnContact) {
-        crate::simd::widest(
-            #[inline(always)]
-            || {
-                for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
-                    let length = input.len().min(envelope.len());
-                    self.run_piece(&input[..length], &mut envelope[..length], &mut on_contact);
-                }
-            },
-        );
+        widest!(self.vectors, simd => {
+            for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
+                let length = input.len().min(envelope.len());
+                self.run_piece(simd, &input[..length], &mut envelope[..length], &mut on_contact);
+            }
+        });
     }
 
     #[inline(always)]
-    fn run_piece(&mut self, input: &[f32], envelope: &mut [f32], on_contact: &mut OnContact) {
+    fn run_piece<S: Simd>(
+        &mut self,
+        simd: S,
+        input: &[f32],
+        envelope: &mut [f32],
+        on_contact: &mut OnContact,
+    ) {
         for row in self.clock.rows_mut(input.len()) {
             for ((kept, rectified), &sample) in row.iter_mut().zip(envelope.iter_mut()).zip(input) {
                 *kept = tame(sample);
@@ -134,7 +138,7 @@ impl Detector {
             if span.ends_cell {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
                 let level =
-                    amplitude(self.tracker.step(self.clock.cell(0), Side::Both, on_contact));
+                    amplitude(self.tracker.step(simd, self.clock.cell(0), Side::Both, on_contact));
                 self.line = (greater(self.line.1, self.highest.min(level)), level);
                 self.highest = 0.0;
             }

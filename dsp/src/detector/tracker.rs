@@ -8,6 +8,7 @@ use super::period::{LONGEST_MS, PeriodEstimator};
 use super::pulse::Crest;
 use super::wheel::{REACH_PERIODS, Wheel};
 use crate::level::peak;
+use crate::simd::Simd;
 use crate::{Lookahead, Side};
 
 /// Receives contacts as they become final.
@@ -16,6 +17,9 @@ pub(crate) type OnContact<'a> = Option<&'a mut dyn FnMut(Contact)>;
 #[derive(Debug)]
 pub(crate) struct Tracker {
     grid: Grid,
+    /// Whether each hit is measured from its own onset. That suits a key of drums, and costs a bass
+    /// line its period after every rest.
+    pub counts_from_onsets: bool,
     /// How far behind the newest sample the level is read. Negative without lookahead.
     delay_samples: f64,
     /// The same in whole cells, never negative.
@@ -33,13 +37,15 @@ pub(crate) struct Tracker {
 }
 
 impl Tracker {
-    /// Makes room for any lookahead. Call `restart` before the first cell.
-    pub fn new(grid: Grid) -> Self {
+    /// Each level will be the envelope at the end of the *next* cell, seen `lookahead_samples` late.
+    /// It has room for any other lookahead.
+    pub fn new(grid: Grid, lookahead_samples: usize) -> Self {
         let span_ms = Lookahead::LONGEST.ms() + LONGEST_MS * REACH_PERIODS as f32;
         let span_cells = grid.cells(span_ms) as usize + 8;
         let period = PeriodEstimator::new(grid);
-        Self {
+        let mut tracker = Self {
             grid,
+            counts_from_onsets: false,
             delay_samples: 0.0,
             delay_cells: 0,
             now: 0.0,
@@ -49,15 +55,32 @@ impl Tracker {
             cursor: Cursor::new(grid, span_cells),
             traced: std::array::from_fn(|_| Frontier::new(span_cells)),
             traced_until: -1.0,
+        };
+        tracker.restart(lookahead_samples);
+        tracker
+    }
+
+    /// Takes up a different lookahead. The cursor waits or hurries for the difference.
+    #[inline(always)]
+    pub fn set_lookahead(&mut self, lookahead_samples: usize) {
+        let delay_samples = lookahead_samples as f64 - self.grid.cell_samples as f64;
+        if delay_samples != self.delay_samples {
+            self.delay_samples = delay_samples;
+            self.delay_cells = (lookahead_samples / self.grid.cell_samples).saturating_sub(1);
         }
     }
 
-    /// Forgets everything. Each level will be the envelope at the end of the *next* cell, seen
-    /// `lookahead_samples` late.
+    /// The height of the last cell that was taken.
+    #[inline(always)]
+    pub fn newest_crest_db(&self) -> f64 {
+        self.envelope.crest(0).y
+    }
+
+    /// Forgets everything.
     pub fn restart(&mut self, lookahead_samples: usize) {
-        self.delay_samples = lookahead_samples as f64 - self.grid.cell_samples as f64;
-        self.delay_cells = (lookahead_samples / self.grid.cell_samples).saturating_sub(1);
-        (self.now, self.traced_until) = (0.0, -1.0);
+        self.set_lookahead(lookahead_samples);
+        self.now = 0.0;
+        self.traced_until = -1.0;
         self.period.reset();
         self.wheel = Wheel::new(self.period.period_samples(), self.grid.cell_samples);
         self.envelope.restart(0.0);
@@ -66,13 +89,22 @@ impl Tracker {
 
     /// Takes one cell of tame samples and returns the level of `side`, in dB.
     #[inline(always)]
-    pub fn step(&mut self, cell: &[f32], side: Side, mut on_contact: OnContact) -> f64 {
-        let crest = self.envelope.push(cell, self.now, side, &self.wheel);
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        cell: &[f32],
+        side: Side,
+        mut on_contact: OnContact,
+    ) -> f64 {
+        let crest = self.envelope.push(simd, cell, self.now, side, &self.wheel);
         let cell_peak = if side == Side::Both { crest.sample.abs() } else { peak(cell) };
         if let Some(on_contact) = &mut on_contact {
-            self.trace(cell, on_contact);
+            self.trace(simd, cell, on_contact);
         }
-        if self.period.push(cell, cell_peak) {
+        if self.counts_from_onsets {
+            self.period.notice_onset(cell_peak);
+        }
+        if self.period.push(simd, cell, cell_peak) {
             self.wheel = Wheel::new(self.period.period_samples(), self.grid.cell_samples);
         }
         self.now += cell.len() as f64;
@@ -81,7 +113,10 @@ impl Tracker {
         while let Some(next) = self.envelope.next(self.now, &self.wheel) {
             let anchor = self.envelope.anchor();
             self.cursor.aim(&self.envelope, next);
-            let Some(crest) = self.envelope.pass(position, self.now, &self.wheel) else { break };
+            if next.x > position {
+                break;
+            }
+            let crest = self.envelope.pass();
             self.cursor.pass(anchor, next);
             if let Some(on_contact) = &mut on_contact {
                 on_contact(contact(Side::Both, crest, &self.wheel));
@@ -91,21 +126,24 @@ impl Tracker {
             .travel(position, self.envelope.candidate().map_or(f64::INFINITY, |next| next.y));
 
         // On a flank whose peak is still out of sight, climb with the wave.
-        let crests = &self.envelope.crests;
-        let behind = crests[crests.len() - 1 - self.delay_cells].point.y;
-        let ahead = crests[crests.len() - self.delay_cells.max(1)].point.y;
+        let behind = self.envelope.crest(self.delay_cells).y;
+        let ahead = self.envelope.crest(self.delay_cells.saturating_sub(1)).y;
         self.cursor.level_at_least(if behind < ahead { behind } else { ahead })
     }
 
-    fn trace(&mut self, cell: &[f32], on_contact: &mut dyn FnMut(Contact)) {
+    #[inline(always)]
+    fn trace<S: Simd>(&mut self, simd: S, cell: &[f32], on_contact: &mut dyn FnMut(Contact)) {
         let end = self.now + cell.len() as f64;
         for (frontier, side) in self.traced.iter_mut().zip([Side::Upper, Side::Lower]) {
             if self.traced_until != self.now {
                 frontier.restart(self.now);
             }
-            frontier.push(cell, self.now, side, &self.wheel);
-            while let Some(crest) = frontier.pass(end - self.delay_samples, end, &self.wheel) {
-                on_contact(contact(side, crest, &self.wheel));
+            frontier.push(simd, cell, self.now, side, &self.wheel);
+            while frontier
+                .next(end, &self.wheel)
+                .is_some_and(|next| next.x <= end - self.delay_samples)
+            {
+                on_contact(contact(side, frontier.pass(), &self.wheel));
             }
         }
         self.traced_until = end;
@@ -128,19 +166,16 @@ mod tests {
         let wave: Vec<f32> =
             (0..192_000).map(|n| (n as f32 * 0.001).sin() * (0.5 + 0.5 * random.f32())).collect();
         let run = |start: u64| {
-            let (mut tracker, mut positions) = (Tracker::new(grid), Vec::new());
-            tracker.restart(7680);
+            let (mut tracker, mut positions) = (Tracker::new(grid, 7680), Vec::new());
             tracker.now = start as f64;
             tracker.envelope.restart(tracker.now);
             tracker.cursor.restart(tracker.now - tracker.delay_samples);
             let mut report = |contact: Contact| positions.push(contact.position - start);
-            let cells = wave.chunks_exact(grid.cell_samples);
-            (
-                cells
-                    .map(|cell| tracker.step(cell, Side::Both, Some(&mut report)))
-                    .collect::<Vec<f64>>(),
-                positions,
-            )
+            let mut levels = Vec::new();
+            for cell in wave.chunks_exact(grid.cell_samples) {
+                crate::simd::widest!(crate::simd::detect(), simd => levels.push(tracker.step(simd, cell, Side::Both, Some(&mut report))));
+            }
+            (levels, positions)
         };
         let (fresh, a_month_on) = (run(0), run(30 * 86_400 * 384_000));
         assert!(fresh.1.len() > 50 && fresh.1 == a_month_on.1);

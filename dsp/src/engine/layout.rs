@@ -1,7 +1,11 @@
 //! What an engine is made for.
 
 use super::FRONT;
-use crate::Error;
+use crate::detector::Grid;
+use crate::{Error, Listen, Mode, Settings};
+
+/// The most samples, over all channels, that fading ahead may hold back: 256 MB.
+const MOST_HELD_SAMPLES: usize = 1 << 26;
 
 /// The channels of an [`Engine`](crate::Engine), which are fixed when it is made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,6 +15,9 @@ pub struct Layout {
     pub channels: usize,
     /// The same for the sidechain.
     pub key_channels: usize,
+    /// For files, where latency is free: delays the main further, so that all of Duck's attack comes
+    /// before the key's onset. The mode, attack and lookahead that the engine is made with set how far.
+    pub fades_ahead: bool,
 }
 
 impl Layout {
@@ -21,7 +28,27 @@ impl Layout {
 
     /// A main of `channels` under a sidechain of `key_channels`.
     pub const fn new(channels: usize, key_channels: usize) -> Self {
-        Self { channels, key_channels }
+        Self { channels, key_channels, fades_ahead: false }
+    }
+
+    /// How many cells longer than the lookahead the main is delayed.
+    pub(super) fn ahead_cells(self, grid: Grid, settings: &Settings) -> Result<usize, Error> {
+        let is_ducked = settings.mode == Mode::Duck
+            && matches!(settings.listen, Listen::Processed | Listen::Delta);
+        let beyond_ms = settings.attack_ms - settings.lookahead.ms();
+        if !self.fades_ahead || !is_ducked || beyond_ms <= 0.0 {
+            return Ok(0);
+        }
+        let cells = grid.cells(beyond_ms).ceil() as usize + 1;
+        let most_channels = MOST_HELD_SAMPLES / (cells * grid.cell_samples);
+        if self.channels > most_channels {
+            return Err(Error::value(
+                "the number of channels",
+                format!("at most {most_channels} to fade this far ahead"),
+                self.channels,
+            ));
+        }
+        Ok(cells)
     }
 
     /// This layout with room for a front pair, if it is one that an engine takes.
@@ -34,6 +61,10 @@ impl Layout {
                 widest,
             ));
         }
-        Ok(Self { channels: self.channels.max(FRONT), key_channels: self.key_channels.max(FRONT) })
+        Ok(Self {
+            channels: self.channels.max(FRONT),
+            key_channels: self.key_channels.max(FRONT),
+            ..self
+        })
     }
 }

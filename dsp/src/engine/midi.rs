@@ -28,6 +28,7 @@ pub struct ControlChange {
 
 #[derive(Debug)]
 pub(super) struct MidiOutput {
+    pub is_on: bool,
     interval_cells: u32,
     cells_to_wait: u32,
     last: Option<ControlChange>,
@@ -37,6 +38,7 @@ pub(super) struct MidiOutput {
 impl MidiOutput {
     pub fn new(grid: Grid) -> Self {
         Self {
+            is_on: false,
             interval_cells: grid.cells(INTERVAL_MS).ceil() as u32,
             cells_to_wait: 0,
             last: None,
@@ -44,15 +46,17 @@ impl MidiOutput {
         }
     }
 
-    /// Takes the level of one cell. Returns a message if the value has changed and one is allowed.
+    /// Makes the next message start afresh, unless they go on.
+    pub fn aim(&mut self, settings: &Settings) {
+        self.is_on = settings.midi && !settings.bypass;
+        self.last = self.last.filter(|_| self.is_on);
+    }
+
+    /// Takes the level of one cell, while it is on. Returns a message if the value has changed and one is allowed.
     #[inline(always)]
     pub fn step(&mut self, level_db: f32, settings: &Settings) -> Option<ControlChange> {
         self.cells_to_wait = self.cells_to_wait.saturating_sub(1);
         let is_mid_onset = level_db - std::mem::replace(&mut self.previous_db, level_db) > STEEP_DB;
-        if !settings.midi || settings.bypass {
-            self.last = None;
-            return None;
-        }
         let share = (1.0 - level_db / BOTTOM_DB).clamp(0.0, 1.0);
         let share = if settings.midi_invert { 1.0 - share } else { share };
         let (min, max) = (f32::from(settings.midi_min), f32::from(settings.midi_max));

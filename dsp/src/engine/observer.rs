@@ -61,11 +61,12 @@ impl<'a> Watch<'a> {
             return;
         }
         let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
-        for (key, (envelope, gain)) in key.iter().zip(lines.envelopes.iter().zip(&lines.gains)) {
+        for (channel, key) in key.iter().enumerate() {
             for (index, frame) in frames[..length].iter_mut().enumerate() {
                 frame.key = louder(frame.key, key[index]);
-                frame.envelope = greater(frame.envelope, envelope[index]);
-                frame.gain = frame.gain.min(gain[index]);
+                frame.envelope =
+                    greater(frame.envelope, lines.envelope(channel, index, key[index]));
+                frame.gain = frame.gain.min(lines.gains(channel)[index]);
             }
         }
         self.observer.scope(position, &frames[..length]);

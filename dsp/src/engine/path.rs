@@ -1,15 +1,16 @@
 //! Wires the stages together.
 
 use super::apply::{Lines, OutputStage, PartOfMain};
-use super::gain::Control;
+use super::gain::{Control, Timing};
 use super::key::{KeyInputs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
 use super::{FRONT, Layout, Row};
 use crate::clock::{Clock, PIECE};
 use crate::detector::Grid;
-use crate::level::{greater, tame};
+use crate::level::tame;
 use crate::parts::{Delay, GLIDE_MS};
+use crate::simd::{Level, Simd, detect, widest};
 use crate::{Channels, Contact, Error, Lookahead, Settings};
 
 /// Ducks, follows or flattens a main of any number of channels.
@@ -33,12 +34,15 @@ use crate::{Channels, Contact, Error, Lookahead, Settings};
 /// ```
 #[derive(Debug)]
 pub struct Engine {
+    vectors: Level,
     grid: Grid,
     layout: Layout,
     settings: Settings,
     /// As many as the last block had.
     channels: usize,
-    latency_samples: usize,
+    lookahead_samples: usize,
+    /// What fading ahead adds to the latency.
+    ahead_samples: usize,
     /// One piece of the main and of the key, by channel. The delays act on them in place.
     main: Vec<Row>,
     key: Vec<Row>,
@@ -70,14 +74,19 @@ impl Engine {
     ) -> Result<Self, Error> {
         let (grid, layout) = (Grid::new(sample_rate)?, layout.valid()?);
         let (channels, rows) = (layout.channels, Rows { channels: layout.channels });
-        let delays =
-            || (0..channels).map(|_| Delay::new(grid.latency(Lookahead::LONGEST))).collect();
+        let ahead_cells = layout.ahead_cells(grid, &settings.valid())?;
+        let ahead_samples = ahead_cells * grid.cell_samples;
+        let delays = |more: usize| {
+            (0..channels).map(|_| Delay::new(grid.latency(Lookahead::LONGEST) + more)).collect()
+        };
         let mut engine = Self {
+            vectors: detect(),
             grid,
             layout,
             settings: settings.valid(),
             channels,
-            latency_samples: 0,
+            lookahead_samples: 0,
+            ahead_samples,
             main: vec![[0.0; _]; channels],
             key: vec![[0.0; _]; channels],
             inputs: KeyInputs::new(sample_rate, layout),
@@ -85,20 +94,20 @@ impl Engine {
             rows,
             clock: Clock::new(grid, 2 * rows.lanes()),
             pause: Pause::new(grid),
-            control: Control::new(grid, rows),
-            lines: Lines::new(grid.cell_samples, channels),
+            control: Control::new(Timing { grid, lookahead_cells: 0, ahead_cells }, rows),
+            lines: Lines::new(grid.cell_samples, rows),
             midi: MidiOutput::new(grid),
-            main_delays: delays(),
-            key_delays: delays(),
+            main_delays: delays(ahead_samples),
+            key_delays: delays(0),
             output: OutputStage::new(sample_rate, channels),
         };
         engine.reset();
         Ok(engine)
     }
 
-    /// How late the output comes: the lookahead at the last reset, in samples.
+    /// How late the output comes: the lookahead at the last reset, and any fade ahead, in samples.
     pub fn latency_samples(&self) -> usize {
-        self.latency_samples
+        self.lookahead_samples + self.ahead_samples
     }
 
     /// Changes the settings, smoothly unless no audio has passed since the last reset. A new
@@ -110,15 +119,15 @@ impl Engine {
 
     /// Forgets all audio, and takes up the lookahead that was last set.
     pub fn reset(&mut self) {
-        self.latency_samples = self.grid.latency(self.settings.lookahead);
+        self.lookahead_samples = self.grid.latency(self.settings.lookahead);
         self.clock.reset();
         self.pause = Pause::new(self.grid);
-        self.control.reset(self.latency_samples);
+        self.control.reset(self.lookahead_samples);
         self.lines.reset();
         self.midi = MidiOutput::new(self.grid);
-        for delay in self.main_delays.iter_mut().chain(&mut self.key_delays) {
-            delay.reset(self.latency_samples);
-        }
+        let latency_samples = self.latency_samples();
+        self.main_delays.iter_mut().for_each(|delay| delay.reset(latency_samples));
+        self.key_delays.iter_mut().for_each(|delay| delay.reset(self.lookahead_samples));
         self.aim();
     }
 
@@ -129,14 +138,22 @@ impl Engine {
             settings.link_percent = 100.0;
         }
         let steps = if self.clock.position() == 0 { 0 } else { self.grid.samples(GLIDE_MS) as u32 };
-        if !self.control.needs_main() {
-            // These have not been kept up.
-            self.clock.clear(self.rows.main(0)..self.rows.main(self.rows.lanes()));
+        // Rows that have not been kept up may be needed from now on.
+        for lane in 0..self.rows.lanes() {
+            let is_stale = lane != Rows::LINKED && !self.control.needs_own();
+            if is_stale {
+                self.clock.clear(self.rows.key(lane));
+            }
+            if is_stale || !self.control.needs_main() {
+                self.clock.clear(self.rows.main(lane));
+            }
         }
         self.inputs.aim(&settings, steps);
         self.measured.aim(settings.channels, steps);
         self.control.aim(&settings, steps == 0);
+        self.lines.side = self.control.side();
         self.output.aim(&settings, steps);
+        self.midi.aim(&settings);
     }
 
     /// Processes `main` in place, as far as the [`Layout`] has channels for it. `sidechain` need not
@@ -160,20 +177,18 @@ impl Engine {
             self.aim();
         }
         let mut watch = Watch::new(observer);
-        crate::simd::widest(
-            #[inline(always)]
-            || {
-                for start in (0..frames).step_by(PIECE) {
-                    watch.start = start;
-                    self.process_piece(main, sidechain, (frames - start).min(PIECE), &mut watch);
-                }
-            },
-        );
+        widest!(self.vectors, simd => {
+            for start in (0..frames).step_by(PIECE) {
+                watch.start = start;
+                self.process_piece(simd, main, sidechain, (frames - start).min(PIECE), &mut watch);
+            }
+        });
     }
 
     #[inline(always)]
-    fn process_piece(
+    fn process_piece<S: Simd>(
         &mut self,
+        simd: S,
         block: &mut [&mut [f32]],
         sidechain: &[&[f32]],
         length: usize,
@@ -185,61 +200,80 @@ impl Engine {
                 .zip(&channel[watch.start..][..length])
                 .for_each(|(kept, &sample)| *kept = tame(sample));
         }
-        self.listen(sidechain, watch.start, length);
+        let needs_envelope = watch.wants_scope || self.output.needs_key();
+        self.listen(simd, sidechain, watch.start, length, needs_envelope);
         for (row, delay) in self.main[..width].iter_mut().zip(&mut self.main_delays) {
             delay.exchange(&mut row[..length]);
         }
 
-        let needs_envelope = watch.wants_scope || self.output.needs_key();
-        self.run_cells(length, needs_envelope, watch);
-        if needs_envelope {
-            let side = self.control.side();
-            for (envelope, key) in self.lines.envelopes.iter_mut().zip(&self.key) {
-                envelope[..length]
-                    .iter_mut()
-                    .zip(key)
-                    .for_each(|(level, &sample)| *level = greater(*level, side.rectify(sample)));
-            }
-        }
-        self.output.process(&mut self.main[..width], &self.key, &self.lines, length);
+        self.lines.start_piece(!self.control.needs_own());
+        self.run_cells(simd, length, needs_envelope, watch);
+        self.output.process(
+            simd,
+            &self.main[..width],
+            &self.key,
+            &self.lines,
+            block,
+            watch.start..watch.start + length,
+        );
         watch.scope(
-            position as i64 - self.latency_samples as i64,
+            position as i64 - self.lookahead_samples as i64,
             &self.key[..width],
             &self.lines,
             length,
         );
-        for (channel, row) in block.iter_mut().zip(&self.main) {
-            channel[watch.start..][..length].copy_from_slice(&row[..length]);
-        }
     }
 
-    /// Gives the clock a piece of what the lanes hear, and leaves the key in line with the output.
+    /// Gives the clock a piece of what the lanes hear. If it `needs_key`, that is left in line with
+    /// the output.
     #[inline(always)]
-    fn listen(&mut self, sidechain: &[&[f32]], start: usize, length: usize) {
+    fn listen<S: Simd>(
+        &mut self,
+        simd: S,
+        sidechain: &[&[f32]],
+        start: usize,
+        length: usize,
+        needs_key: bool,
+    ) {
         let main = &self.main[..self.channels.max(FRONT)];
-        let key = self.inputs.process(sidechain, start, main, length);
+        let key = self.inputs.process(simd, sidechain, start, main, length);
+        let (is_as_wide, needs_own) = (key.len() == main.len(), self.control.needs_own());
         {
             let mut lanes = self.clock.rows_mut(length);
-            self.rows.fill(key, key.len() == main.len(), &mut lanes);
-            if self.control.needs_main() {
-                self.rows.fill(self.measured.pick(main, length), true, &mut lanes);
-            } else {
+            self.rows.fill(key, is_as_wide, needs_own || !is_as_wide, &mut lanes);
+            if !self.control.needs_main() {
                 self.measured.skip(length);
+            } else if self.measured.is_whole() {
+                self.rows.fill(main, true, needs_own, &mut lanes);
+            } else {
+                self.rows.fill(self.measured.pick(main, length), true, needs_own, &mut lanes);
             }
         }
-        let own_keys = self.clock.rows_mut(length).skip(self.rows.key(1));
-        for ((row, heard), delay) in self.key.iter_mut().zip(own_keys).zip(&mut self.key_delays) {
-            row[..length].copy_from_slice(heard);
-            delay.exchange(&mut row[..length]);
+        let folded = self.clock.rows_mut(length).skip(self.rows.key(1)).take(main.len());
+        for (channel, (folded, delay)) in folded.zip(&mut self.key_delays).enumerate() {
+            let heard = if is_as_wide { &key[channel][..length] } else { folded };
+            if needs_key {
+                self.key[channel][..length].copy_from_slice(heard);
+                delay.exchange(&mut self.key[channel][..length]);
+            } else {
+                delay.push(heard);
+            }
         }
     }
 
     /// Draws the piece's gain, and its envelope if anything reads it.
     #[inline(always)]
-    fn run_cells(&mut self, length: usize, needs_envelope: bool, watch: &mut Watch) {
+    fn run_cells<S: Simd>(
+        &mut self,
+        simd: S,
+        length: usize,
+        needs_envelope: bool,
+        watch: &mut Watch,
+    ) {
         let linked_rows = [self.rows.key(Rows::LINKED), self.rows.main(Rows::LINKED)];
         loop {
-            let heard_rows = &linked_rows[..if self.control.needs_main() { 2 } else { 1 }];
+            let needs_main = self.control.needs_main();
+            let heard_rows = &linked_rows[..if needs_main { 2 } else { 1 }];
             let span = match self.pause.ends_after(&self.clock, heard_rows, length) {
                 Some(silent) => {
                     self.control.restart_detectors();
@@ -250,13 +284,20 @@ impl Engine {
                     None => return,
                 },
             };
-            if span.offset == 0
+            if self.midi.is_on
+                && span.offset == 0
                 && !span.frames.is_empty()
                 && let Some(message) = self.midi.step(self.lines.envelope_db(), &self.settings)
             {
                 watch.observer.control_change(watch.start + span.frames.start, message);
             }
-            self.lines.draw(&span, needs_envelope);
+            self.lines.draw(
+                simd,
+                &span,
+                &self.clock,
+                needs_envelope,
+                needs_main && self.lookahead_samples == 0,
+            );
             if span.ends_cell {
                 self.pause.step(&self.clock, heard_rows);
                 let origin = self.clock.origin();
@@ -266,7 +307,12 @@ impl Engine {
                         .contact(Contact { position: origin + contact.position, ..contact })
                 };
                 self.lines.extend(
-                    self.control.step(&self.clock, watch.wants_scope.then_some(&mut report as _)),
+                    self.control.step(
+                        simd,
+                        &self.clock,
+                        watch.wants_scope.then_some(&mut report as _),
+                    ),
+                    self.lookahead_samples == 0,
                 );
             }
         }

@@ -4,43 +4,103 @@
 use std::f64::consts::SQRT_2;
 
 use super::glide::Glide;
-use crate::settings::{HIGHEST_HZ, LOWEST_HZ};
+use crate::settings::band_edges;
+use crate::simd::*;
 
-/// Edges closer than this ratio are moved apart: a narrower band rings for too long.
-const NARROWEST: f32 = 1.12;
-/// Samples between sweeps for states that are about to decay into denormals.
-const SWEEP_SAMPLES: u32 = 64;
+/// Samples that are filtered at once. A sample must wait for the one before it, but a group of them
+/// is one matrix times the state and the inputs, which fills the vector lanes.
+const GROUP: usize = 4;
+const STATES: usize = 4;
 
-/// What the filter makes of one sample.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Split {
-    /// The band.
-    pub inside: f32,
-    /// The neighbourhood of its edges. `x + (g - 1) * inside + (sqrt(g) - 1) * edges` is a shelf of
-    /// gain `g` over the band, with no overshoot, and is exactly `x` when `g` is one.
-    pub edges: f32,
-}
+/// The state before a group, then its input. What has not come yet has no weight so far.
+type Known = [f64; STATES + GROUP];
+/// What each of the known values adds to four results.
+type Matrix = [[f64; 4]; STATES + GROUP];
 
 /// A trapezoidal state-variable low-pass in which each integrator is a resonator: the textbook
 /// low-pass to band-pass transform. With the low edge at zero it is the low-pass again.
+#[derive(Debug, Default)]
+struct Response {
+    /// The product of the edges' tangents.
+    centre: f64,
+    next_state: Matrix,
+    inside: Matrix,
+    edges: Matrix,
+}
+
+impl Response {
+    /// Runs the filter over a group, once for each known value, with that alone at one.
+    fn new(edges: [f32; 2]) -> Self {
+        let [low, high] = edges.map(|edge| f64::from(edge.max(0.0)) / (1.0 - f64::from(edge)));
+        let mut response = Self { centre: low * high, ..Self::default() };
+        let damping = 1.0 / (1.0 + response.centre);
+        let gain = (high - low) * damping;
+        // Solves the feedback loop.
+        let normal = 1.0 / (1.0 + gain * (SQRT_2 + gain));
+        for one in 0..STATES + GROUP {
+            let value = |index: usize| f64::from(u8::from(index == one));
+            let mut resonators = [[value(0), value(1)], [value(2), value(3)]];
+            for sample in 0..GROUP {
+                let [first, second] = resonators.map(|[main, held]| (main - held) * damping);
+                let outside = (value(STATES + sample) - (SQRT_2 + gain) * first - second) * normal;
+                let edges = gain * outside + first;
+                let inside = gain * edges + second;
+                for ([main, held], output) in resonators.iter_mut().zip([edges, inside]) {
+                    *main = 2.0 * output - *main;
+                    *held += 2.0 * response.centre * output;
+                }
+                response.inside[one][sample] = inside;
+                response.edges[one][sample] = SQRT_2 * edges;
+            }
+            response.next_state[one].copy_from_slice(resonators.as_flattened());
+        }
+        response
+    }
+}
+
+/// What the state and a group of inputs give. The state's terms are added last, since the next group
+/// waits for them.
+#[inline(always)]
+fn times<S: Simd>(matrix: &Matrix, known: &[f64x4<S>; STATES + GROUP]) -> f64x4<S> {
+    let mut terms = *known;
+    for (term, column) in terms.iter_mut().zip(matrix) {
+        *term *= f64x4::load_array_ref(term.simd, column);
+    }
+    ((terms[4] + terms[5]) + (terms[6] + terms[7]))
+        + ((terms[0] + terms[1]) + (terms[2] + terms[3]))
+}
+
+/// Each known value across a vector.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, known: &Known) -> [f64x4<S>; STATES + GROUP] {
+    let mut vectors = [f64x4::splat(simd, 0.0); _];
+    vectors.iter_mut().zip(known).for_each(|(vector, &value)| *vector = f64x4::splat(simd, value));
+    vectors
+}
+
+/// Moves on to the next group. A state that is nearly a denormal is dropped.
+#[inline(always)]
+fn move_on<S: Simd>(state: f64x4<S>, known: &mut Known) {
+    state
+        .abs()
+        .simd_gt(1e-24)
+        .select(state, f64x4::splat(state.simd, 0.0))
+        .store_slice(&mut known[..STATES]);
+}
+
 #[derive(Debug)]
 pub(crate) struct BandFilter {
     sample_rate: f32,
     /// Each edge as `t / (1 + t)`, where `t` is the tangent of its angle: a bounded form that can
-    /// glide without a tangent per sample.
+    /// glide without a tangent at each step.
     edges: Glide<2>,
     /// 0 when the filter is out of the path, 1 when it is in.
     presence: Glide<1>,
-    /// The product of the edges' tangents.
-    centre: f64,
-    width: f64,
-    /// `1 / (1 + centre)`.
-    damping: f64,
-    /// Solves the feedback loop.
-    normal: f64,
-    /// By channel, then resonator, then integrator.
-    states: Vec<[[f64; 2]; 2]>,
-    until_sweep: u32,
+    response: Response,
+    /// By channel.
+    known: Vec<Known>,
+    /// How much of the current group has come. Groups do not depend on the blocks.
+    filled: usize,
 }
 
 impl BandFilter {
@@ -49,42 +109,29 @@ impl BandFilter {
             sample_rate,
             edges: Glide::ZERO,
             presence: Glide::ZERO,
-            centre: 0.0,
-            width: 0.0,
-            damping: 0.0,
-            normal: 0.0,
-            states: vec![Default::default(); channels],
-            until_sweep: SWEEP_SAMPLES,
+            response: Response::default(),
+            known: vec![[0.0; _]; channels],
+            filled: 0,
         }
     }
 
     /// Moves the edges over `steps` samples. With both at the ends of their ranges it fades out.
     pub fn aim(&mut self, low_hz: f32, high_hz: f32, steps: u32) {
-        let is_wanted = low_hz > LOWEST_HZ || high_hz < HIGHEST_HZ;
-        if is_wanted {
+        let band = band_edges(low_hz, high_hz, self.sample_rate);
+        if let Some(edges_hz) = band {
+            let tangents = edges_hz.map(|hz| (std::f32::consts::PI * hz / self.sample_rate).tan());
             let starts = steps == 0 || self.is_idle();
-            if starts {
-                self.states.fill(Default::default());
-                self.presence = Glide::ZERO;
-                self.centre = 0.0;
-                self.until_sweep = SWEEP_SAMPLES;
-            }
-            let top_hz = 0.499 * self.sample_rate;
-            let low_hz = if low_hz > LOWEST_HZ { low_hz.min(top_hz / NARROWEST) } else { 0.0 };
-            let high_hz = if high_hz < HIGHEST_HZ {
-                high_hz.max(low_hz * NARROWEST).min(top_hz)
-            } else {
-                top_hz
-            };
-            let edges =
-                [low_hz, high_hz].map(|hz| (std::f32::consts::PI * hz / self.sample_rate).tan());
             self.edges.aim(
-                edges.map(|tangent| tangent / (1.0 + tangent)),
+                tangents.map(|tangent| tangent / (1.0 + tangent)),
                 if starts { 0 } else { steps },
             );
-            self.tune(self.edges.now());
+            if starts {
+                self.known.fill([0.0; _]);
+                self.filled = 0;
+                self.response = Response::new(self.edges.now());
+            }
         }
-        self.presence.aim([is_wanted.into()], steps);
+        self.presence.aim([band.is_some().into()], steps);
     }
 
     /// Whether `process` would pass everything, and can be left out.
@@ -93,66 +140,113 @@ impl BandFilter {
         self.presence.settled() == Some([0.0])
     }
 
-    fn tune(&mut self, edges: [f32; 2]) {
-        let [low, high] = edges.map(|edge| f64::from(edge.max(0.0)) / (1.0 - f64::from(edge)));
-        let centre = low * high;
-        if centre < self.centre {
-            // With the low edge at zero nothing would ever drain this state, and it would stay as DC.
-            for [_, held] in self.states.as_flattened_mut() {
-                *held = *held * centre / self.centre;
-            }
-        }
-        (self.centre, self.width, self.damping) = (centre, high - low, 1.0 / (1.0 + centre));
-        let gain = self.width * self.damping;
-        self.normal = 1.0 / (1.0 + gain * (SQRT_2 + gain));
-    }
-
-    /// Replaces each sample of `rows` with what `join` makes of its channel, its frame and its split.
+    /// Leaves in `rows` what is inside the band. `edge_rows`, if there are any, get the
+    /// neighbourhood of its edges: `x + (g - 1) * inside + (sqrt(g) - 1) * edges` is a shelf of gain
+    /// `g` over the band, with no overshoot, and is exactly `x` when `g` is one.
     #[inline(always)]
-    pub fn process<const N: usize>(
+    pub fn process<S: Simd, const N: usize>(
         &mut self,
+        simd: S,
         rows: &mut [[f32; N]],
+        edge_rows: &mut [[f32; N]],
         length: usize,
-        join: impl Fn(usize, usize, Split) -> f32,
     ) {
-        (0..length).for_each(|frame| self.split(rows, frame, &join));
+        // A channel that comes back starts from silence.
+        self.known[rows.len()..].fill([0.0; _]);
+        let mut done = 0;
+        while done < length {
+            let is_steady =
+                self.edges.settled().is_some() && self.presence.settled() == Some([1.0]);
+            let whole = (length - done) / GROUP * GROUP;
+            done = if is_steady && self.filled == 0 && whole > 0 {
+                self.whole_groups(simd, rows, edge_rows, done..done + whole)
+            } else {
+                self.one_group(simd, rows, edge_rows, done..length.min(done + GROUP - self.filled))
+            };
+        }
     }
 
+    /// Returns the end of `frames`.
     #[inline(always)]
-    fn split<const N: usize>(
+    fn whole_groups<S: Simd, const N: usize>(
         &mut self,
+        simd: S,
         rows: &mut [[f32; N]],
-        frame: usize,
-        join: impl Fn(usize, usize, Split) -> f32,
-    ) {
-        if self.edges.settled().is_none() {
-            let edges = self.edges.advance();
-            self.tune(edges);
-        }
-        self.until_sweep -= 1;
-        if self.until_sweep == 0 {
-            self.until_sweep = SWEEP_SAMPLES;
-            for value in self.states.as_flattened_mut().as_flattened_mut() {
-                *value = if value.abs() > 1e-24 { *value } else { 0.0 };
+        edge_rows: &mut [[f32; N]],
+        frames: std::ops::Range<usize>,
+    ) -> usize {
+        // Channels take turns, so that one is worked on while another waits for its state.
+        let Response { next_state, inside, edges, .. } = &self.response;
+        for start in frames.clone().step_by(GROUP) {
+            for (channel, (row, kept)) in rows.iter_mut().zip(&mut self.known).enumerate() {
+                let Some(group) = row[start..].first_chunk_mut::<GROUP>() else { break };
+                let (front, back) = f32x4::load_array_ref(simd, group).widen();
+                front.combine(back).store_slice(&mut kept[STATES..]);
+                let known = spread(simd, kept);
+                move_on(times(next_state, &known), kept);
+                *group = times(inside, &known).to_array().map(|value| value as f32);
+                if let Some(group) = edge_rows
+                    .get_mut(channel)
+                    .and_then(|row| row[start..].first_chunk_mut::<GROUP>())
+                {
+                    *group = times(edges, &known).to_array().map(|value| value as f32);
+                }
             }
         }
-        let [presence] = self.presence.advance();
-        let gain = self.width * self.damping;
-        for (channel, (row, state)) in rows.iter_mut().zip(&mut self.states).enumerate() {
-            let sample = row[frame];
-            let [first, second] = state.map(|[main, held]| (main - held) * self.damping);
-            let outside = (f64::from(sample) - (SQRT_2 + gain) * first - second) * self.normal;
-            let edges = gain * outside + first;
-            let inside = gain * edges + second;
-            for ([main, held], output) in state.iter_mut().zip([edges, inside]) {
-                *main = 2.0 * output - *main;
-                *held += 2.0 * self.centre * output;
+        frames.end
+    }
+
+    /// All or part of a group, while anything glides. Returns the end of `frames`.
+    #[inline(always)]
+    fn one_group<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        rows: &mut [[f32; N]],
+        edge_rows: &mut [[f32; N]],
+        frames: std::ops::Range<usize>,
+    ) -> usize {
+        if self.filled == 0 && self.edges.settled().is_none() {
+            self.retune();
+        }
+        let places = self.filled..self.filled + frames.len();
+        for (channel, (row, known)) in rows.iter_mut().zip(&mut self.known).enumerate() {
+            let row = &mut row[frames.clone()];
+            known[STATES + places.start..]
+                .iter_mut()
+                .zip(row.iter())
+                .for_each(|(known, &sample)| *known = sample.into());
+            let vectors = spread(simd, known);
+            let inside = times(&self.response.inside, &vectors).to_array();
+            self.presence.along(
+                row.iter_mut().zip(&inside[places.clone()]),
+                |[presence], (sample, &inside)| {
+                    *sample = presence * inside as f32 + (1.0 - presence) * *sample;
+                },
+            );
+            if let Some(row) = edge_rows.get_mut(channel) {
+                let edges = times(&self.response.edges, &vectors).to_array();
+                let edges = row[frames.clone()].iter_mut().zip(&edges[places.clone()]);
+                self.presence
+                    .along(edges, |[presence], (out, &edges)| *out = presence * edges as f32);
             }
-            let split = Split {
-                inside: presence * inside as f32 + (1.0 - presence) * sample,
-                edges: presence * (SQRT_2 * edges) as f32,
-            };
-            row[frame] = join(channel, frame, split);
+            if places.end == GROUP {
+                move_on(times(&self.response.next_state, &vectors), known);
+            }
+        }
+        self.presence.skip(frames.len());
+        self.filled = places.end % GROUP;
+        frames.end
+    }
+
+    fn retune(&mut self) {
+        self.edges.skip(GROUP);
+        let before = std::mem::replace(&mut self.response, Response::new(self.edges.now())).centre;
+        if self.response.centre < before {
+            // With the low edge at zero nothing would ever drain the held states, and they would stay as DC.
+            for [_, first, _, second, ..] in &mut self.known {
+                *first *= self.response.centre / before;
+                *second *= self.response.centre / before;
+            }
         }
     }
 }

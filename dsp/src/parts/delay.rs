@@ -16,18 +16,33 @@ impl Delay {
     /// Empties the delay and sets its length.
     pub fn reset(&mut self, length: usize) {
         self.ring.fill(0.0);
-        (self.length, self.oldest) = (length.min(self.ring.len()), 0);
+        self.length = length.min(self.ring.len());
+        self.oldest = 0;
     }
 
     /// Replaces `block` with what went in one delay earlier.
     #[inline(always)]
-    pub fn exchange(&mut self, mut block: &mut [f32]) {
-        while self.length > 0 && !block.is_empty() {
-            let count = block.len().min(self.length - self.oldest);
-            let (head, rest) = block.split_at_mut(count);
-            head.swap_with_slice(&mut self.ring[self.oldest..self.oldest + count]);
+    pub fn exchange(&mut self, block: &mut [f32]) {
+        self.pass(block.len(), |ring, start| {
+            ring.swap_with_slice(&mut block[start..][..ring.len()])
+        });
+    }
+
+    /// Takes `block` in, when nothing wants what comes out.
+    #[inline(always)]
+    pub fn push(&mut self, block: &[f32]) {
+        self.pass(block.len(), |ring, start| ring.copy_from_slice(&block[start..][..ring.len()]));
+    }
+
+    /// Gives `visit` each stretch of the ring that the next `frames` use, and its first frame.
+    #[inline(always)]
+    fn pass(&mut self, frames: usize, mut visit: impl FnMut(&mut [f32], usize)) {
+        let mut done = 0;
+        while self.length > 0 && done < frames {
+            let count = (frames - done).min(self.length - self.oldest);
+            visit(&mut self.ring[self.oldest..self.oldest + count], done);
             self.oldest = if self.oldest + count == self.length { 0 } else { self.oldest + count };
-            block = rest;
+            done += count;
         }
     }
 }

@@ -2,14 +2,18 @@
 //! allocates only then.
 
 mod band;
+mod coarse_hold;
 mod delay;
 mod glide;
 mod history;
 pub(crate) mod matrix;
 mod peak_hold;
+mod ring;
 
 pub(crate) use band::BandFilter;
+pub(crate) use coarse_hold::CoarseHold;
 pub(crate) use delay::Delay;
 pub(crate) use glide::{GLIDE_MS, Glide};
 pub(crate) use history::History;
 pub(crate) use peak_hold::PeakHold;
+pub(crate) use ring::Ring;

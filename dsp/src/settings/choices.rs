@@ -63,7 +63,7 @@ choices! {
         Ms5 "5" "5 ms" "The least that gets the gain down before a transient.",
         Ms10 "10" "10 ms" "Enough for voices and most instruments.",
         Ms20 "20" "20 ms" "Enough for kicks and most bass.",
-        Ms40 "40" "40 ms" "The softest attack, and the closest fit on the lowest bass.",
+        Ms40 "40" "40 ms" "Room for a softer attack, and the closest fit on the lowest bass.",
     }
     /// Where the key comes from.
     KeyInput {

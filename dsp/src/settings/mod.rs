@@ -1,10 +1,12 @@
 //! What the engine can be told. Every range and default stands once, in `table`.
 
+mod band;
 mod choices;
 mod parameter;
 mod table;
+mod versions;
 
+pub(crate) use band::band_edges;
 pub use choices::{Channels, KeyInput, KeySource, Listen, Lookahead, Mode, Side};
 pub use parameter::{Choice, Kind, Parameter, Unit};
-pub(crate) use table::{HIGHEST_HZ, LOWEST_HZ};
-pub use table::{Id, Settings};
+pub use table::{Group, Id, Settings};

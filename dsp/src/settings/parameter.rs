@@ -68,7 +68,7 @@ pub enum Kind {
     },
     /// A whole number from the first to the second.
     Integer(u8, u8),
-    /// An index into these. New choices go at the end: saved state holds the index.
+    /// An index into these. A released list never changes, since hosts spread it over 0 to 1.
     Choice(&'static [Choice]),
     /// Off (0) or on (1).
     Switch,

@@ -1,5 +1,6 @@
-//! The settings: field, type, default, lasting ID, name, range and help.
+//! The settings: field, type, default, lasting ID, name, group, range and help. New ones go last.
 
+use super::band::{HIGHEST_HZ, LOWEST_HZ};
 use super::choices::{Channels, KeyInput, KeySource, Listen, Lookahead, Mode, Side, Value};
 use super::parameter::{Kind, Parameter, Unit};
 
@@ -9,13 +10,43 @@ const fn number(min: f32, middle: f32, max: f32, unit: Unit) -> Kind {
 
 const PERCENT: Kind = number(0.0, 50.0, 100.0, Unit::Percent);
 const TRIM: Kind = number(-24.0, 0.0, 24.0, Unit::Db);
-pub(crate) const LOWEST_HZ: f32 = 20.0;
-pub(crate) const HIGHEST_HZ: f32 = 20_000.0;
 const LOW_EDGE: Kind = number(LOWEST_HZ, 400.0, 10_000.0, Unit::Hz(LOWEST_HZ));
 const HIGH_EDGE: Kind = number(40.0, 1_000.0, HIGHEST_HZ, Unit::Hz(HIGHEST_HZ));
 
+/// Settings that belong together.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Group {
+    /// What concerns all modes.
+    General,
+    /// Duck's law and timing.
+    Duck,
+    /// Follow's and Flatten's.
+    Levelling,
+    /// What the detector hears.
+    Key,
+    /// What the gain acts on, and what comes out.
+    Output,
+    /// The controller messages.
+    Midi,
+}
+
+impl Group {
+    /// Its name on screen. The general settings have none.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::General => "",
+            Self::Duck => "Duck",
+            Self::Levelling => "Follow and Flatten",
+            Self::Key => "Key",
+            Self::Output => "Output",
+            Self::Midi => "MIDI",
+        }
+    }
+}
+
 macro_rules! settings {
-    ($($variant:ident $field:ident: $type:ty = $default:expr, $id:literal, $name:literal, $kind:expr, $help:literal;)+) => {
+    ($($variant:ident $field:ident: $type:ty = $default:expr, $id:literal, $name:literal, $group:ident, $kind:expr, $help:literal;)+) => {
         /// Everything that sets the engine. Start from [`Settings::default`] and change fields;
         /// the engine takes a value out of range as the nearest one in it.
         #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,6 +71,13 @@ macro_rules! settings {
         impl Id {
             /// Every setting; `ALL[id as usize]` is `id`.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The group that hosts list it in.
+            pub fn group(self) -> Group {
+                match self {
+                    $(Self::$variant => Group::$group,)+
+                }
+            }
 
             /// Its names, range and help.
             pub fn parameter(self) -> &'static Parameter {
@@ -69,68 +107,74 @@ macro_rules! settings {
 }
 
 settings! {
-    Mode mode: Mode = Mode::Duck, "mode", "Mode", Kind::Choice(Mode::CHOICES),
+    Mode mode: Mode = Mode::Duck, "mode", "Mode", General, Kind::Choice(Mode::CHOICES),
         "Duck the main under the key, make it follow the key's envelope, or flatten its own.";
-    Threshold threshold_db: f32 = -24.0, "threshold", "Threshold", number(-72.0, -36.0, 0.0, Unit::Db),
+    Threshold threshold_db: f32 = -24.0, "threshold", "Threshold", Duck, number(-72.0, -36.0, 0.0, Unit::Db),
         "Key level above which the main is turned down.";
-    Ratio ratio: f32 = 4.0, "ratio", "Ratio", number(1.0, 4.0, 100.0, Unit::Ratio),
+    Ratio ratio: f32 = 4.0, "ratio", "Ratio", Duck, number(1.0, 4.0, 100.0, Unit::Ratio),
         "How firmly: at 4:1, each 4 dB of key over the threshold takes 3 dB off the main.";
-    Knee knee_db: f32 = 6.0, "knee", "Knee", number(0.0, 12.0, 24.0, Unit::Db),
+    Knee knee_db: f32 = 6.0, "knee", "Knee", Duck, number(0.0, 12.0, 24.0, Unit::Db),
         "Width of the zone around the threshold in which ducking sets in gradually.";
-    Range range_db: f32 = 24.0, "range", "Range", number(0.0, 24.0, 96.0, Unit::Db),
+    Range range_db: f32 = 24.0, "range", "Range", Duck, number(0.0, 24.0, 96.0, Unit::Db),
         "The most that the main is turned down.";
-    Hold hold_ms: f32 = 0.0, "hold", "Hold", number(0.0, 100.0, 1_000.0, Unit::Ms),
+    Hold hold_ms: f32 = 0.0, "hold", "Hold", Duck, number(0.0, 100.0, 1_000.0, Unit::Ms),
         "How long the main stays down after the key falls.";
-    Release release_ms: f32 = 80.0, "release", "Release", number(0.0, 200.0, 5_000.0, Unit::Ms),
+    Release release_ms: f32 = 80.0, "release", "Release", Duck, number(0.0, 200.0, 5_000.0, Unit::Ms),
         "Time to recover nine tenths of the reduction. At zero the gain follows the envelope, still without ripple.";
-    Amount amount_percent: f32 = 100.0, "amount", "Amount", PERCENT,
+    Amount amount_percent: f32 = 100.0, "amount", "Amount", Levelling, PERCENT,
         "How much of the change of level, in dB, Follow and Flatten apply.";
-    MaxBoost max_boost_db: f32 = 24.0, "max_boost", "Max boost", number(0.0, 24.0, 48.0, Unit::Db),
-        "The most that Follow and Flatten turn the main up. Nothing under -80 dB is turned up at all.";
-    Target target_db: f32 = -12.0, "target", "Target", number(-48.0, -24.0, 0.0, Unit::Db),
+    MaxBoost max_boost_db: f32 = 24.0, "max_boost", "Max boost", Levelling, number(0.0, 24.0, 48.0, Unit::Db),
+        "The most that Follow and Flatten turn the main up. A main that stays under -80 dB is not turned up at all.";
+    Target target_db: f32 = -12.0, "target", "Target", Levelling, number(-48.0, -24.0, 0.0, Unit::Db),
         "Peak level that Flatten aims for.";
-    Lookahead lookahead: Lookahead = Lookahead::Ms20, "lookahead", "Lookahead", Kind::Choice(Lookahead::CHOICES),
-        "How far the detector sees ahead, in ms. It is also the latency; a quarter of it is the attack.";
-    KeyInput key_input: KeyInput = KeyInput::Sidechain, "key_input", "Key input", Kind::Choice(KeyInput::CHOICES),
+    Lookahead lookahead: Lookahead = Lookahead::Ms20, "lookahead", "Lookahead", General, Kind::Choice(Lookahead::CHOICES),
+        "How far the detector sees ahead, in ms. It is also the latency, and the most of the attack that can come before an onset.";
+    KeyInput key_input: KeyInput = KeyInput::Sidechain, "key_input", "Key input", Key, Kind::Choice(KeyInput::CHOICES),
         "Take the key from the sidechain or from the main itself.";
-    KeySource key_source: KeySource = KeySource::Louder, "key_source", "Key source", Kind::Choice(KeySource::CHOICES),
+    KeySource key_source: KeySource = KeySource::Louder, "key_source", "Key source", Key, Kind::Choice(KeySource::CHOICES),
         "Which part of a stereo key the detector hears.";
-    KeyFrontier key_frontier: Side = Side::Both, "key_frontier", "Key frontier", Kind::Choice(Side::CHOICES),
+    KeyFrontier key_frontier: Side = Side::Both, "key_frontier", "Key frontier", Key, Kind::Choice(Side::CHOICES),
         "Follow both halves of the key's wave, or only the upper or the lower.";
-    KeyGain key_gain_db: f32 = 0.0, "key_gain", "Key gain", TRIM,
+    KeyGain key_gain_db: f32 = 0.0, "key_gain", "Key gain", Key, TRIM,
         "Gain on the key before the detector.";
-    KeyHighpass key_highpass_hz: f32 = LOWEST_HZ, "key_highpass", "Key high-pass", LOW_EDGE,
+    KeyHighpass key_highpass_hz: f32 = LOWEST_HZ, "key_highpass", "Key high-pass", Key, LOW_EDGE,
         "The detector ignores the key below this frequency (12 dB per octave).";
-    KeyLowpass key_lowpass_hz: f32 = HIGHEST_HZ, "key_lowpass", "Key low-pass", HIGH_EDGE,
+    KeyLowpass key_lowpass_hz: f32 = HIGHEST_HZ, "key_lowpass", "Key low-pass", Key, HIGH_EDGE,
         "The detector ignores the key above this frequency (12 dB per octave).";
-    Link link_percent: f32 = 100.0, "link", "Stereo link", PERCENT,
-        "At 100 % both channels get one gain; at 0 % each follows its own channel.";
-    Channels channels: Channels = Channels::Stereo, "channels", "Channels", Kind::Choice(Channels::CHOICES),
-        "Process left and right, or only the mid or the side of a stereo main.";
-    BandLow band_low_hz: f32 = LOWEST_HZ, "band_low", "Band from", LOW_EDGE,
+    Link link_percent: f32 = 100.0, "link", "Stereo link", Output, PERCENT,
+        "At 100 % all channels get one gain; at 0 % each follows its own channel.";
+    Channels channels: Channels = Channels::Stereo, "channels", "Channels", Output, Kind::Choice(Channels::CHOICES),
+        "Process all channels, or only the mid or the side of the front pair.";
+    BandLow band_low_hz: f32 = LOWEST_HZ, "band_low", "Band from", Duck, LOW_EDGE,
         "Duck only what lies above this frequency.";
-    BandHigh band_high_hz: f32 = HIGHEST_HZ, "band_high", "Band to", HIGH_EDGE,
+    BandHigh band_high_hz: f32 = HIGHEST_HZ, "band_high", "Band to", Duck, HIGH_EDGE,
         "Duck only what lies below this frequency.";
-    Mix mix_percent: f32 = 100.0, "mix", "Mix", PERCENT,
+    Mix mix_percent: f32 = 100.0, "mix", "Mix", Output, PERCENT,
         "Blend of the processed main with the untouched one, which is delayed to match.";
-    OutputGain output_gain_db: f32 = 0.0, "output_gain", "Output gain", TRIM,
+    OutputGain output_gain_db: f32 = 0.0, "output_gain", "Output gain", Output, TRIM,
         "Gain on whatever comes out.";
-    Listen listen: Listen = Listen::Processed, "listen", "Output", Kind::Choice(Listen::CHOICES),
+    Listen listen: Listen = Listen::Processed, "listen", "Output", Output, Kind::Choice(Listen::CHOICES),
         "Put out the processed main, the key, what was taken away (delta), or the envelope as a control signal.";
-    Bypass bypass: bool = false, "bypass", "Bypass", Kind::Switch,
+    Bypass bypass: bool = false, "bypass", "Bypass", General, Kind::Switch,
         "Pass the main untouched, with the same latency.";
-    Midi midi: bool = false, "midi", "MIDI out", Kind::Switch,
+    Midi midi: bool = false, "midi", "MIDI out", Midi, Kind::Switch,
         "Send the envelope as a MIDI controller.";
-    MidiChannel midi_channel: u8 = 1, "midi_channel", "MIDI channel", Kind::Integer(1, 16),
+    MidiChannel midi_channel: u8 = 1, "midi_channel", "MIDI channel", Midi, Kind::Integer(1, 16),
         "Channel of the controller messages.";
-    MidiController midi_controller: u8 = 1, "midi_cc", "MIDI CC", Kind::Integer(0, 119),
+    MidiController midi_controller: u8 = 1, "midi_cc", "MIDI CC", Midi, Kind::Integer(0, 119),
         "Controller number; 1 is the modulation wheel.";
-    MidiMin midi_min: u8 = 0, "midi_min", "MIDI min", Kind::Integer(0, 127),
+    MidiMin midi_min: u8 = 0, "midi_min", "MIDI min", Midi, Kind::Integer(0, 127),
         "Value sent for an envelope at or under -60 dB.";
-    MidiMax midi_max: u8 = 127, "midi_max", "MIDI max", Kind::Integer(0, 127),
+    MidiMax midi_max: u8 = 127, "midi_max", "MIDI max", Midi, Kind::Integer(0, 127),
         "Value sent for an envelope at or over 0 dB.";
-    MidiInvert midi_invert: bool = false, "midi_invert", "MIDI invert", Kind::Switch,
+    MidiInvert midi_invert: bool = false, "midi_invert", "MIDI invert", Midi, Kind::Switch,
         "Send the maximum for silence and the minimum for full level.";
+    Attack attack_ms: f32 = 20.0, "attack", "Attack", Duck, number(0.0, 40.0, 2_000.0, Unit::Ms),
+        "How long the main takes to go down. What fits in the lookahead comes before the key's onset, and the rest after.";
+    Speed speed_ms: f32 = 0.0, "speed", "Speed", Levelling, number(0.0, 600.0, 5_000.0, Unit::Ms),
+        "How long Follow and Flatten take to change the gain. At zero they reshape every note; from about a second they ride the level like a fader.";
+    Floor floor_db: f32 = -96.0, "floor", "Floor", Levelling, number(-96.0, -48.0, 0.0, Unit::Db),
+        "While the main is under this level the gain rests, so that pauses and room noise are not pulled up.";
 }
 
 impl Id {
@@ -146,28 +190,17 @@ impl Id {
 
     /// Whether it shapes the MIDI output and leaves the sound alone.
     pub fn is_midi(self) -> bool {
-        self.parameter().id.starts_with("midi")
+        self.group() == Group::Midi
     }
 
     /// Whether it has any effect in `mode`.
     pub fn applies_to(self, mode: Mode) -> bool {
-        match self {
-            Self::Threshold
-            | Self::Ratio
-            | Self::Knee
-            | Self::Range
-            | Self::Hold
-            | Self::Release => mode == Mode::Duck,
-            Self::BandLow | Self::BandHigh => mode == Mode::Duck,
-            Self::Amount | Self::MaxBoost => mode != Mode::Duck,
-            Self::Target => mode == Mode::Flatten,
-            Self::KeyInput
-            | Self::KeySource
-            | Self::KeyFrontier
-            | Self::KeyGain
-            | Self::KeyHighpass
-            | Self::KeyLowpass => mode != Mode::Flatten,
-            _ => true,
+        match self.group() {
+            Group::Duck => mode == Mode::Duck,
+            Group::Levelling if self == Self::Target => mode == Mode::Flatten,
+            Group::Levelling => mode != Mode::Duck,
+            Group::Key => mode != Mode::Flatten,
+            Group::General | Group::Output | Group::Midi => true,
         }
     }
 }

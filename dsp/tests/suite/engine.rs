@@ -58,12 +58,30 @@ proptest! {
 
 #[test]
 fn wild_fields_are_taken_as_the_nearest_in_range() {
-    let mut settings = Settings::default();
-    (settings.ratio, settings.hold_ms, settings.knee_db, settings.midi, settings.midi_channel) =
-        (-3.0, 1e9, f32::NAN, true, 0);
-    let (key, mut main) = (medley(1, RATE), vec![0.5; 9600]);
-    Engine::new(RATE as f32, &settings).unwrap().process(&mut [&mut main], &[&key[..5000]]);
-    assert_eq!(main[960..], [0.5; 8640]);
+    let run = |settings: &Settings| {
+        let (key, mut main) = (medley(1, RATE), vec![0.5; 24_000]);
+        Engine::new(RATE as f32, settings).unwrap().process(&mut [&mut main], &[&key[..5000]]);
+        main
+    };
+    type Field = fn(&mut Settings) -> &mut f32;
+    let cases: [(Field, f32, f32); 6] = [
+        (|settings| &mut settings.ratio, -3.0, 1.0),
+        (|settings| &mut settings.hold_ms, 1e9, 1000.0),
+        (|settings| &mut settings.attack_ms, -1.0, 0.0),
+        (|settings| &mut settings.threshold_db, f32::NEG_INFINITY, -72.0),
+        (|settings| &mut settings.output_gain_db, 1e30, 24.0),
+        (|settings| &mut settings.knee_db, f32::NAN, 6.0),
+    ];
+    for (field, wild, tame) in cases {
+        let [wild_output, tame_output] = [wild, tame].map(|value| {
+            let mut settings = Settings::default();
+            settings.threshold_db = -50.0;
+            *field(&mut settings) = value;
+            run(&settings)
+        });
+        assert!(wild_output == tame_output, "{wild}");
+        assert!(tame_output[960..].iter().any(|&sample| sample != 0.5) || tame == 1.0);
+    }
 }
 
 #[test]

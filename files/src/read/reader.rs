@@ -81,6 +81,18 @@ impl AudioReader {
         })
     }
 
+    /// The same audio without the channels past the first `count`, which a change of rate then does
+    /// not have to work on. Call it before reading.
+    pub fn first_channels(mut self, count: usize) -> Self {
+        if (1..self.format.channels).contains(&count) {
+            let rest = vec![Vec::new(); self.format.channels - count];
+            self.decoder = Box::new(FirstChannels { source: self.decoder, rest });
+            self.format.channels = count;
+            self.buffer.truncate(count);
+        }
+        self
+    }
+
     /// The same audio at another rate, still in time. Call it before reading.
     pub fn at_rate(mut self, sample_rate: u32) -> Result<Self> {
         if sample_rate != self.format.sample_rate {
@@ -180,6 +192,27 @@ impl AudioReader {
             .chain(broken)
             .map(|warning| format!("{}: {warning}", self.name))
             .collect()
+    }
+}
+
+struct FirstChannels {
+    source: Box<dyn Decoder>,
+    /// Room for the channels that are dropped.
+    rest: Block,
+}
+
+impl Decoder for FirstChannels {
+    fn decode(&mut self, block: &mut Block) -> Result<bool> {
+        let kept = block.len();
+        block.append(&mut self.rest);
+        let has_more = self.source.decode(block);
+        self.rest = block.split_off(kept);
+        self.rest.iter_mut().for_each(Vec::clear);
+        has_more
+    }
+
+    fn damage(&self) -> Option<String> {
+        self.source.damage()
     }
 }
 

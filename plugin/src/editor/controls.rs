@@ -24,16 +24,24 @@ const MIDI: Panel = ("MIDI", &[Id::Midi]);
 const MIDI_SETUP: [Id; 4] = [Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax];
 
 fn rows(mode: Mode) -> &'static [&'static [Panel]] {
-    const DUCK: Panel =
-        ("Duck", &[Id::Threshold, Id::Ratio, Id::Knee, Id::Range, Id::Hold, Id::Release]);
+    const DUCK: Panel = (
+        "Duck",
+        &[Id::Threshold, Id::Ratio, Id::Knee, Id::Range, Id::Attack, Id::Hold, Id::Release],
+    );
     match mode {
         Mode::Duck => {
             &[&[DUCK, ("Band", &[Id::BandLow, Id::BandHigh]), OUTPUT], &[KEY, STEREO, MIDI]]
         }
-        Mode::Follow => &[&[("Follow", &[Id::Amount, Id::MaxBoost]), STEREO, OUTPUT], &[KEY, MIDI]],
-        Mode::Flatten => {
-            &[&[("Flatten", &[Id::Target, Id::Amount, Id::MaxBoost]), STEREO, OUTPUT, MIDI]]
-        }
+        Mode::Follow => &[
+            &[("Follow", &[Id::Amount, Id::MaxBoost, Id::Speed, Id::Floor]), STEREO, OUTPUT],
+            &[KEY, MIDI],
+        ],
+        Mode::Flatten => &[&[
+            ("Flatten", &[Id::Target, Id::Amount, Id::MaxBoost, Id::Speed, Id::Floor]),
+            STEREO,
+            OUTPUT,
+            MIDI,
+        ]],
     }
 }
 
@@ -47,7 +55,7 @@ fn width(id: &Id) -> f32 {
 
 /// The control's name, without what its panel's title already says.
 fn caption(id: Id, title: &str) -> String {
-    let name = if id == Id::Listen { "Listen to" } else { id.parameter().name };
+    let name = id.parameter().name;
     let short =
         name.strip_prefix(title).map(str::trim).filter(|rest| !rest.is_empty()).unwrap_or(name);
     short[..1].to_uppercase() + &short[1..]

@@ -13,7 +13,7 @@ use crate::state::View;
 const SUMMARY_FRAMES: i64 = 64;
 /// The overlay is the textbook follower: instant attack, and this release time constant.
 pub const FOLLOWER_RELEASE_MS: f32 = 30.0;
-/// Contacts come up to one attack ahead of the frames. One further ahead is from before a reset.
+/// Contacts come up to one lookahead ahead of the frames. One further ahead is from before a reset.
 const LONGEST_LEAD_SECONDS: f32 = 0.05;
 
 /// The extremes over a stretch of frames.

@@ -9,8 +9,7 @@
 use std::ops::Range;
 use std::ptr::null_mut;
 
-/// The most channels that a bus is processed with.
-pub const MOST_CHANNELS: usize = 2;
+use crate::processor::MOST_CHANNELS;
 
 /// One bus as the host passed it.
 #[derive(Clone, Copy, Default)]
@@ -33,18 +32,19 @@ impl Bus<'_> {
 
     /// The agreed channels, each null if it is missing. A host that agrees on some of a bus's
     /// speakers may still pass them all, as Ardour does, and each is then in its usual place.
-    fn channels(&self) -> [*mut f32; MOST_CHANNELS] {
+    fn channels(self) -> impl Iterator<Item = *mut f32> {
         let is_in_place =
             self.speakers.checked_ilog2().is_some_and(|last| (last as usize) < self.given.len());
         let mut speakers = self.speakers;
-        std::array::from_fn(|index| {
-            if speakers == 0 {
-                return null_mut();
-            }
+        (0..self.width()).map(move |index| {
             let place = if is_in_place { speakers.trailing_zeros() as usize } else { index };
             speakers &= speakers - 1;
             self.given.get(place).copied().unwrap_or(null_mut())
         })
+    }
+
+    fn width(self) -> usize {
+        (self.speakers.count_ones() as usize).min(MOST_CHANNELS)
     }
 }
 
@@ -69,15 +69,15 @@ impl Buses<'_> {
     }
 }
 
-/// Room for a piece of a block. With all inputs copied here first, the host's buffers may overlap.
+/// Room for a piece of the main. The output is written only when all inputs have been read, so the
+/// host's buffers may overlap.
 pub struct Scratch {
     main: [[f32; Self::FRAMES]; MOST_CHANNELS],
-    key: [[f32; Self::FRAMES]; MOST_CHANNELS],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { main: [[0.0; _]; _], key: [[0.0; _]; _] }
+        Self { main: [[0.0; _]; _] }
     }
 }
 
@@ -100,24 +100,29 @@ impl Scratch {
             // SAFETY: the caller's; `copy` is as long as `frames`.
             unsafe { channel.add(start).copy_to_nonoverlapping(copy.as_mut_ptr(), length) };
         };
-        let width = (buses.output.speakers.count_ones() as usize).min(MOST_CHANNELS);
+        let width = buses.output.width();
         let mut main = self.main.each_mut().map(|copy| &mut copy[..length]);
-        for (channel, copy) in buses.main.channels().into_iter().zip(&mut main[..width]) {
+        for (channel, copy) in
+            buses.main.channels().chain(std::iter::repeat(null_mut())).zip(&mut main[..width])
+        {
             if channel.is_null() { copy.fill(0.0) } else { read(channel, copy) }
         }
-        let mut key_width = 0;
-        for channel in buses.key.channels().into_iter().filter(|channel| !channel.is_null()) {
-            read(channel, &mut self.key[key_width][..length]);
+        let (mut key, mut key_width): ([&[f32]; MOST_CHANNELS], _) = ([&[]; _], 0);
+        for (key, channel) in
+            key.iter_mut().zip(buses.key.channels().filter(|channel| !channel.is_null()))
+        {
+            // SAFETY: the caller's; nothing writes to the host's buffers until `work` has returned.
+            *key = unsafe { std::slice::from_raw_parts(channel.add(start), length) };
             key_width += 1;
         }
 
-        work(&mut main[..width], &self.key.each_ref().map(|copy| &copy[..length])[..key_width]);
+        work(&mut main[..width], &key[..key_width]);
 
         if buses.output.given.len() > width {
             // SAFETY: the caller's.
             unsafe { buses.silence(frames) };
         }
-        for (channel, copy) in buses.output.channels().into_iter().zip(main) {
+        for (channel, copy) in buses.output.channels().zip(&main) {
             if !channel.is_null() {
                 // SAFETY: the caller's.
                 unsafe { channel.add(start).copy_from_nonoverlapping(copy.as_ptr(), length) };

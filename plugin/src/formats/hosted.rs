@@ -79,10 +79,14 @@ impl Hosted {
         self.numbers.iter().position(|&known| known == number).map(|index| Id::ALL[index])
     }
 
-    pub fn activate(&self, sample_rate: f32) -> bool {
+    pub fn activate(&self, sample_rate: f32, channels: usize) -> bool {
         let lookahead = self.params.lookahead();
         self.agreed_lookahead.store(lookahead);
-        self.audio.lock().unwrap_or_else(PoisonError::into_inner).0.activate(sample_rate, lookahead)
+        self.audio.lock().unwrap_or_else(PoisonError::into_inner).0.activate(
+            sample_rate,
+            channels,
+            lookahead,
+        )
     }
 
     pub fn reset(&self) {

@@ -114,7 +114,7 @@ fn a_key_of_another_rate_width_and_length_ducks_in_time_and_the_output_keeps_its
         assert_eq!((output.sample_rate, output.channels.len(), output.frames()), (48_000, 3, RATE));
         for gain in output.channels {
             // The resampler rings a little ahead of the onset.
-            assert!(gain[RATE / 4 - 400] > 0.999 && gain[RATE / 2 + 1000] == 1.0);
+            assert!(gain[RATE / 4 - 1100] > 0.999 && gain[RATE / 2 + 1000] == 1.0);
             assert!(peak_db(&gain[RATE / 4 + 60..RATE / 2 - 100]) < -17.7);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use trundle_dsp::Id;
+use trundle_dsp::{Id, Settings};
 use trundle_files::Preset;
 use trundle_tests::built::{Scratch, source};
 use trundle_tests::signal::*;
@@ -10,12 +10,22 @@ use trundle_tests::signal::*;
 use crate::assert_says;
 
 #[test]
-fn a_version_1_preset_opens_whole_and_saves_again_unchanged() {
-    let (scratch, fixture) = (Scratch::default(), source("tests/fixtures/preset-1.toml"));
-    let preset = Preset::load(&fixture).unwrap();
-    assert_eq!(preset.settings, settings(include_str!("../../fixtures/settings-1.txt")));
-    preset.save(&scratch.path("again.toml")).unwrap();
-    assert_eq!(Preset::load(&scratch.path("again.toml")).unwrap(), preset);
+fn a_preset_of_every_version_opens_whole_and_saves_again_unchanged() {
+    let scratch = Scratch::default();
+    for version in 1..=Settings::VERSION {
+        let preset =
+            Preset::load(&source(&format!("tests/fixtures/preset-{version}.toml"))).unwrap();
+        assert_eq!(preset.settings, fixture_settings(version));
+        preset.save(&scratch.path("again.toml")).unwrap();
+        assert_eq!(Preset::load(&scratch.path("again.toml")).unwrap(), preset);
+    }
+}
+
+#[test]
+fn a_version_1_preset_keeps_its_narrow_band_and_an_attack_that_was_added_to_it() {
+    let text = "version = 1\n[settings]\nband_low = 1000\nband_high = 200\nAttack = 12\n";
+    let preset = Preset::parse(text.as_bytes()).unwrap();
+    assert_eq!(preset.settings, settings("band_low=1000 band_high=1120.1 attack=12"));
 }
 
 #[test]
@@ -59,7 +69,7 @@ fn a_broken_preset_is_named_with_its_fault() {
         ("version = 1\n[settings]\nratio = \n", "line 3"),
         ("version = 1\n[settings]\ntreshold = -3\n", "no setting `treshold`"),
         ("version = 1\n[settings]\nmode = \"gate\"\n", "one of duck, follow, flatten"),
-        ("version = 2\n[settings]\n", "newer Trundle"),
+        ("version = 99\n[settings]\n", "newer Trundle"),
         ("[package]\n", "not a Trundle preset"),
     ] {
         fs::write(scratch.path("bad.toml"), text).unwrap();

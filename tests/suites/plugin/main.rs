@@ -1,14 +1,17 @@
 //! The built bundles, in real hosts.
 
+mod attack;
 mod buses;
 mod contracts;
 mod faults;
 mod hosts;
+mod levelling;
 mod midi;
 mod modes;
 mod parameters;
 mod routing;
 mod state;
+mod surround;
 
 use trundle_files::Block;
 use trundle_tests::clap::Plugin;

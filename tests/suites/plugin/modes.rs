@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use trundle_dsp::{Id, gain_to_db};
+use trundle_dsp::{Id, Kind, gain_to_db, peak};
 use trundle_files::Preset;
 use trundle_tests::built::Scratch;
 use trundle_tests::clap::Plugin;
@@ -75,9 +75,11 @@ fn hold_and_release_take_the_times_that_they_say() {
             .unwrap();
         (last - RATE / 2) as f32 * 1000.0 / RATE as f32
     };
-    assert_near(recovery_ms(""), 2.0, 2.0);
-    assert_near(recovery_ms("hold=120"), 122.0, 2.0);
-    assert_near(recovery_ms("release=200"), 201.0, 2.0);
+    assert_near(recovery_ms("attack=0"), 2.0, 2.0);
+    assert_near(recovery_ms("attack=0 hold=120"), 122.0, 2.0);
+    assert_near(recovery_ms("attack=0 release=200"), 201.0, 2.0);
+    // The recovery has a curve too, of at most 10 ms.
+    assert_near(recovery_ms(""), 7.0, 2.0);
 }
 
 /// The mean distance in dB between `output` and `carrier` times `envelope`.
@@ -145,29 +147,32 @@ fn an_onset_after_a_quiet_stretch_is_not_boosted() {
 
 #[test]
 fn no_change_of_any_setting_clicks() {
-    // Any change of gain on a constant shows as a step. These last 20 ms: 0.001 a sample at most.
+    // Any change of gain on a constant shows as a step. A change over 20 ms moves by about a thousandth
+    // of the level in a sample, and by a few times that if it is even in dB.
     let (main, key) = (
         vec![vec![0.5; RATE], vec![0.2; RATE]],
-        vec![sine(RATE, 20.0, 0.4), sine(RATE, 30.0, 0.1)],
+        vec![
+            sine(RATE, 30.0, 0.3).iter().map(|sample| sample + 0.15).collect(),
+            sine(RATE, 40.0, 0.1),
+        ],
     );
-    for (id, there) in [
-        (Id::Mode, "follow"),
-        (Id::Mode, "flatten"),
-        (Id::Threshold, "0"),
-        (Id::Ratio, "1"),
-        (Id::Range, "0"),
-        (Id::Mix, "0"),
-        (Id::OutputGain, "6"),
-        (Id::Bypass, "on"),
-        (Id::Link, "0"),
-        (Id::Channels, "side"),
-        (Id::BandLow, "2000"),
-        (Id::BandHigh, "100"),
-        (Id::Listen, "delta"),
-        (Id::Listen, "envelope"),
-        (Id::Listen, "key"),
-    ] {
-        let start = settings(LAW);
+    let ends = |&id: &Id| {
+        let (min, max) = id.parameter().range();
+        let values = match id.parameter().kind {
+            Kind::Choice(choices) => (0..choices.len()).map(|index| index as f32).collect(),
+            // The top of this range would make every slope sixteen times as steep.
+            _ if id == Id::OutputGain => vec![min, 6.0],
+            _ => vec![min, max],
+        };
+        values.into_iter().map(move |value| (id, id.parameter().format(value)))
+    };
+    // The lookahead is the latency, and restarts the plugin.
+    let changes = Id::ALL.iter().filter(|&&id| id != Id::Lookahead).flat_map(ends);
+    let starts = ["", "mode=follow", "mode=flatten floor=-20"];
+    for ((id, there), start) in
+        changes.flat_map(|change| starts.map(|start| (change.clone(), start)))
+    {
+        let (there, start) = (&there, settings(&format!("{LAW} max_boost=6 {start}")));
         let mut plugin = Plugin::new(2, &start);
         let back = id.parameter().format(start.get(id));
         let events =
@@ -175,7 +180,9 @@ fn no_change_of_any_setting_clicks() {
         let output = plugin.activate(RATE as f64).run(&main, &key, 512, &events);
         let step =
             output.iter().map(|channel| largest_step(&channel[RATE / 3..])).fold(0.0, f32::max);
-        assert!(step < 0.003, "{id:?} to {there} steps by {step}");
+        let most =
+            0.005 * output.iter().map(|channel| peak(&channel[RATE / 3..])).fold(0.75, f32::max);
+        assert!(step < most, "{id:?} to {there} in {:?} steps by {step}", start.mode);
         assert_eq!((plugin.latency(), plugin.take_restarts()), (960, 0));
     }
 }

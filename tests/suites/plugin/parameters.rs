@@ -65,9 +65,10 @@ fn only_the_lookahead_is_not_automatable_and_every_other_is_on_a_remote_page() {
     let (params, mut buffer): (PluginParams, _) =
         (plugin.format.extension(), ParamInfoBuffer::new());
     for &id in Id::ALL {
-        let ParamInfo { id: param, flags, .. } =
+        let ParamInfo { id: param, flags, module, .. } =
             params.get_info(&plugin.format.handle(), id as u32, &mut buffer).unwrap();
         assert_eq!(flags.contains(ParamInfoFlags::IS_AUTOMATABLE), id != Id::Lookahead, "{id:?}");
+        assert_eq!(module, id.group().name().as_bytes());
         assert_eq!(paged.contains(&Some(param)), id != Id::Lookahead, "{id:?}");
         assert_eq!(flags.contains(ParamInfoFlags::IS_BYPASS), id == Id::Bypass, "{id:?}");
     }

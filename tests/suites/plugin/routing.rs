@@ -19,10 +19,8 @@ fn law_db(amplitude: f32) -> f32 {
 
 #[test]
 fn each_source_hears_its_part_of_the_key() {
-    let key = vec![sine(RATE, 100.0, 0.2), sine(RATE, 100.0, -0.6)];
-    for (source, amplitude) in
-        [("left", 0.2), ("right", 0.6), ("mid", 0.2), ("side", 0.4), ("louder", 0.6)]
-    {
+    let key = vec![sine(RATE, 100.0, 0.2), sine(RATE, 100.0, -0.8)];
+    for (source, amplitude) in [("left", 0.2), ("right", 0.8), ("mid", 0.3), ("side", 0.5)] {
         gains_db(&key, &format!("key_source={source}"))
             .into_iter()
             .for_each(|gain| assert_near(gain, law_db(amplitude), 0.02));
@@ -30,14 +28,27 @@ fn each_source_hears_its_part_of_the_key() {
 }
 
 #[test]
+fn the_louder_source_hears_either_channel() {
+    let [quiet, loud] = [0.1, 0.7].map(|amplitude| sine(RATE, 100.0, amplitude));
+    for key in [vec![quiet.clone(), loud.clone()], vec![loud, quiet]] {
+        assert_near(gains_db(&key, "")[0], law_db(0.7), 0.02);
+    }
+}
+
+#[test]
 fn each_frontier_hears_its_half_of_the_key() {
-    let key = stereo(sine(RATE, 100.0, 0.3).into_iter().map(|sample| sample - 0.2).collect());
-    for (frontier, amplitude) in [("upper", 0.1), ("lower", 0.5), ("both", 0.5)] {
-        assert_near(
-            gains_db(&key, &format!("key_frontier={frontier}"))[0],
-            law_db(amplitude),
-            0.02,
-        );
+    for (offset, upper, lower) in [(-0.2, 0.1, 0.5), (0.1, 0.4, 0.2)] {
+        let key =
+            stereo(sine(RATE, 100.0, 0.3).into_iter().map(|sample| sample + offset).collect());
+        for (frontier, amplitude) in
+            [("upper", upper), ("lower", lower), ("both", f32::max(upper, lower))]
+        {
+            assert_near(
+                gains_db(&key, &format!("key_frontier={frontier}"))[0],
+                law_db(amplitude),
+                0.02,
+            );
+        }
     }
 }
 
@@ -113,6 +124,17 @@ fn a_band_is_ducked_in_full_and_the_rest_is_left() {
             |hz: f64| level_at(&render(&stereo(sine(RATE, hz, 1.0)), &key, band)[0][STEADY], hz);
         assert_near(gain_db(inside_hz), law_db(0.5), 0.3);
         assert_near(gain_db(outside_hz), 0.0, 0.05);
+    }
+}
+
+#[test]
+fn crossed_or_equal_edges_duck_the_octave_or_more_between_them() {
+    let key = stereo(sine(RATE, 100.0, 0.5));
+    for band in ["band_low=1000 band_high=1000", "band_low=2000 band_high=500"] {
+        let gain_db =
+            |hz: f64| level_at(&render(&stereo(sine(RATE, hz, 1.0)), &key, band)[0][STEADY], hz);
+        assert_near(gain_db(1000.0), law_db(0.5), 0.1);
+        assert!(gain_db(800.0) < -7.5 && gain_db(100.0) > -0.1, "{band}");
     }
 }
 

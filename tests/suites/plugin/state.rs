@@ -5,9 +5,8 @@ use trundle_dsp::{Id, Settings};
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
 
-const VERSION_1: &str = include_str!("../../fixtures/state-1.json");
-/// What the version 1 state and preset hold: every setting but bypass, away from its default.
-const FIXTURE: &str = include_str!("../../fixtures/settings-1.txt");
+const STATES: [&str; 2] =
+    [include_str!("../../fixtures/state-1.json"), include_str!("../../fixtures/state-2.json")];
 
 fn loaded(state: &Value) -> Plugin {
     let mut plugin = Plugin::new(2, &settings("output_gain=-9 ratio=9 listen=delta"));
@@ -16,20 +15,24 @@ fn loaded(state: &Value) -> Plugin {
 }
 
 #[test]
-fn version_1_state_opens_whole_and_saves_again_unchanged() {
-    let state: Value = serde_json::from_str(VERSION_1).unwrap();
-    let mut plugin = loaded(&state);
-    assert_eq!(plugin.settings(), settings(FIXTURE));
-    let saved = plugin.format.save_json();
-    assert_eq!(saved["fields"], state["fields"]);
-    // The IDs are promised to hosts.
-    assert!(
-        state["params"]
-            .as_object()
-            .unwrap()
-            .iter()
-            .all(|(id, value)| saved["params"][id] == *value)
-    );
+fn state_of_every_version_opens_whole_and_saves_again_unchanged() {
+    for (state, version) in STATES.into_iter().zip(1..) {
+        let state: Value = serde_json::from_str(state).unwrap();
+        let mut plugin = loaded(&state);
+        assert_eq!(plugin.settings(), fixture_settings(version));
+        let saved = plugin.format.save_json();
+        assert_eq!(saved["fields"]["format"], Settings::VERSION.to_string());
+        assert_eq!(loaded(&saved).settings(), fixture_settings(version));
+        let view = |state: &Value| {
+            serde_json::from_str(state["fields"]["view"].as_str().unwrap()).unwrap()
+        };
+        // The IDs are promised to hosts.
+        for (before, after) in
+            [(&state["params"], &saved["params"]), (&view(&state), &view(&saved))]
+        {
+            assert!(before.as_object().unwrap().iter().all(|(id, value)| after[id] == *value));
+        }
+    }
 }
 
 #[test]
@@ -48,7 +51,7 @@ fn a_restored_instance_sounds_the_same_even_if_loaded_while_active() {
 
 #[test]
 fn state_cut_anywhere_is_refused_and_changes_nothing() {
-    let (whole, before) = (Plugin::new(2, &settings(FIXTURE)).save(), settings("ratio=9"));
+    let (whole, before) = (Plugin::new(2, &fixture_settings(2)).save(), settings("ratio=9"));
     let mut plugin = Plugin::new(2, &before);
     for length in (0..whole.len()).step_by(41) {
         assert!(!plugin.load(&whole[..length]), "{length} bytes");
@@ -60,7 +63,7 @@ fn state_cut_anywhere_is_refused_and_changes_nothing() {
 #[test]
 fn wild_values_give_defaults_and_not_the_loudest_setting() {
     let mut plugin = loaded(
-        &json!({"version": "0.1.0", "fields": {"view": "{\"size\": [1e30, -5], \"span_ms\": 0}"}, "params": {
+        &json!({"version": "0.1.0", "fields": {"format": "2", "view": "{\"size\": [1e30, -5], \"span_ms\": 0}"}, "params": {
             "output_gain": {"f32": 1e30}, "key_gain": {"f32": 25.0}, "max_boost": {"i32": 4000}, "ratio": {"f32": -1.0},
             "mode": {"i32": 77}, "listen": {"i32": -3}, "lookahead": {"string": "soon"}, "midi_channel": {"i32": 0},
         }}),
@@ -75,17 +78,17 @@ fn wild_values_give_defaults_and_not_the_loudest_setting() {
 #[test]
 fn older_state_gets_defaults_for_what_it_lacks() {
     let mut plugin = loaded(&json!({"params": {"threshold": {"f32": -12.0}}, "fields": {}}));
-    assert_eq!(plugin.settings(), settings("threshold=-12"));
+    assert_eq!(plugin.settings(), settings("threshold=-12 attack=5"));
 }
 
 #[test]
 fn newer_state_keeps_what_is_known() {
-    let mut state: Value = serde_json::from_str(VERSION_1).unwrap();
+    let mut state: Value = serde_json::from_str(STATES[1]).unwrap();
     (state["version"], state["fields"]["format"], state["fields"]["skin"]) =
         (json!("9.0.0"), json!("7"), json!("brass"));
     (state["params"]["drive"], state["params"]["listen"]) =
         (json!({"f32": 30.0}), json!({"i32": 4}));
-    let mut expected = settings(FIXTURE);
+    let mut expected = fixture_settings(2);
     expected.set(Id::Listen, Id::Listen.default_value());
     assert_eq!(loaded(&state).settings(), expected);
 }

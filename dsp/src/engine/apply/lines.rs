@@ -1,84 +1,166 @@
 //! Draws the gain and the envelope across each cell.
 
-use crate::clock::Span;
-use crate::engine::Row;
-use crate::engine::gain::Reading;
-use crate::level::{SILENCE_DB, amplitude, db_to_gain, greater};
+use super::guard::Guard;
+use crate::Side;
+use crate::clock::{Clock, PIECE, Span};
+use crate::engine::gain::{Envelope, Reading};
+use crate::engine::key::Rows;
+use crate::level::{SILENCE_DB, greater};
+use crate::simd::*;
+
+type PaddedRow = [f32; PIECE + LANES];
 
 /// A value at the start and at the end of the current cell.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Line {
     from: f32,
     to: f32,
+    /// How much more it rises in this cell than in the last. It is drawn as a parabola through all
+    /// three points, since the corners of straight lines would be the loudest click that is left.
+    bend: f32,
 }
 
 impl Line {
-    #[inline(always)]
-    fn extend(&mut self, to: f32) {
-        *self = Self { from: self.to, to };
+    const fn flat(value: f32) -> Self {
+        Self { from: value, to: value, bend: 0.0 }
     }
 
     #[inline(always)]
-    fn draw(self, row: &mut Row, span: &Span, cell_samples: usize) {
-        let slope = (self.to - self.from) / cell_samples as f32;
-        for (value, index) in row[span.frames.clone()].iter_mut().zip(span.offset as i32..) {
-            *value = self.from + slope * index as f32;
+    fn extend(&mut self, to: f32) {
+        let rise = to - self.to;
+        // More would overshoot.
+        let most = rise.abs();
+        *self = Self {
+            from: self.to,
+            to,
+            bend: greater(-most, -greater(-most, self.to - self.from - rise)),
+        };
+    }
+
+    /// May also write a few samples past the span, which the next one writes again.
+    #[inline(always)]
+    fn draw<S: Simd>(self, simd: S, row: &mut PaddedRow, span: &Span, shares: &[f32]) {
+        let (slope, curve) = (self.to - self.from - 0.5 * self.bend, 0.5 * self.bend);
+        let length = span.frames.len().next_multiple_of(LANES);
+        let groups = row[span.frames.start..][..length].as_chunks_mut::<LANES>().0;
+        for (group, shares) in
+            groups.iter_mut().zip(shares[span.offset..][..length].as_chunks::<LANES>().0)
+        {
+            let share = f32x8::load_array_ref(simd, shares);
+            (share * (share * curve + slope) + self.from).store_array(group);
         }
     }
 }
 
-#[derive(Debug)]
-pub(in crate::engine) struct Lines {
-    cell_samples: usize,
-    /// By channel: the gain, and the envelope in dB.
-    lines: Vec<(Line, Line)>,
-    /// One piece of each, by channel, in line with the delayed main.
-    pub gains: Vec<Row>,
-    pub envelopes: Vec<Row>,
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Channel {
+    gain: Line,
+    envelopes: [Envelope; 2],
+    guard: Guard,
 }
 
-const REST: (Line, Line) =
-    (Line { from: 1.0, to: 1.0 }, Line { from: SILENCE_DB as f32, to: SILENCE_DB as f32 });
+const REST: Channel =
+    Channel { gain: Line::flat(1.0), envelopes: [Envelope::SILENCE; 2], guard: Guard::NEW };
+
+#[derive(Debug)]
+pub(in crate::engine) struct Lines {
+    /// How far through a cell each of its samples is, and a few more.
+    shares: Vec<f32>,
+    rows: Rows,
+    /// The half of the key that is being followed.
+    pub side: Side,
+    channels: Vec<Channel>,
+    /// Whether the latest reading was for all channels.
+    is_linked: bool,
+    /// How many channels are drawn in this piece: one while they are all alike.
+    drawn: usize,
+    /// One piece of each, by channel, in line with the delayed main.
+    gains: Vec<PaddedRow>,
+    envelopes: Vec<PaddedRow>,
+}
 
 impl Lines {
-    pub fn new(cell_samples: usize, channels: usize) -> Self {
+    pub fn new(cell_samples: usize, rows: Rows) -> Self {
         Self {
-            cell_samples,
-            lines: vec![REST; channels],
-            gains: vec![[0.0; _]; channels],
-            envelopes: vec![[0.0; _]; channels],
+            shares: (0..cell_samples + LANES)
+                .map(|index| index as f32 / cell_samples as f32)
+                .collect(),
+            rows,
+            channels: vec![REST; rows.channels],
+            side: Side::Both,
+            is_linked: true,
+            drawn: 1,
+            gains: vec![[0.0; _]; rows.channels],
+            envelopes: vec![[0.0; _]; rows.channels],
         }
     }
 
     pub fn reset(&mut self) {
-        self.lines.fill(REST);
+        self.channels.fill(REST);
+        self.is_linked = true;
+        self.drawn = 1;
+    }
+
+    /// `stays_linked` says that each reading of the piece will be for all channels.
+    #[inline(always)]
+    pub fn start_piece(&mut self, stays_linked: bool) {
+        let first = self.channels[0];
+        self.channels[self.drawn..].fill(first);
+        let are_alike =
+            stays_linked && self.is_linked && self.channels.iter().all(|channel| *channel == first);
+        self.drawn = if are_alike { 1 } else { self.channels.len() };
+    }
+
+    #[inline(always)]
+    pub fn gains(&self, channel: usize) -> &PaddedRow {
+        &self.gains[channel.min(self.drawn - 1)]
+    }
+
+    /// The envelope at a frame of the piece, never under the `key` there.
+    #[inline(always)]
+    pub fn envelope(&self, channel: usize, frame: usize, key: f32) -> f32 {
+        greater(self.envelopes[channel.min(self.drawn - 1)][frame], self.side.rectify(key))
     }
 
     /// Starts the next cell, with a reading for each channel or one for all.
     #[inline(always)]
-    pub fn extend(&mut self, readings: &[Reading]) {
-        let mut latest = (1.0, 0.0);
-        for (channel, (gain, envelope)) in self.lines.iter_mut().enumerate() {
-            if let Some(reading) = readings.get(channel) {
-                latest = (db_to_gain(reading.gain_db), reading.key_db);
+    pub fn extend(&mut self, readings: &[Reading], is_guarded: bool) {
+        self.is_linked = readings.len() == 1;
+        for (index, channel) in self.channels[..self.drawn].iter_mut().enumerate() {
+            let reading = &readings[index.min(readings.len() - 1)];
+            channel.gain.extend(reading.gain);
+            channel.envelopes = [channel.envelopes[1], reading.envelope];
+            if is_guarded {
+                channel.guard.start_cell(reading.ceiling);
             }
-            gain.extend(latest.0);
-            envelope.extend(latest.1);
         }
     }
 
+    /// Draws the span that `clock` has just given.
     #[inline(always)]
-    pub fn draw(&mut self, span: &Span, needs_envelope: bool) {
-        for ((gain, _), row) in self.lines.iter().zip(&mut self.gains) {
-            gain.draw(row, span, self.cell_samples);
+    pub fn draw<S: Simd>(
+        &mut self,
+        simd: S,
+        span: &Span,
+        clock: &Clock,
+        needs_envelope: bool,
+        is_guarded: bool,
+    ) {
+        for (index, (channel, row)) in
+            self.channels[..self.drawn].iter_mut().zip(&mut self.gains).enumerate()
+        {
+            channel.gain.draw(simd, row, span, &self.shares);
+            if is_guarded {
+                let lane = if self.is_linked { Rows::LINKED } else { 1 + index };
+                channel
+                    .guard
+                    .limit(&mut row[span.frames.clone()], clock.passed(self.rows.main(lane), span));
+            }
         }
         if needs_envelope {
-            for ((_, Line { from, to }), row) in self.lines.iter().zip(&mut self.envelopes) {
-                Line { from: amplitude((*from).into()), to: amplitude((*to).into()) }.draw(
-                    row,
-                    span,
-                    self.cell_samples,
-                );
+            for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
+                let [from, to] = channel.envelopes.map(Envelope::amplitude);
+                Line { from, to, bend: 0.0 }.draw(simd, row, span, &self.shares);
             }
         }
     }
@@ -86,8 +168,8 @@ impl Lines {
     /// The loudest channel's, at the end of the current cell.
     #[inline(always)]
     pub fn envelope_db(&self) -> f32 {
-        self.lines
-            .iter()
-            .fold(SILENCE_DB as f32, |loudest, (_, envelope)| greater(envelope.to, loudest))
+        self.channels[..self.drawn].iter().fold(SILENCE_DB as f32, |loudest, channel| {
+            greater(channel.envelopes[1].own_db, loudest)
+        })
     }
 }

@@ -1,10 +1,13 @@
 //! Applies the gain to the chosen part of the main, and chooses what comes out.
 
+use std::ops::Range;
+
 use super::Lines;
 use crate::engine::{FRONT, Row};
 use crate::level::db_to_gain;
 use crate::parts::matrix::{self, MID, UNCHANGED};
 use crate::parts::{BandFilter, Glide};
+use crate::simd::Simd;
 use crate::{Channels, Listen, Mode, Settings};
 
 /// Picks the part of the main that the gain acts on. Mid and side are of the front pair, and leave
@@ -29,6 +32,12 @@ impl PartOfMain {
         };
         self.front.aim(weights, steps);
         self.rest.aim([(channels == Channels::Stereo).into()], steps);
+    }
+
+    /// Whether `pick` would give all of the main.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        self.front.settled() == Some(UNCHANGED) && self.rest.settled() == Some([1.0])
     }
 
     /// Lets a piece go by unpicked.
@@ -60,6 +69,8 @@ impl PartOfMain {
 pub(in crate::engine) struct OutputStage {
     part: PartOfMain,
     band: BandFilter,
+    /// Room for the neighbourhood of the band's edges, by channel.
+    edges: Vec<Row>,
     weights: Glide<4>,
 }
 
@@ -68,6 +79,7 @@ impl OutputStage {
         Self {
             part: PartOfMain::new(channels),
             band: BandFilter::new(sample_rate, channels),
+            edges: vec![[0.0; _]; channels],
             weights: Glide::ZERO,
         }
     }
@@ -94,38 +106,60 @@ impl OutputStage {
         !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0]))
     }
 
-    /// Turns a piece of the delayed `main` into the output.
+    /// Makes `frames` of `output` from a piece of the delayed `main`.
     #[inline(always)]
-    pub fn process(&mut self, main: &mut [Row], key: &[Row], lines: &Lines, length: usize) {
-        let needs_key = self.needs_key();
-        let change = self.part.pick(main, length);
-        if self.band.is_idle() {
-            for (change, gain) in change.iter_mut().zip(&lines.gains) {
-                change[..length]
-                    .iter_mut()
-                    .zip(gain)
-                    .for_each(|(sample, gain)| *sample *= gain - 1.0);
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        main: &[Row],
+        key: &[Row],
+        lines: &Lines,
+        output: &mut [&mut [f32]],
+        frames: Range<usize>,
+    ) {
+        let (length, needs_key) = (frames.len(), self.needs_key());
+        let output = output.iter_mut().map(|channel| &mut channel[frames.clone()]).enumerate();
+        if self.part.is_whole() && self.band.is_idle() && !needs_key {
+            // The usual case, in one pass.
+            for (channel, output) in output {
+                let frames = output.iter_mut().zip(main[channel].iter().zip(lines.gains(channel)));
+                self.weights.along(frames, |[dry, wet, ..], (out, (main, gain))| {
+                    *out = dry * main + wet * (main * (gain - 1.0))
+                });
             }
-        } else {
-            self.band.process(change, length, |channel, frame, split| {
-                let gain = lines.gains[channel][frame];
-                (gain - 1.0) * split.inside + (gain.sqrt() - 1.0) * split.edges
-            });
+            return self.weights.skip(length);
         }
 
-        for (channel, (main, change)) in main.iter_mut().zip(change).enumerate() {
-            let frames = main[..length].iter_mut().zip(change.iter());
+        let change = self.part.pick(main, length);
+        let has_band = !self.band.is_idle();
+        if has_band {
+            self.band.process(simd, change, &mut self.edges, length);
+        }
+        for (channel, output) in output {
+            let changes = change[channel][..length].iter_mut().zip(lines.gains(channel));
+            if has_band {
+                let shelf = |((inside, gain), edges): ((&mut f32, &f32), &f32)| {
+                    *inside = (gain - 1.0) * *inside + (gain.abs().sqrt() - 1.0) * edges
+                };
+                changes.zip(&self.edges[channel]).for_each(shelf);
+            } else {
+                changes.for_each(|(sample, gain)| *sample *= gain - 1.0);
+            }
+            let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));
             if needs_key {
-                let frames = frames.zip(key[channel].iter().zip(&lines.envelopes[channel]));
+                let frames = frames.zip(key[channel].iter().enumerate());
                 self.weights.along(
                     frames,
-                    |[dry, wet, of_key, of_envelope], ((main, change), (key, envelope))| {
-                        *main = dry * *main + wet * change + of_key * key + of_envelope * envelope;
+                    |[dry, wet, of_key, of_envelope], ((out, (main, change)), (frame, &key))| {
+                        *out = dry * main
+                            + wet * change
+                            + of_key * key
+                            + of_envelope * lines.envelope(channel, frame, key);
                     },
                 );
             } else {
-                self.weights.along(frames, |[dry, wet, ..], (main, change)| {
-                    *main = dry * *main + wet * change
+                self.weights.along(frames, |[dry, wet, ..], (out, (main, change))| {
+                    *out = dry * main + wet * change
                 });
             }
         }

@@ -1,6 +1,7 @@
-//! Hold and release, which only ever slow the recovery.
+//! Hold, release, and the straight part of a long attack.
 
-use crate::detector::Grid;
+use super::attack::Attack;
+use super::laws::Timing;
 use crate::parts::PeakHold;
 use crate::{Id, Settings};
 
@@ -11,15 +12,24 @@ const ARRIVED_DB: f32 = 1e-4;
 pub(super) struct Ballistics {
     hold: PeakHold,
     hold_cells: u32,
+    /// Share of the wanted reduction that one cell of attack adds.
+    fade: f32,
     /// Share of the way that is left after one cell of release.
     remainder: f32,
     reduction_db: f32,
 }
 
 impl Ballistics {
-    pub fn new(grid: Grid) -> Self {
-        let longest = grid.cells(Id::Hold.parameter().range().1) as usize;
-        Self { hold: PeakHold::new(longest), hold_cells: 0, remainder: 0.0, reduction_db: 0.0 }
+    pub fn new(timing: Timing) -> Self {
+        let longest =
+            timing.grid.cells(Id::Hold.parameter().range().1) as usize + timing.ahead_cells;
+        Self {
+            hold: PeakHold::new(longest),
+            hold_cells: 0,
+            fade: 1.0,
+            remainder: 0.0,
+            reduction_db: 0.0,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -27,8 +37,11 @@ impl Ballistics {
         self.reduction_db = 0.0;
     }
 
-    pub fn aim(&mut self, grid: Grid, settings: &Settings) {
-        self.hold_cells = grid.cells(settings.hold_ms).round() as u32;
+    pub fn aim(&mut self, settings: &Settings, attack: Attack, timing: Timing) {
+        let grid = timing.grid;
+        self.fade = 1.0 / attack.fade_cells as f32;
+        // A duck that starts early must not also end early.
+        self.hold_cells = grid.cells(settings.hold_ms).round() as u32 + timing.ahead_cells as u32;
         self.remainder = 0.1f32.powf(1.0 / grid.cells(settings.release_ms));
     }
 
@@ -36,7 +49,11 @@ impl Ballistics {
     pub fn step(&mut self, wanted_db: f32) -> f32 {
         let wanted_db = self.hold.step(wanted_db, self.hold_cells);
         let left_db = (self.reduction_db - wanted_db) * self.remainder;
-        self.reduction_db = wanted_db + if left_db > ARRIVED_DB { left_db } else { 0.0 };
+        self.reduction_db = if left_db > ARRIVED_DB {
+            wanted_db + left_db
+        } else {
+            wanted_db.min(self.reduction_db + self.fade * wanted_db)
+        };
         self.reduction_db
     }
 }

@@ -1,60 +1,80 @@
 //! Runs the lanes that are needed, and blends their laws and the link.
 
 use super::handover::Handover;
-use super::lane::{Lane, Parts, Reading};
-use super::laws::{self, COUNT, NEEDS_MAIN, Timing};
+use super::lane::{Lane, Reading};
+use super::laws::{self, COUNT, NEEDS_MAIN, Parts, Timing};
 use crate::clock::Clock;
-use crate::detector::{Grid, OnContact};
-use crate::engine::key::{Hearing, Rows};
-use crate::parts::GLIDE_MS;
+use crate::detector::OnContact;
+use crate::engine::key::{Hearing, Levels, Rows};
+use crate::parts::{GLIDE_MS, Glide};
+use crate::simd::Simd;
 use crate::{Channels, Mode, Settings, Side};
 
-/// The share of the lookahead that is spent on Duck's attack; the detector has the rest. Less makes
-/// the duck thump on a bass; more makes the detector late at the ends of low notes.
-const ATTACK_SHARE: f32 = 0.25;
+/// What the coming cell needs. It changes only during a handover, so it is kept.
+#[derive(Debug, Clone, Copy, Default)]
+struct Plan {
+    parts: Parts,
+    needs_main: bool,
+    needs_own: bool,
+    /// Whether the linked lane's laws run, and whether its own detectors feed them.
+    needs_linked: bool,
+    linked_are_needed: bool,
+    is_settled: bool,
+}
 
 #[derive(Debug)]
 pub(in crate::engine) struct Control {
     rows: Rows,
     timing: Timing,
-    hearing: Hearing,
+    lookahead_samples: usize,
+    side: Side,
+    /// How much of the positive and of the negative samples is heard.
+    halves: Glide<2>,
     glide_cells: u32,
     /// The lookahead, and a little for the envelope to settle.
     warm_up_cells: u32,
     laws: Handover<COUNT>,
     link: Handover<1>,
-    /// The linked lane, which hears the loudest channel and always runs. Then one for each channel,
+    /// The share that the loudest of the channels' own levels has in the linked lane's.
+    stand_in: Handover<1>,
+    /// The linked lane, which hears the loudest channel. Then one for each channel,
     /// which run only while the link is under 100 %.
     lanes: Vec<Lane>,
     own_are_running: bool,
+    linked_are_needed: bool,
+    plan: Plan,
     /// By channel.
     readings: Vec<Reading>,
 }
 
 impl Control {
-    pub fn new(grid: Grid, rows: Rows) -> Self {
+    pub fn new(timing: Timing, rows: Rows) -> Self {
         Self {
             rows,
-            timing: Timing { grid, delay_cells: 0 },
-            hearing: Hearing { lookahead_samples: 0, side: Side::Both },
-            glide_cells: grid.cells(GLIDE_MS).ceil() as u32,
+            timing,
+            lookahead_samples: 0,
+            side: Side::Both,
+            halves: Glide::ZERO,
+            glide_cells: timing.grid.cells(GLIDE_MS).ceil() as u32,
             warm_up_cells: 0,
             laws: Handover::ZERO,
             link: Handover::ZERO,
-            lanes: (0..rows.lanes()).map(|_| Lane::new(grid)).collect(),
+            stand_in: Handover::ZERO,
+            linked_are_needed: true,
+            lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
             own_are_running: false,
+            plan: Plan::default(),
             readings: vec![Reading::REST; rows.channels],
         }
     }
 
-    pub fn reset(&mut self, latency_samples: usize) {
-        let cell = self.timing.grid.cell_samples;
-        self.timing.delay_cells =
-            (ATTACK_SHARE * latency_samples as f32 / cell as f32).round() as usize;
-        self.hearing.lookahead_samples = latency_samples - self.timing.delay_cells * cell;
-        self.warm_up_cells = (latency_samples / cell) as u32 + self.glide_cells;
+    pub fn reset(&mut self, lookahead_samples: usize) {
+        self.lookahead_samples = lookahead_samples;
+        self.timing.lookahead_cells = lookahead_samples / self.timing.grid.cell_samples;
+        self.warm_up_cells = self.timing.lookahead_cells as u32 + self.glide_cells;
         self.lanes.iter_mut().for_each(Lane::stop);
         self.own_are_running = false;
+        self.linked_are_needed = true;
     }
 
     /// Starts the detectors afresh. A hold or a release carries on.
@@ -65,60 +85,126 @@ impl Control {
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
         let steps = if at_once { 0 } else { self.glide_cells };
         self.lanes.iter_mut().for_each(|lane| lane.laws.aim(settings, self.timing, steps));
-        self.hearing.side =
-            if settings.mode == Mode::Flatten { Side::Both } else { settings.key_frontier };
+        self.side = if settings.mode == Mode::Flatten { Side::Both } else { settings.key_frontier };
+        self.halves.aim([Side::Lower, Side::Upper].map(|other| (self.side != other).into()), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.warm_up_cells, steps);
         let link =
             if settings.channels == Channels::Stereo { settings.link_percent / 100.0 } else { 1.0 };
-        self.link.aim([link], if self.own_are_running { 0 } else { self.warm_up_cells }, steps);
+        self.stand_in.aim([(link < 1.0).into()], self.warm_up_cells, steps);
+        self.link.aim(
+            [link],
+            if self.own_are_running && self.plan.needs_linked { 0 } else { self.warm_up_cells },
+            steps,
+        );
+        self.make_plan();
     }
 
-    #[inline(always)]
-    fn needed_laws(&self) -> [bool; COUNT] {
-        std::array::from_fn(|law| !self.laws.rests_at(law, 0.0))
+    fn make_plan(&mut self) {
+        let laws: [bool; COUNT] = std::array::from_fn(|law| !self.laws.rests_at(law, 0.0));
+        self.plan = Plan {
+            parts: Parts { shares: self.laws.shares, needed: laws },
+            needs_main: laws
+                .into_iter()
+                .zip(NEEDS_MAIN)
+                .any(|(is_needed, needs_main)| is_needed && needs_main),
+            needs_own: !self.link.rests_at(0, 1.0) || !self.stand_in.rests_at(0, 0.0),
+            needs_linked: !self.link.rests_at(0, 0.0),
+            linked_are_needed: !self.stand_in.rests_at(0, 1.0),
+            is_settled: self.laws.rests() && self.link.rests() && self.stand_in.rests(),
+        };
     }
 
     #[inline(always)]
     pub fn needs_main(&self) -> bool {
-        self.needed_laws()
-            .into_iter()
-            .zip(NEEDS_MAIN)
-            .any(|(is_needed, needs_main)| is_needed && needs_main)
+        self.plan.needs_main
+    }
+
+    /// Whether each channel has a lane of its own.
+    #[inline(always)]
+    pub fn needs_own(&self) -> bool {
+        self.plan.needs_own
     }
 
     /// The half of the key that is being followed.
     pub fn side(&self) -> Side {
-        self.hearing.side
+        self.side
     }
 
     /// Takes the cell that `clock` has just ended. Returns a reading for each channel, or one for all.
     #[inline(always)]
-    pub fn step(&mut self, clock: &Clock, mut on_contact: OnContact) -> &[Reading] {
-        let (needed, needs_main, needs_own) =
-            (self.needed_laws(), self.needs_main(), !self.link.rests_at(0, 1.0));
-        let [link] = self.link.advance(self.glide_cells);
-        let parts = Parts { shares: self.laws.advance(self.glide_cells), needed };
+    pub fn step<S: Simd>(&mut self, simd: S, clock: &Clock, on_contact: OnContact) -> &[Reading] {
+        let Plan { needs_main, needs_own, is_settled, .. } = self.plan;
+        if !is_settled {
+            self.laws.advance(self.glide_cells);
+            self.link.advance(self.glide_cells);
+            self.stand_in.advance(self.glide_cells);
+            self.make_plan();
+        }
+
+        let ([link], parts) = (self.link.shares, &self.plan.parts);
         if std::mem::replace(&mut self.own_are_running, needs_own) && !needs_own {
             self.lanes[1..].iter_mut().for_each(Lane::stop);
         }
-        let running = if needs_own { self.lanes.len() } else { 1 };
-        let mut linked = Reading::REST;
-        for (index, lane) in self.lanes[..running].iter_mut().enumerate() {
-            let main = needs_main.then(|| clock.cell(self.rows.main(index)));
-            let levels = lane.detectors.step(
-                clock.cell(self.rows.key(index)),
-                main,
-                self.hearing,
-                on_contact.take(),
-            );
-            let reading = lane.read(&levels, parts, self.timing.delay_cells);
-            if index == Rows::LINKED {
-                linked = reading;
-                self.readings[0] = reading;
-            } else {
-                self.readings[index - 1] = reading.toward(linked, link);
+        let delay_cells = if needs_main { self.timing.early_cells() } else { 0 };
+        let hearing = Hearing {
+            lookahead_samples: self.lookahead_samples - delay_cells * self.timing.grid.cell_samples,
+            side: self.side,
+            halves: self.halves.settled().is_none().then(|| self.halves.advance()),
+        };
+        let [linked, own @ ..] = &mut self.lanes[..] else { return &[] };
+        let mut loudest = Levels::SILENCE;
+        if needs_own {
+            for (channel, lane) in own.iter_mut().enumerate() {
+                let main = needs_main.then(|| clock.cell(self.rows.main(1 + channel)));
+                let levels = lane.detectors.step(
+                    simd,
+                    clock.cell(self.rows.key(1 + channel)),
+                    main,
+                    hearing,
+                    None,
+                );
+                loudest = loudest.max(levels);
+                lane.levels = levels;
+            }
+            // Apart from the detectors, one lane's laws can run while another's wait for a result.
+            for (lane, reading) in own.iter_mut().zip(&mut self.readings) {
+                *reading = lane.read(simd, parts, delay_cells);
             }
         }
-        &self.readings[..(running - 1).max(1)]
+        // The channels' own levels stand in for the linked lane's, whose detectors then rest unless
+        // they are about to take over or are being watched.
+        let are_needed = self.plan.linked_are_needed;
+        if std::mem::replace(&mut self.linked_are_needed, are_needed) != are_needed
+            || !(are_needed || on_contact.is_some())
+        {
+            linked.detectors.stop();
+        }
+        if are_needed || on_contact.is_some() {
+            let main = (needs_main && are_needed).then(|| clock.cell(self.rows.main(Rows::LINKED)));
+            let levels = linked.detectors.step(
+                simd,
+                clock.cell(self.rows.key(Rows::LINKED)),
+                main,
+                hearing,
+                on_contact,
+            );
+            if !needs_own {
+                loudest = levels;
+            } else if are_needed {
+                loudest = levels.toward(loudest, self.stand_in.shares[0]);
+            }
+        }
+        if self.plan.needs_linked {
+            linked.levels = loudest;
+            let linked = linked.read(simd, parts, delay_cells);
+            if !needs_own {
+                self.readings[0] = linked;
+                return &self.readings[..1];
+            }
+            self.readings.iter_mut().for_each(|reading| *reading = reading.toward(linked, link));
+        } else {
+            linked.laws.stop();
+        }
+        &self.readings
     }
 }

@@ -5,17 +5,20 @@ use crate::parts::Glide;
 /// Shares that move only once the detectors that they bring in have heard a lookahead of audio.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Handover<const N: usize> {
-    shares: Glide<N>,
+    pub shares: [f32; N],
+    glide: Glide<N>,
     wanted: [f32; N],
     cells_to_wait: u32,
 }
 
 impl<const N: usize> Handover<N> {
-    pub const ZERO: Self = Self { shares: Glide::ZERO, wanted: [0.0; N], cells_to_wait: 0 };
+    pub const ZERO: Self =
+        Self { shares: [0.0; N], glide: Glide::ZERO, wanted: [0.0; N], cells_to_wait: 0 };
 
     pub fn aim(&mut self, wanted: [f32; N], wait_cells: u32, steps: u32) {
         if steps == 0 {
-            self.shares.aim(wanted, 0);
+            self.glide.aim(wanted, 0);
+            self.shares = wanted;
             self.cells_to_wait = 0;
         } else if wanted != self.wanted {
             self.cells_to_wait = self.cells_to_wait.max(wait_cells);
@@ -24,18 +27,21 @@ impl<const N: usize> Handover<N> {
     }
 
     /// Whether the share at `index` is at `value` and staying there.
-    #[inline(always)]
     pub fn rests_at(&self, index: usize, value: f32) -> bool {
         self.wanted[index] == value
-            && self.shares.settled().is_some_and(|shares| shares[index] == value)
+            && self.glide.settled().is_some_and(|shares| shares[index] == value)
     }
 
-    #[inline(always)]
-    pub fn advance(&mut self, steps: u32) -> [f32; N] {
+    /// Whether `advance` would change nothing.
+    pub fn rests(&self) -> bool {
+        self.cells_to_wait == 0 && self.glide.settled() == Some(self.wanted)
+    }
+
+    pub fn advance(&mut self, steps: u32) {
         match self.cells_to_wait.checked_sub(1) {
             Some(left) => self.cells_to_wait = left,
-            None => self.shares.aim(self.wanted, steps),
+            None => self.glide.aim(self.wanted, steps),
         }
-        self.shares.advance()
+        self.shares = self.glide.advance();
     }
 }

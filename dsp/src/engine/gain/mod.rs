@@ -1,12 +1,15 @@
 //! From levels to a gain for each channel, once a cell. `control` runs a lane for all channels and,
 //! when they are not fully linked, one for each. A lane blends its `laws`, one file to a law.
 
+mod attack;
 mod ballistics;
 mod control;
 mod handover;
 mod lane;
 mod laws;
 mod ramp;
+mod rider;
 
 pub(super) use control::Control;
-pub(super) use lane::Reading;
+pub(super) use lane::{Envelope, Reading};
+pub(super) use laws::{Ceiling, Timing};

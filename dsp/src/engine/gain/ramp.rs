@@ -1,56 +1,45 @@
-//! Spends part of the lookahead on the attack.
+//! Rounds the edges of the levels that Follow and Flatten work with.
 
 use crate::level::greater;
 use crate::parts::History;
+use crate::simd::*;
 
-/// Cells remembered: the longest attack and the fall, at the finest grid.
+/// How many cells ahead a rise starts. Longer blurs the envelope that these modes are meant to apply
+/// exactly.
+const RISE_CELLS: usize = 3;
+/// How much of its excess over the present each value counts, newest first: raised cosines.
+const WEIGHTS: [f32; RISE_CELLS + 1 + LANES] =
+    [0.25, 0.75, 1.0, 1.0, 0.853_553_4, 0.5, 0.146_446_6, 0.0, 0.0, 0.0, 0.0, 0.0];
+/// Cells remembered: the longest delay and the fall, at the finest grid.
 pub(super) const SPAN: usize = 40;
-/// A sudden fall is spread over this many cells. Fewer clicks; more delays the recovery.
-const FALL_CELLS: usize = 3;
 
-/// Reads a [`History`] a few cells late, and turns its steps into raised-cosine ramps: a rise is
-/// complete before it is due, and a fall starts when it is due. The result is never below the input,
-/// and a slow change passes almost as it is.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Ramp {
-    /// How much of its excess over the present each value counts, by age.
-    weights: [f32; SPAN],
-    delay_cells: usize,
-}
+/// Reads a signal a few cells late, and turns its steps into ramps: a rise is complete before it is
+/// due, and a fall starts when it is due. A slow change passes almost as it is.
+#[derive(Debug)]
+pub(super) struct Ramp(History<SPAN>);
 
 impl Ramp {
-    /// `attack_cells` is at most `delay_cells`.
-    pub fn new(delay_cells: usize, attack_cells: usize) -> Self {
-        let fade = |share: f32| 0.5 + 0.5 * (std::f32::consts::PI * share.min(1.0)).cos();
-        let weights = std::array::from_fn(|age| match delay_cells.checked_sub(age + 1) {
-            Some(early) => fade(early as f32 / attack_cells as f32),
-            None => fade((age - delay_cells) as f32 / (FALL_CELLS + 1) as f32),
-        });
-        Self { weights, delay_cells }
+    pub fn at(value: f32) -> Self {
+        Self(History::filled_with(value))
     }
 
     #[inline(always)]
-    pub fn read(&self, history: &History<SPAN>) -> f32 {
-        // Older values have no weight. A multiple of eight keeps the loop in whole vectors.
-        let values = &history.recent()[..(self.delay_cells + FALL_CELLS + 1).next_multiple_of(8)];
-        let present = values[self.delay_cells];
-        if self.delay_cells == 0 && present > values[1] {
-            // With no warning, a rise is spread over two cells: late, but not a click.
-            return greater(0.5 * (present + values[1]), self.over(values, values[1], 1));
-        }
-        self.over(values, present, 0)
-    }
-
-    #[inline(always)]
-    fn over(&self, values: &[f32], present: f32, from: usize) -> f32 {
-        let excesses = values[from..]
-            .iter()
-            .zip(&self.weights[from..])
-            .map(|(value, weight)| weight * (value - present));
-        // Floats that are not negative sort as their bits do, and an integer maximum is vectorised.
-        present
-            + f32::from_bits(
-                excesses.fold(0, |most, excess| most.max(excess.to_bits() as i32)) as u32
-            )
+    pub fn step<S: Simd>(&mut self, simd: S, value: f32, delay_cells: usize) -> f32 {
+        self.0.push(value);
+        let values = self.0.recent();
+        // With no warning, a rise is spread over two cells: late, but not a click.
+        let is_sudden = delay_cells == 0 && value > values[1];
+        let (present, newest, first_weight) = match is_sudden {
+            true => (values[1], 1, RISE_CELLS + 1),
+            false => (
+                values[delay_cells],
+                delay_cells.saturating_sub(RISE_CELLS),
+                RISE_CELLS.saturating_sub(delay_cells),
+            ),
+        };
+        let ramped = present
+            + ((load(simd, values, newest) - present) * load(simd, &WEIGHTS, first_weight))
+                .reduce_max();
+        if is_sudden { greater(0.5 * (value + present), ramped) } else { ramped }
     }
 }

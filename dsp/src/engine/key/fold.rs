@@ -34,11 +34,12 @@ impl Rows {
         self,
         input: &[Row],
         is_as_wide: bool,
+        needs_own: bool,
         lanes: &mut impl Iterator<Item = &'a mut [f32]>,
     ) {
         let Some(linked) = lanes.next() else { return };
         fold(input.iter(), linked);
-        for (channel, own) in lanes.take(self.channels).enumerate() {
+        for (channel, own) in lanes.take(self.channels).enumerate().filter(|_| needs_own) {
             match input.get(channel) {
                 Some(row) if is_as_wide => own.copy_from_slice(&row[..own.len()]),
                 _ if channel < FRONT => fold(input.iter().skip(channel).step_by(FRONT), own),

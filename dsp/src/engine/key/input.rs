@@ -4,6 +4,7 @@ use crate::engine::{FRONT, Layout, Row};
 use crate::level::{db_to_gain, tame};
 use crate::parts::matrix::{self, MID, UNCHANGED};
 use crate::parts::{BandFilter, Glide};
+use crate::simd::Simd;
 use crate::{KeyInput, KeySource, Mode, Settings};
 
 #[derive(Debug)]
@@ -51,8 +52,9 @@ impl KeyInputs {
     /// Makes a piece of `length` frames from `start` on in `sidechain`, which is silent wherever it
     /// is too short. Returns the channels that may have sound.
     #[inline(always)]
-    pub fn process(
+    pub fn process<S: Simd>(
         &mut self,
+        simd: S,
         sidechain: &[&[f32]],
         start: usize,
         main: &[Row],
@@ -91,7 +93,7 @@ impl KeyInputs {
         }
         self.rest.skip(length);
         if !self.filter.is_idle() {
-            self.filter.process(rows, length, |_, _, split| split.inside);
+            self.filter.process(simd, rows, &mut [], length);
         }
         rows
     }

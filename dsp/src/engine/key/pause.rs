@@ -4,6 +4,7 @@
 
 use crate::clock::Clock;
 use crate::detector::Grid;
+use crate::level::peak;
 
 /// Shorter forgets a bass line's period between its notes; longer leaves a bounce tied to what was
 /// played before it.
@@ -45,8 +46,8 @@ impl Pause {
     /// Takes the cell that `clock` has just ended.
     #[inline(always)]
     pub fn step(&mut self, clock: &Clock, heard_rows: &[usize]) {
-        let is_silent =
-            heard_rows.iter().all(|&row| clock.cell(row).iter().all(|&sample| sample == 0.0));
+        let is_silent = clock.cell(heard_rows[0])[0] == 0.0
+            && heard_rows.iter().all(|&row| peak(clock.cell(row)) == 0.0);
         self.cells_to_go =
             if is_silent { self.cells_to_go.saturating_sub(1) } else { self.pause_cells };
     }

@@ -2,13 +2,43 @@
 
 use crate::Side;
 use crate::detector::{Grid, OnContact, Tracker};
+use crate::level::{SILENCE_DB, greater};
+use crate::simd::Simd;
 
 /// What one lane has heard, as of the end of the coming cell.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Levels {
     pub key_db: f32,
+    /// The highest sample of the newest cell, which is a whole lookahead further on.
+    pub key_crest_db: f32,
     /// Silence unless a law needs it.
     pub main_db: f32,
+}
+
+impl Levels {
+    pub const SILENCE: Self = Self {
+        key_db: SILENCE_DB as f32,
+        key_crest_db: SILENCE_DB as f32,
+        main_db: SILENCE_DB as f32,
+    };
+
+    #[inline(always)]
+    fn join(self, other: Self, join: impl Fn(f32, f32) -> f32) -> Self {
+        Self {
+            key_db: join(self.key_db, other.key_db),
+            key_crest_db: join(self.key_crest_db, other.key_crest_db),
+            main_db: join(self.main_db, other.main_db),
+        }
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.join(other, greater)
+    }
+
+    pub fn toward(self, other: Self, share: f32) -> Self {
+        self.join(other, |from, to| from + share * (to - from))
+    }
 }
 
 /// How all lanes listen during one cell.
@@ -16,12 +46,16 @@ pub(in crate::engine) struct Levels {
 pub(in crate::engine) struct Hearing {
     pub lookahead_samples: usize,
     pub side: Side,
+    /// While the side changes, the gains of the positive and of the negative samples.
+    pub halves: Option<[f32; 2]>,
 }
 
 #[derive(Debug)]
 pub(in crate::engine) struct WholeKey {
     key: Tracker,
     main: Tracker,
+    /// Room for a cell of the key while the side changes.
+    weighted: Vec<f32>,
     /// A detector that has missed a cell starts afresh.
     is_key_running: bool,
     is_main_running: bool,
@@ -30,8 +64,9 @@ pub(in crate::engine) struct WholeKey {
 impl WholeKey {
     pub fn new(grid: Grid) -> Self {
         Self {
-            key: Tracker::new(grid),
-            main: Tracker::new(grid),
+            key: Tracker::new(grid, 0),
+            main: Tracker::new(grid, 0),
+            weighted: vec![0.0; grid.cell_samples],
             is_key_running: false,
             is_main_running: false,
         }
@@ -44,8 +79,9 @@ impl WholeKey {
     }
 
     #[inline(always)]
-    pub fn step(
+    pub fn step<S: Simd>(
         &mut self,
+        simd: S,
         key: &[f32],
         main: Option<&[f32]>,
         hearing: Hearing,
@@ -57,11 +93,24 @@ impl WholeKey {
         if !std::mem::replace(&mut self.is_main_running, main.is_some()) && main.is_some() {
             self.main.restart(hearing.lookahead_samples);
         }
-        let key_db = self.key.step(key, hearing.side, on_contact) as f32;
-        let main_db = match main {
-            Some(main) => self.main.step(main, Side::Both, None),
-            None => crate::level::SILENCE_DB,
+        // Follow copies every detail of the envelope, and saved sessions have it without this.
+        self.key.counts_from_onsets = main.is_none();
+        self.key.set_lookahead(hearing.lookahead_samples);
+        let (key, side) = match hearing.halves {
+            None => (key, hearing.side),
+            Some([upper, lower]) => {
+                let weigh = |(out, &sample): (&mut f32, &f32)| {
+                    *out = sample * if sample > 0.0 { upper } else { lower }
+                };
+                self.weighted.iter_mut().zip(key).for_each(weigh);
+                (&self.weighted[..], Side::Both)
+            }
         };
-        Levels { key_db, main_db: main_db as f32 }
+        let key_db = self.key.step(simd, key, side, on_contact) as f32;
+        let main_db = match main {
+            Some(main) => self.main.step(simd, main, Side::Both, None),
+            None => SILENCE_DB,
+        };
+        Levels { key_db, key_crest_db: self.key.newest_crest_db() as f32, main_db: main_db as f32 }
     }
 }

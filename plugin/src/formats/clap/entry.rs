@@ -27,15 +27,24 @@ const PAGES: [(&str, &[Id]); 5] = [
             Id::Ratio,
             Id::Knee,
             Id::Range,
+            Id::Attack,
             Id::Hold,
             Id::Release,
             Id::Mix,
-            Id::OutputGain,
         ],
     ),
     (
         "Follow and Flatten",
-        &[Id::Mode, Id::Amount, Id::MaxBoost, Id::Target, Id::Mix, Id::OutputGain],
+        &[
+            Id::Mode,
+            Id::Amount,
+            Id::MaxBoost,
+            Id::Target,
+            Id::Speed,
+            Id::Floor,
+            Id::Mix,
+            Id::OutputGain,
+        ],
     ),
     (
         "Key",
@@ -66,6 +75,7 @@ impl ClapPlugin for Trundle {
         ClapFeature::Compressor,
         ClapFeature::Stereo,
         ClapFeature::Mono,
+        ClapFeature::Surround,
     ];
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {

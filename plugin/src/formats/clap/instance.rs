@@ -145,7 +145,7 @@ unsafe extern "C" fn activate(
     // SAFETY: the host's call.
     let this = unsafe { Instance::of(plugin) };
     let Some(channels) = this.selected_channels() else { return false };
-    if !this.hosted.activate(sample_rate as f32) {
+    if !this.hosted.activate(sample_rate as f32, channels as usize) {
         return false;
     }
     this.channels.store(channels, Ordering::Relaxed);

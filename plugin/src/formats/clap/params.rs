@@ -59,8 +59,14 @@ unsafe extern "C" fn get_info(
     index: u32,
     info: *mut clap_param_info,
 ) -> bool {
-    (index as usize) < Id::ALL.len()
-        && forward!(clap_plugin_params, CLAP_EXT_PARAMS, get_info(plugin, index, info))
+    let Some(id) = Id::ALL.get(index as usize) else { return false };
+    let is_known = forward!(clap_plugin_params, CLAP_EXT_PARAMS, get_info(plugin, index, info));
+    // SAFETY: the framework succeeds only if it could write to `info`.
+    if is_known && let Some(info) = unsafe { info.as_mut() } {
+        let name = id.group().name().bytes().chain([0]);
+        info.module.iter_mut().zip(name).for_each(|(place, byte)| *place = byte as c_char);
+    }
+    is_known
 }
 
 /// **Guards** against `NP/clap/wrapper.rs:3229`, which adds the host's modulation to the value.

@@ -43,7 +43,8 @@ impl IComponentTrait for Instance {
 
     unsafe fn setActive(&self, state: TBool) -> tresult {
         self.set_processing(false);
-        let is_done = state == 0 || self.hosted.activate(self.sample_rate.load());
+        let channels = self.output_speakers.load().count_ones() as usize;
+        let is_done = state == 0 || self.hosted.activate(self.sample_rate.load(), channels);
         if state != 0 {
             // Hosts read the latency after they activate.
             self.relay.take_latency_as_told();

@@ -8,7 +8,8 @@ use trundle_dsp::SAMPLE_RATES;
 use super::events::Changes;
 use super::instance::Instance;
 use super::result;
-use crate::formats::buses::{Bus, Buses, MOST_CHANNELS};
+use crate::formats::buses::{Bus, Buses};
+use crate::processor::MOST_CHANNELS;
 
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as _;
 
@@ -67,7 +68,7 @@ impl IAudioProcessorTrait for Instance {
             }
             return kResultFalse;
         }
-        // Of a wider key, the front pair is heard.
+        // Of a key that is too wide, the first channels are heard.
         self.key_speakers.store(key);
         self.main_speakers.store(main);
         self.output_speakers.store(output);

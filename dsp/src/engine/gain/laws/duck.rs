@@ -1,14 +1,21 @@
 //! Duck: the further the key is over the threshold, the further the main goes down.
 
+use std::ops::Range;
+
 use super::{Law, Timing};
-use crate::detector::Grid;
+use crate::engine::gain::attack::{Attack, Curves};
 use crate::engine::gain::ballistics::Ballistics;
-use crate::engine::gain::ramp::{Ramp, SPAN};
 use crate::engine::key::Levels;
-use crate::level::greater;
+use crate::level::{SILENCE_DB, factor, greater};
 use crate::parts::{Glide, History};
+use crate::simd::Simd;
 use crate::{Mode, Settings};
 
+/// The longest lookahead at the finest grid.
+const CRESTS: usize = 128;
+
+/// An onset needs no lookahead to be found; only a fall does. So the attack looks at the bare crests
+/// that are still on their way to the output, and the detector keeps all of the lookahead too.
 #[derive(Debug)]
 pub(super) struct Duck {
     threshold_db: Glide<1>,
@@ -16,9 +23,12 @@ pub(super) struct Duck {
     slope: Glide<1>,
     knee_db: Glide<1>,
     range_db: Glide<1>,
+    /// In dB over silence.
+    crests: History<CRESTS>,
+    /// The ages of the crests from one lead ahead of the output to the output.
+    coming: Range<usize>,
     ballistics: Ballistics,
-    reduction_db: History<SPAN>,
-    ramp: Ramp,
+    curves: Curves,
 }
 
 impl Duck {
@@ -42,21 +52,23 @@ impl Law for Duck {
         settings.mode == Mode::Duck
     }
 
-    fn new(grid: Grid) -> Self {
+    fn new(timing: Timing) -> Self {
         Self {
             threshold_db: Glide::ZERO,
             slope: Glide::ZERO,
             knee_db: Glide::ZERO,
             range_db: Glide::ZERO,
-            ballistics: Ballistics::new(grid),
-            reduction_db: History::filled_with(0.0),
-            ramp: Ramp::new(0, 0),
+            crests: History::filled_with(0.0),
+            coming: 0..0,
+            ballistics: Ballistics::new(timing),
+            curves: Curves::AT_UNITY,
         }
     }
 
     fn reset(&mut self) {
+        self.crests = History::filled_with(0.0);
         self.ballistics.reset();
-        self.reduction_db = History::filled_with(0.0);
+        self.curves.reset();
     }
 
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32) {
@@ -64,14 +76,18 @@ impl Law for Duck {
         self.slope.aim([1.0 - 1.0 / settings.ratio], steps);
         self.knee_db.aim([settings.knee_db], steps);
         self.range_db.aim([settings.range_db], steps);
-        self.ballistics.aim(timing.grid, settings);
-        self.ramp = Ramp::new(timing.delay_cells, timing.delay_cells);
+        let attack = Attack::new(settings.attack_ms, timing);
+        let end = timing.lookahead_cells.clamp(1, CRESTS);
+        self.coming = end.saturating_sub(1 + attack.lead_cells)..end;
+        self.ballistics.aim(settings, attack, timing);
+        self.curves.aim(attack, timing.grid);
     }
 
     #[inline(always)]
-    fn step(&mut self, levels: &Levels) -> f32 {
-        let wanted_db = self.reduction_db(levels.key_db);
-        self.reduction_db.push(self.ballistics.step(wanted_db));
-        -self.ramp.read(&self.reduction_db)
+    fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32 {
+        self.crests.push(levels.key_crest_db - SILENCE_DB as f32);
+        let coming_db = self.crests.greatest(simd, self.coming.clone()) + SILENCE_DB as f32;
+        let wanted_db = self.reduction_db(greater(coming_db, levels.key_db));
+        self.curves.step(simd, factor(-self.ballistics.step(wanted_db)), coming_db >= levels.key_db)
     }
 }

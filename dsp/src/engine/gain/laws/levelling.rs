@@ -1,25 +1,32 @@
 //! Follow and Flatten: the main's own level is divided out, and the key's or the target put in.
 
-use super::{Law, Timing};
-use crate::detector::Grid;
-use crate::engine::gain::ramp::{Ramp, SPAN};
+use super::{Ceiling, Law, Timing};
+use crate::engine::gain::ramp::Ramp;
+use crate::engine::gain::rider::Rider;
 use crate::engine::key::Levels;
-use crate::level::{db_to_gain, gain_to_db, greater};
-use crate::parts::{Glide, History};
-use crate::{Mode, Settings};
+use crate::level::{decibels, factor, greater};
+use crate::parts::Glide;
+use crate::simd::Simd;
+use crate::{Id, Mode, Settings};
 
 /// A main this quiet is a noise floor, and is never turned up. Lower lets hiss swell in the gaps;
 /// higher refuses to lift quiet material.
 const NOISE_FLOOR_DB: f32 = -80.0;
-/// How fast the permitted boost grows above the floor. Steeper makes it flutter on a noise that
-/// hovers there; gentler takes the full boost away from quiet sound.
+/// How fast the permitted boost grows above that. Steeper makes it flutter on a noise that hovers
+/// there; gentler takes the full boost away from quiet sound.
 const BOOST_PER_DB: f32 = 2.0;
 /// Follow's deepest cut, for a silent key.
 const DEEPEST_CUT_DB: f32 = -120.0;
-/// Longer blurs the envelope that these modes are meant to apply exactly.
-const ATTACK_CELLS: usize = 3;
 /// The main's level ramps up from here, not from digital silence, which would make it a step.
 const QUIETEST_MAIN_DB: f32 = -100.0;
+/// How far an onset may rise over the ridden level before it pushes that up at once. Less squashes
+/// every stressed syllable; more lets a shout out too loud.
+const HEADROOM_DB: f32 = 4.0;
+/// Under the floor, a quicker speed rests at the gain that this one would have. Its own last gain
+/// was for the quietest end of a word, and would pull the room up.
+const RESTING_SPEED_MS: f32 = 1000.0;
+/// How far above the floor the gain starts to go to rest. Narrower chatters.
+const FLOOR_KNEE_DB: f32 = 6.0;
 
 /// Follow if it `FOLLOWS`, and otherwise Flatten.
 #[derive(Debug)]
@@ -27,9 +34,60 @@ pub(super) struct Levelling<const FOLLOWS: bool> {
     amount: Glide<1>,
     max_boost_db: Glide<1>,
     target_db: Glide<1>,
-    main_db: History<SPAN>,
-    key_gain: History<SPAN>,
-    ramp: Ramp,
+    floor_db: Glide<1>,
+    /// 0 for the instant envelopes, 1 for the riders'.
+    riding: Glide<1>,
+    /// How much the resting rider counts under the floor.
+    resting: Glide<1>,
+    delay_cells: usize,
+    main_ramp: Ramp,
+    key_ramp: Ramp,
+    main_rider: Rider,
+    key_rider: Rider,
+    resting_rider: Rider,
+    ceiling: Ceiling,
+}
+
+impl<const FOLLOWS: bool> Levelling<FOLLOWS> {
+    /// The level that the main is to have.
+    #[inline(always)]
+    fn wanted_db<S: Simd>(&mut self, simd: S, key_db: f32, riding: f32) -> f32 {
+        if !FOLLOWS {
+            return self.target_db.next();
+        }
+        // The key multiplies and the main divides, so each is smoothest in its own scale.
+        let now_db = decibels(self.key_ramp.step(simd, factor(key_db), self.delay_cells));
+        if riding == 0.0 {
+            self.key_rider.reset();
+            return now_db;
+        }
+        let heard_db = greater(now_db, QUIETEST_MAIN_DB + DEEPEST_CUT_DB / 2.0);
+        now_db + riding * (self.key_rider.step(heard_db, heard_db, f32::MIN) - now_db)
+    }
+
+    /// The level that the main is taken to have.
+    #[inline(always)]
+    fn main_db(&mut self, now_db: f32, wanted_db: f32, riding: f32) -> f32 {
+        let (floor_db, resting) = (self.floor_db.next(), self.resting.next());
+        if riding == 0.0 && resting == 0.0 {
+            self.main_rider.reset();
+            self.resting_rider.reset();
+            return now_db;
+        }
+        // Until there has been sound, nothing is turned up.
+        let first_db = greater(now_db, wanted_db);
+        let ride = |rider: &mut Rider, share: f32| {
+            if share == 0.0 {
+                rider.reset();
+            } else if now_db > floor_db {
+                rider.step(now_db, first_db, now_db - HEADROOM_DB);
+            }
+            greater(rider.level_db().unwrap_or(first_db), now_db - HEADROOM_DB)
+        };
+        let level_db = now_db + riding * (ride(&mut self.main_rider, riding) - now_db);
+        let under = ((floor_db - now_db) / FLOOR_KNEE_DB + 1.0).clamp(0.0, 1.0);
+        level_db + resting * under * greater(ride(&mut self.resting_rider, resting) - level_db, 0.0)
+    }
 }
 
 impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
@@ -39,42 +97,67 @@ impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
         settings.mode == if FOLLOWS { Mode::Follow } else { Mode::Flatten }
     }
 
-    fn new(_grid: Grid) -> Self {
+    fn new(timing: Timing) -> Self {
         Self {
             amount: Glide::ZERO,
             max_boost_db: Glide::ZERO,
             target_db: Glide::ZERO,
-            main_db: History::filled_with(QUIETEST_MAIN_DB),
-            key_gain: History::filled_with(0.0),
-            ramp: Ramp::new(0, 0),
+            floor_db: Glide::ZERO,
+            riding: Glide::ZERO,
+            resting: Glide::ZERO,
+            delay_cells: 0,
+            main_ramp: Ramp::at(QUIETEST_MAIN_DB),
+            key_ramp: Ramp::at(0.0),
+            main_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
+            key_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
+            resting_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
+            ceiling: Ceiling::UNITY,
         }
     }
 
     fn reset(&mut self) {
-        self.main_db = History::filled_with(QUIETEST_MAIN_DB);
-        self.key_gain = History::filled_with(0.0);
+        self.main_ramp = Ramp::at(QUIETEST_MAIN_DB);
+        self.key_ramp = Ramp::at(0.0);
+        self.main_rider.reset();
+        self.key_rider.reset();
+        self.resting_rider.reset();
     }
 
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32) {
+        let has_floor = settings.floor_db > Id::Floor.parameter().range().0;
         self.amount.aim([settings.amount_percent / 100.0], steps);
         self.max_boost_db.aim([settings.max_boost_db], steps);
         self.target_db.aim([settings.target_db], steps);
-        self.ramp = Ramp::new(timing.delay_cells, timing.delay_cells.min(ATTACK_CELLS));
+        self.floor_db.aim([settings.floor_db], steps);
+        self.riding.aim([(settings.speed_ms > 0.0).into()], steps);
+        self.resting.aim(
+            [f32::from(has_floor) * greater(1.0 - settings.speed_ms / RESTING_SPEED_MS, 0.0)],
+            steps,
+        );
+        self.delay_cells = timing.early_cells();
+        // On the way to instant, the riders keep their speed while they fade out.
+        if settings.speed_ms > 0.0 {
+            self.main_rider.aim(timing.grid, settings.speed_ms);
+            self.key_rider.aim(timing.grid, settings.speed_ms);
+        }
     }
 
     #[inline(always)]
-    fn step(&mut self, levels: &Levels) -> f32 {
-        self.main_db.push(greater(levels.main_db, QUIETEST_MAIN_DB));
-        let main_db = self.ramp.read(&self.main_db);
-        let wanted_db = if FOLLOWS {
-            // The key multiplies and the main divides, so each is smoothest in its own scale.
-            self.key_gain.push(db_to_gain(levels.key_db));
-            gain_to_db(self.ramp.read(&self.key_gain))
-        } else {
-            self.target_db.next()
-        };
-        let limit =
+    fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32 {
+        let (amount, riding) = (self.amount.next(), self.riding.next());
+        let now_db =
+            self.main_ramp.step(simd, greater(levels.main_db, QUIETEST_MAIN_DB), self.delay_cells);
+        let wanted_db = self.wanted_db(simd, levels.key_db, riding);
+        let main_db = self.main_db(now_db, wanted_db, riding);
+        let change_db = greater(wanted_db - main_db, DEEPEST_CUT_DB);
+        self.ceiling = Ceiling { at_full_scale_db: amount * (main_db + change_db), slope: amount };
+        let limit_db =
             self.max_boost_db.next().min(BOOST_PER_DB * greater(main_db - NOISE_FLOOR_DB, 0.0));
-        (self.amount.next() * greater(wanted_db - main_db, DEEPEST_CUT_DB)).min(limit)
+        factor((amount * change_db).min(limit_db))
+    }
+
+    #[inline(always)]
+    fn ceiling(&self) -> Ceiling {
+        self.ceiling
     }
 }

@@ -1,12 +1,14 @@
 //! `cargo xtask bench`: Trundle beside its peers, in one run.
 
+mod accuracy;
+mod clicks;
 mod ffmpeg;
 mod lsp;
 mod offline;
 mod ripple;
 mod speed;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
@@ -22,6 +24,9 @@ struct Args {
     /// Music for the main and the key, in place of the synthesised loop
     #[arg(long, value_name = "FILE")]
     music: Option<PathBuf>,
+    /// Single kicks for `clicks`, in place of synthesised ones
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    kicks: Vec<PathBuf>,
     /// A folder of mono WAV files for `offline`, in place of synthesised notes
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
@@ -31,6 +36,10 @@ struct Args {
 enum Part {
     /// Cost beside the peers, on hard signals, at each rate and for 100 instances
     Speed,
+    /// The error on tones with known envelopes, beside classic followers
+    Accuracy,
+    /// The click on a sub bass under kicks
+    Clicks,
     /// Ripple against recovery time, drawn to assets/ripple.png
     Ripple,
     /// The command line's time and memory on an hour of stereo
@@ -39,20 +48,29 @@ enum Part {
     Offline,
 }
 
+fn read(path: &Path) -> Result<Audio> {
+    AudioReader::open(path)?.at_rate(RATE as u32)?.read_all(Audio::MOST_SAMPLES)
+}
+
 fn main() -> Result<()> {
     let args = Args::parse();
     let runs = |part: Part| args.parts.is_empty() || args.parts.contains(&part);
     let (main, key) = match &args.music {
         Some(path) => {
-            let audio =
-                AudioReader::open(path)?.at_rate(RATE as u32)?.read_all(Audio::MOST_SAMPLES)?;
-            let stereo: Block = audio.channels.iter().cycle().take(2).cloned().collect();
+            let stereo: Block = read(path)?.channels.iter().cycle().take(2).cloned().collect();
             (stereo.clone(), stereo)
         }
         None => music(8 * RATE),
     };
     if runs(Part::Speed) {
         speed::run(&main, &key)?;
+    }
+    if runs(Part::Accuracy) {
+        accuracy::run()?;
+    }
+    if runs(Part::Clicks) {
+        let first_channel = |path: &PathBuf| Ok(read(path)?.channels.remove(0));
+        clicks::run(&args.kicks.iter().map(first_channel).collect::<Result<Block>>()?)?;
     }
     if runs(Part::Ripple) {
         ripple::run()?;

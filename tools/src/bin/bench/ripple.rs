@@ -8,8 +8,8 @@ use trundle_tests::built::source;
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
 
-use crate::ffmpeg::Ffmpeg;
-use crate::lsp::Lsp;
+use crate::ffmpeg::{self, Ffmpeg};
+use crate::lsp::{self, Lsp};
 
 const FRAMES: usize = 5 * RATE;
 const BURST: std::ops::Range<usize> = RATE / 2..5 * RATE / 2;
@@ -31,23 +31,13 @@ fn measure(gain: &[f32]) -> Option<(f64, f64)> {
 
 fn lsp(main: &Block, key: &Block) -> Result<Vec<(f64, f64)>> {
     let mut points = Vec::new();
-    // Its peak mode, its RMS mode over three windows, and its peak mode with lookahead.
-    for (mode, window, lookahead) in
-        [(0.0, 10.0, 0.0), (1.0, 2.0, 0.0), (1.0, 10.0, 0.0), (1.0, 40.0, 0.0), (0.0, 10.0, 5.0)]
+    for (detector, lookahead_ms) in
+        lsp::DETECTORS.into_iter().flat_map(|detector| [(detector, 0.0), (detector, 20.0)])
     {
         for (attack, release) in sweep() {
-            let mut lsp = Lsp::new(&[
-                ("Attack threshold (G)", 0.0316),
-                ("Knee (G)", 1.0),
-                ("Sidechain mode", mode),
-                ("Sidechain reactivity (ms)", window),
-                ("Sidechain lookahead (ms)", lookahead),
-                ("Attack time (ms)", attack),
-                ("Release time (ms)", release),
-            ])?;
-            let mut output = main.clone();
-            lsp.process(&mut main.clone(), &mut key.clone(), &mut output);
-            points.extend(measure(&output[0][lsp.latency()..]));
+            points.extend(measure(
+                &Lsp::ducker(-30.0, detector, lookahead_ms, attack, release)?.render(main, key)[0],
+            ));
         }
     }
     Ok(points)
@@ -65,12 +55,15 @@ pub fn run() -> Result<()> {
     for (hz, x, y) in [(41.0, -20.0..600.0, -0.15..4.0), (1000.0, -6.0..40.0, -0.04..1.0)] {
         let (main, key) = (stereo(vec![1.0; FRAMES]), stereo(burst(FRAMES, hz, BURST)));
         let trundle = |lookahead: u8| {
-            let settings =
-                settings(&format!("threshold=-30 knee=0 release=0 lookahead={lookahead}"));
-            Vec::from_iter(measure(&Plugin::render(&main, &key, &settings)[0]))
+            let point = |attack: u8| {
+                let changes =
+                    format!("threshold=-30 knee=0 release=0 lookahead={lookahead} attack={attack}");
+                measure(&Plugin::render(&main, &key, &settings(&changes))[0])
+            };
+            [1, 5, 20].into_iter().filter_map(point).collect()
         };
         let ffmpeg = Ffmpeg::new(&main, &key);
-        let options = sweep().flat_map(|(attack, release)| ["peak", "rms"].map(|mode| format!("threshold=0.0316:ratio=4:knee=1:attack={attack}:release={release}:detection={mode}")));
+        let options = sweep().flat_map(|(attack, release)| ffmpeg::duckers(-30.0, attack, release));
         let series = [
             ("LSP", 3, lsp(&main, &key)?),
             (
@@ -83,7 +76,11 @@ pub fn run() -> Result<()> {
         ];
         for (name, _, points) in &series {
             let quickest = |most_db: f64| {
-                points.iter().filter(|point| point.1 < most_db).min_by(|a, b| a.0.total_cmp(&b.0))
+                // With lookahead a peer can let go while the key still sounds, which is no recovery.
+                points
+                    .iter()
+                    .filter(|point| point.0 > -1.0 && point.1 < most_db)
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
             };
             let clean =
                 quickest(INAUDIBLE_DB).map_or("none".to_owned(), |point| format!("{:.1}", point.0));

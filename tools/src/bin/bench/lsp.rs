@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 use anyhow::{Context, Result};
 use libloading::Library;
 use trundle_files::Block;
-use trundle_tests::signal::RATE;
+use trundle_tests::signal::{RATE, cut, padded};
 
 const LABEL: &CStr = c"http://lsp-plug.in/plugins/ladspa/sc_compressor_stereo";
 /// The plugin's documented defaults where LADSPA's coarse hints cannot give them, and the sidechain
@@ -16,6 +16,21 @@ const DEFAULTS: [(&str, f32); 5] = [
     ("Attack time (ms)", 20.0),
     ("Attack threshold (G)", 0.063),
     ("Ratio", 4.0),
+];
+
+#[derive(Debug, Clone, Copy)]
+pub enum Detector {
+    Peak,
+    /// Over this many ms.
+    Rms(f32),
+}
+
+pub const DETECTORS: [Detector; 5] = [
+    Detector::Peak,
+    Detector::Rms(2.0),
+    Detector::Rms(10.0),
+    Detector::Rms(20.0),
+    Detector::Rms(40.0),
 ];
 
 #[repr(C)]
@@ -105,6 +120,39 @@ impl Lsp {
         }
     }
 
+    /// 4:1 with a hard knee.
+    pub fn ducker(
+        threshold_db: f32,
+        detector: Detector,
+        lookahead_ms: f32,
+        attack_ms: f32,
+        release_ms: f32,
+    ) -> Result<Self> {
+        let (mode, window_ms) = match detector {
+            Detector::Peak => (0.0, 10.0),
+            Detector::Rms(window_ms) => (1.0, window_ms),
+        };
+        Self::new(&[
+            ("Attack threshold (G)", trundle_dsp::db_to_gain(threshold_db)),
+            ("Knee (G)", 1.0),
+            ("Sidechain mode", mode),
+            ("Sidechain reactivity (ms)", window_ms),
+            ("Sidechain lookahead (ms)", lookahead_ms),
+            ("Attack time (ms)", attack_ms),
+            ("Release time (ms)", release_ms),
+        ])
+    }
+
+    /// A whole signal, with the latency taken out.
+    pub fn render(&mut self, main: &Block, key: &Block) -> Block {
+        let [mut padded_main, mut key, mut output] =
+            [main, key, main].map(|block| padded(block, RATE / 10));
+        self.process(&mut padded_main, &mut key, &mut output);
+        // It reports the latency on its last port, once it has run.
+        let latency = self.controls[self.controls.len() - 1] as usize;
+        cut(&output, latency..latency + main[0].len())
+    }
+
     /// One stereo block.
     pub fn process(&mut self, main: &mut Block, key: &mut Block, output: &mut Block) {
         let frames = main[0].len() as c_ulong;
@@ -115,11 +163,6 @@ impl Lsp {
             }
             (self.descriptor.run)(self.handle, frames);
         }
-    }
-
-    /// It reports this on its last port, once it has run.
-    pub fn latency(&self) -> usize {
-        self.controls[self.controls.len() - 1] as usize
     }
 }
 

@@ -34,9 +34,13 @@ impl Blocks {
         passes: usize,
         mut process: impl FnMut(&mut Block, &mut Block, &mut Block),
     ) -> Vec<Vec<f64>> {
-        let mut time = |[main, key]: &mut [Block; 2]| {
+        let [mut main, mut key] = self.inputs[0].clone();
+        let mut time = |input: &mut [Block; 2]| {
+            // A host hands over buffers that it has just written, as ffmpeg does to its filter.
+            main.clone_from(&input[0]);
+            key.clone_from(&input[1]);
             let started = Instant::now();
-            process(main, key, &mut self.output);
+            process(&mut main, &mut key, &mut self.output);
             started.elapsed().as_nanos() as f64
         };
         (0..passes).map(|_| self.inputs.iter_mut().map(&mut time).collect()).collect()
@@ -68,7 +72,7 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
         Ffmpeg::new(main, key).nanoseconds_per_frame(),
     ];
     let line = |name: &str, cost: f64| {
-        println!("  {name:<44} {cost:>6.1} {:>6.2}", cost / peers[0].min(peers[1]))
+        println!("  {name:<64} {cost:>6.1} {:>6.2}", cost / peers[0].min(peers[1]))
     };
     line("LSP Sidechain Compressor Stereo", peers[0]);
     line("ffmpeg sidechaincompress", peers[1]);
@@ -78,7 +82,11 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
         "link=0",
         "mode=follow",
         "mode=flatten",
+        "link=50 band_high=200 key_highpass=80",
+        "mode=flatten speed=1500 floor=-46",
+        "mode=flatten link=0",
         "mode=follow link=0 key_highpass=80",
+        "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
     ] {
         line(&format!("Trundle {changes}"), mean(&blocks.trundle(RATE as f64, changes), BLOCK));
     }

@@ -1,0 +1,94 @@
+//! The commands, as the user names them.
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{compare, dynamics, envelope, model, plot, points};
+
+/// Rolling-circle envelopes, sidechain ducking and pseudo-cycle analysis of audio files.
+///
+/// Reads WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 and M4A; `-` is standard input or output. Levels are
+/// in dB and times in ms. The exit status is 1 for bad input and 2 for bad usage.
+#[derive(Parser)]
+#[command(
+    name = "trundle",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  trundle envelope voice.flac -o voice.csv --rate 200
+  trundle duck bass.wav --sidechain kick.wav -o ducked.wav --preset 'Kick and bass'
+  trundle plot voice.flac -o voice.png
+  ffmpeg -i film.mkv -f wav - | trundle flatten - -o level.wav
+
+`trundle COMMAND --help` gives a command's flags and examples."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write the envelope of each channel, as WAV or CSV
+    #[command(after_help = "\
+Examples:
+  trundle envelope drums.wav -o drums-envelope.wav
+  trundle envelope takes/ --out-dir envelopes --format csv --rate 100
+  trundle envelope canary.wav -o song.csv --method jarne --bunch 35 --cutoff 300")]
+    Envelope(envelope::Args),
+    /// Print the points of the upper frontier, the lower frontier and the envelope, as JSON
+    #[command(after_help = "Example:\n  trundle frontiers alto.wav --method published")]
+    Frontiers(points::Args),
+    /// Turn the main down while the key is loud
+    #[command(after_help = "\
+Examples:
+  trundle duck bass.wav --sidechain kick.wav -o out.wav --threshold -30 --band-high 200
+  trundle duck music.mp3 --sidechain voice.wav -o out.wav --preset 'Voice over music'
+  trundle duck music.mp3 --sidechain voice.wav -o out.wav --attack 1s --fade-ahead")]
+    Duck(dynamics::Args),
+    /// Give the main the key's envelope
+    #[command(
+        after_help = "Example:\n  trundle follow pad.wav --sidechain loop.wav -o out.wav --amount 80"
+    )]
+    Follow(dynamics::Args),
+    /// Level the main toward a target
+    #[command(
+        after_help = "Example:\n  trundle flatten talk.flac -o out.wav --target -14 --speed 1s --floor -45"
+    )]
+    Flatten(dynamics::Args),
+    /// Duck, follow or flatten, as a preset or --mode says
+    #[command(
+        after_help = "Example:\n  trundle render pad.wav --sidechain loop.wav -o out.wav --preset mine.toml"
+    )]
+    Render(dynamics::Args),
+    /// List the factory presets
+    Presets,
+    /// Write the wave divided by its envelope
+    #[command(
+        after_help = "Example:\n  trundle carrier piano.wav -o carrier.wav --method published"
+    )]
+    Carrier(envelope::Args),
+    /// Print the pseudo-cycles, frequency, phase and average cycle, as JSON
+    #[command(after_help = "Example:\n  trundle cycles alto.wav | jq '.channels[0].frequency_hz'")]
+    Cycles(points::Args),
+    /// Describe a pitched sound by an envelope, a cycle and the cycles' starts
+    #[command(after_help = "Example:\n  trundle model alto.wav -o alto.json --cycle-order 48")]
+    Model(model::FitArgs),
+    /// Make sound from a model
+    #[command(after_help = "Example:\n  trundle resynth alto.json -o alto-again.wav")]
+    Resynth(model::ResynthArgs),
+    /// Measure every method's error, time, fit and ripple
+    #[command(after_help = "Example:\n  trundle compare recordings/ --format csv")]
+    Compare(compare::Args),
+    /// Draw a wave with its frontiers, methods, carrier, spectra or cycles, as PNG or SVG
+    #[command(after_help = "\
+Examples:
+  trundle plot kick.wav -o kick.png --to 250
+  trundle plot alto.wav -o cycles.svg --kind cycles")]
+    Plot(plot::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  trundle completions bash > ~/.local/share/bash-completion/completions/trundle"
+    )]
+    Completions { shell: clap_complete::Shell },
+}

@@ -1,0 +1,4 @@
+//! Generated sounds on which the headline figures are measured, by the tests and the benchmarks alike.
+
+pub mod kicks;
+pub mod tones;
