@@ -46,6 +46,12 @@ Examples:
   trundle duck music.mp3 --sidechain voice.wav -o out.wav --preset 'Voice over music'
   trundle duck music.mp3 --sidechain voice.wav -o out.wav --attack 1s --fade-ahead")]
     Duck(dynamics::Args),
+    /// Cut the main only in the bands where it covers the key
+    #[command(after_help = "\
+Examples:
+  trundle unmask bass.wav --sidechain kick.wav -o out.wav --range 12
+  trundle unmask band.wav --sidechain vocal.wav -o out.wav --preset 'Vocal in a mix'")]
+    Unmask(dynamics::Args),
     /// Give the main the key's envelope
     #[command(
         after_help = "Example:\n  trundle follow pad.wav --sidechain loop.wav -o out.wav --amount 80"
@@ -56,7 +62,7 @@ Examples:
         after_help = "Example:\n  trundle flatten talk.flac -o out.wav --target -14 --speed 1s --floor -45"
     )]
     Flatten(dynamics::Args),
-    /// Duck, follow or flatten, as a preset or --mode says
+    /// Duck, unmask, follow or flatten, as a preset or --mode says
     #[command(
         after_help = "Example:\n  trundle render pad.wav --sidechain loop.wav -o out.wav --preset mine.toml"
     )]

@@ -33,9 +33,14 @@ fn run(command: Command, report: &Report) -> Result<()> {
         Command::Carrier(args) => commands::envelope::run(&args, true, report),
         Command::Frontiers(args) => commands::points::frontiers(&args, report),
         Command::Cycles(args) => commands::points::cycles(&args, report),
-        Command::Duck(args) => commands::dynamics::run(&args, Mode::Duck, report),
-        Command::Follow(args) => commands::dynamics::run(&args, Mode::Follow, report),
-        Command::Flatten(args) => commands::dynamics::run(&args, Mode::Flatten, report),
+        Command::Duck(args) => commands::dynamics::run(&args, Some((Mode::Duck, false)), report),
+        Command::Unmask(args) => commands::dynamics::run(&args, Some((Mode::Duck, true)), report),
+        Command::Follow(args) => {
+            commands::dynamics::run(&args, Some((Mode::Follow, false)), report)
+        }
+        Command::Flatten(args) => {
+            commands::dynamics::run(&args, Some((Mode::Flatten, false)), report)
+        }
         Command::Render(args) => commands::dynamics::run(&args, None, report),
         Command::Presets => commands::dynamics::list_presets(),
         Command::Model(args) => commands::model::fit(&args, report),

@@ -4,6 +4,9 @@
 pub(crate) const SILENCE_DB: f64 = -240.0;
 pub(crate) const SILENCE: f32 = 1e-12;
 
+/// A sample or a filter's state this small is dropped, before it can decay into a denormal.
+pub(crate) const NEGLIGIBLE: f32 = 1e-24;
+
 /// Converts decibels to an amplitude factor. Zero gives exactly one.
 #[inline]
 pub fn db_to_gain(db: f32) -> f32 {
@@ -104,7 +107,7 @@ pub(crate) fn amplitude(db: f64) -> f32 {
 #[inline(always)]
 pub(crate) fn tame(sample: f32) -> f32 {
     const CEILING: f32 = 1e9;
-    const LEAST: u32 = 1e-24f32.to_bits() + 1;
+    const LEAST: u32 = NEGLIGIBLE.to_bits() + 1;
     // One comparison finds both ends, since what is under the least wraps round.
     let is_usable = sample.abs().to_bits().wrapping_sub(LEAST) <= f32::MAX.to_bits() - LEAST;
     if is_usable { lesser(greater(sample, -CEILING), CEILING) } else { 0.0 }

@@ -2,7 +2,7 @@
 //!
 //! - [`Detector`] follows an envelope in real time: no ripple on bass, no lag on transients and no
 //!   setting to tune.
-//! - [`Engine`] ducks, follows or flattens audio with it, as one [`Settings`] says.
+//! - [`Engine`] ducks, unmasks, follows or flattens audio with it, as one [`Settings`] says.
 //! - `analysis` (a default feature) has the published offline algorithm of Tarjano and Pereira,
 //!   classic envelopes to compare it with, pseudo-cycles and the pseudo-cycle model.
 //!
@@ -26,9 +26,10 @@ mod simd;
 
 pub use demo::Demo;
 pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{ControlChange, Engine, Layout, Observer, ScopeFrame};
+pub use engine::{ControlChange, Engine, Layout, Observer, ScopeFrame, SoundFrame};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
+pub use parts::auditory::band_centres_hz;
 pub use settings::{
     Channels, Choice, Group, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode, Parameter,
     Settings, Side, Unit,

@@ -44,6 +44,12 @@ pub(crate) fn store<S: Simd>(vector: f32x8<S>, values: &mut [f32], start: usize)
     vector.store_slice(&mut values[start..start + LANES]);
 }
 
+/// Clears the values that are no larger than `least`.
+#[inline(always)]
+pub(crate) fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
+    values.abs().simd_gt(least).select(values, f32x8::splat(values.simd, 0.0))
+}
+
 /// Runs `work` on a cell. For the lengths at 44.1 and 48 kHz it is compiled again with no loops left.
 #[inline(always)]
 pub(crate) fn unrolled<T>(cell: &[f32], work: impl Fn(&[f32]) -> T) -> T {

@@ -15,13 +15,16 @@ const MOST_BYTES: u64 = 1 << 20;
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../../assets/presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 10] = factory!(
+const FACTORY: [&str; 13] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
     "clear-the-centre",
     "zero-latency",
     "peak-control",
+    "unmask-kick-and-bass",
+    "vocal-in-a-mix",
+    "lead-over-pads",
     "envelope-transfer",
     "leveller",
     "control-signal",
@@ -35,7 +38,7 @@ pub struct Preset {
     pub name: String,
     /// What it is for; may be empty.
     pub description: String,
-    /// A setting that the file leaves out has its default.
+    /// A setting that the file leaves out has its mode's default.
     pub settings: Settings,
 }
 
@@ -96,8 +99,7 @@ impl Preset {
         if let Some(key) = table.keys().next() {
             bail!("`{}` does not belong outside [settings]", printable(key));
         }
-        let has_attack =
-            values.keys().any(|key| key.eq_ignore_ascii_case(Id::Attack.parameter().id));
+        let mut given = Vec::new();
         for (key, value) in values {
             let id =
                 Self::ids().find(|id| id.parameter().id == key.to_lowercase().replace('-', "_"));
@@ -108,13 +110,13 @@ impl Preset {
                 id.parameter().expected()
             );
             let text = value.as_str().map_or_else(|| value.to_string(), printable);
-            preset.settings.set(id, id.parameter().parse(&text)?);
+            given.push((id, id.parameter().parse(&text)?));
         }
-        // An older file may have been given a newer setting by hand.
-        let attack_ms = preset.settings.attack_ms;
+        preset.settings = preset.settings.with(&given);
         preset.settings.migrate_from(version);
-        if has_attack {
-            preset.settings.attack_ms = attack_ms;
+        // An older file may have been given a newer setting by hand.
+        if let Some(&(id, attack_ms)) = given.iter().find(|(id, _)| *id == Id::Attack) {
+            preset.settings.set(id, attack_ms);
         }
         Ok(preset)
     }

@@ -144,9 +144,10 @@ impl Scratch {
     pub fn render(&self, main: &Block, key: &Block, settings: &Settings) -> Block {
         self.write("main.wav", main);
         self.write("key.wav", key);
-        let mode = Id::Mode.parameter().format(settings.get(Id::Mode)).to_lowercase();
-        let changed =
-            Id::ALL.iter().filter(|&&id| !id.is_midi() && settings.get(id) != id.default_value());
+        let mode = settings.mode_name().to_lowercase();
+        let changed = Id::ALL
+            .iter()
+            .filter(|&&id| !id.is_midi() && settings.get(id) != settings.defaults().get(id));
         let flags = changed.map(|&id| {
             format!(
                 "--{}={}",

@@ -10,12 +10,12 @@ pub const RATE: usize = 48_000;
 
 /// Default settings, changed as in "threshold=-30 mode=follow".
 pub fn settings(changes: &str) -> Settings {
-    let mut settings = Settings::default();
-    for (id, value) in changes.split_whitespace().map(|change| change.split_once('=').unwrap()) {
+    let read = |change: &str| {
+        let (id, value) = change.split_once('=').unwrap();
         let id = Id::find(id).unwrap_or_else(|| panic!("there is no setting {id}"));
-        settings.set(id, id.parameter().parse(value).unwrap());
-    }
-    settings
+        (id, id.parameter().parse(value).unwrap())
+    };
+    Settings::default().with(&changes.split_whitespace().map(read).collect::<Vec<_>>())
 }
 
 /// `frames` of a function of time in seconds.

@@ -12,9 +12,8 @@ fn ids() -> impl Iterator<Item = Id> {
 
 impl SettingsArgs {
     /// `settings`, with the flags applied.
-    pub fn over(&self, mut settings: Settings) -> Settings {
-        self.0.iter().for_each(|&(id, value)| settings.set(id, value));
-        settings
+    pub fn over(&self, settings: Settings) -> Settings {
+        settings.with(&self.0)
     }
 
     pub fn has(&self, id: Id) -> bool {
@@ -37,6 +36,12 @@ fn flag(id: Id) -> Arg {
             };
             (value_name, parameter.format(id.default_value()))
         }
+    };
+    let in_unmask = Settings::unmasking().get(id);
+    let default = if id == Id::Unmask || in_unmask == id.default_value() {
+        default
+    } else {
+        format!("{default}, and {} in Unmask", parameter.format(in_unmask))
     };
     let flag = Arg::new(parameter.id)
         .long(parameter.id.replace('_', "-"))

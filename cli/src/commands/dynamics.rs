@@ -1,4 +1,4 @@
-//! `duck`, `follow`, `flatten` and `render`: the plugin's engine, on files.
+//! `duck`, `unmask`, `follow`, `flatten` and `render`: the plugin's engine, on files.
 
 use std::path::{Path, PathBuf};
 
@@ -34,21 +34,28 @@ pub struct Args {
     settings: SettingsArgs,
 }
 
-/// `mode` is the command's own, or `None` to leave it to the preset and the flags.
-pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Result<()> {
+/// `own` is the command's mode and whether it is Unmask, or `None` to leave that to the preset and the
+/// flags.
+pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()> {
     let preset = args.preset.as_deref().map(find_preset).transpose()?;
-    let mut settings =
-        args.settings.over(preset.map_or_else(Settings::default, |preset| preset.settings));
-    if let Some(mode) = mode.into() {
-        if settings.mode != mode {
-            require!(!args.settings.has(Id::Mode), "--mode is for `trundle render`");
-            report.warn(args.preset.iter().map(|preset| {
-                format!("{}: the preset is for {:?}, and runs here as {mode:?}; `trundle render` keeps its mode", printable(preset), settings.mode)
-            }));
-        }
+    let mut settings = preset.map_or_else(Settings::default, |preset| preset.settings);
+    let presets_mode = settings.mode_name();
+    if let Some((mode, is_unmask)) = own {
         settings.mode = mode;
+        settings.switch_unmask(is_unmask);
+    } else if args.settings.has(Id::Mode) && !args.settings.has(Id::Unmask) {
+        settings.switch_unmask(false);
     }
-    let needs_key = settings.mode != Mode::Flatten && settings.key_input == KeyInput::Sidechain;
+    let settings = args.settings.over(settings);
+    if let Some((mode, is_unmask)) = own {
+        require!(settings.mode == mode, "--mode is for `trundle render`");
+        require!(settings.unmask == is_unmask, "--unmask is for `trundle render`");
+        let name = settings.mode_name();
+        report.warn(args.preset.iter().filter(|_| name != presets_mode).map(|preset| {
+            format!("{}: the preset is for {presets_mode}, and runs here as {name}; `trundle render` keeps its mode", printable(preset))
+        }));
+    }
+    let needs_key = settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
     require!(
         !needs_key || args.sidechain.is_some(),
         "name the key with --sidechain KEY, or use --key-input main"
@@ -59,7 +66,10 @@ pub fn run(args: &Args, mode: impl Into<Option<Mode>>, report: &Report) -> Resul
         }));
     }
     let key = args.sidechain.as_deref().filter(|_| needs_key);
-    require!(!args.fade_ahead || settings.mode == Mode::Duck, "--fade-ahead is for Duck");
+    require!(
+        !args.fade_ahead || (settings.mode == Mode::Duck && !settings.unmask),
+        "--fade-ahead is for Duck"
+    );
     // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
     // the filters, since it is not linear.
     let heard_channels = if settings.key_source == KeySource::Louder { usize::MAX } else { 2 };
@@ -123,9 +133,9 @@ fn find_preset(name: &Path) -> Result<Preset> {
 pub fn list_presets() -> Result<()> {
     let line = |preset: &Preset| {
         format!(
-            "{:<18} {:<8} {}\n",
+            "{:<21} {:<8} {}\n",
             preset.name,
-            format!("{:?}", preset.settings.mode).to_lowercase(),
+            preset.settings.mode_name().to_lowercase(),
             preset.description
         )
     };

@@ -185,9 +185,3 @@ impl Correlator {
         &self.repeats
     }
 }
-
-/// Clears the values that are no larger than `least`.
-#[inline(always)]
-fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
-    values.abs().simd_gt(least).select(values, f32x8::splat(values.simd, 0.0))
-}

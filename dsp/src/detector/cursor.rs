@@ -11,7 +11,7 @@ use crate::level::{SILENCE_DB, greater};
 /// A rise of more than this between two contacts is an onset, and a fall of more than that an end:
 /// the envelope steps where the sound does, instead of leaning across the gap. Smaller turns
 /// tremolo and fast decays into stairs; larger ducks ahead of a drum hit.
-const ONSET_DB: f64 = 6.0;
+pub(super) const ONSET_DB: f64 = 6.0;
 const END_DB: f64 = 12.0;
 /// How far over the quiet side of an edge the sound must be to count as the loud side. Less takes
 /// the noise floor's own peaks for the edge; more cuts into a soft attack.

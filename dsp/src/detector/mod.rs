@@ -2,6 +2,7 @@
 //! `pulse` -> `frontier` (with `bands` -> `correlator` -> `period` -> `wheel`) -> `cursor`.
 
 mod bands;
+mod circles;
 mod contact;
 mod correlator;
 mod cursor;
@@ -13,7 +14,9 @@ mod stream;
 mod tracker;
 mod wheel;
 
+pub(crate) use circles::{Circles, QUIETEST_DB, Sight};
 pub use contact::{Contact, RestingCircle};
 pub(crate) use grid::Grid;
+pub(crate) use period::PeriodEstimator;
 pub use stream::Detector;
 pub(crate) use tracker::{OnContact, Tracker};

@@ -8,7 +8,7 @@ use crate::level::SILENCE_DB;
 /// of a tremolo; more lets it sink between the peaks of a chord.
 pub(crate) const RADIUS_DB: f64 = 18.0;
 /// Smaller falls into a cycle whose length was underestimated; larger bridges real dips.
-const RADIUS_PERIODS: f64 = 1.25;
+pub(super) const RADIUS_PERIODS: f64 = 1.25;
 /// Allowance for a pitch that is falling. Less ripples on glides; more makes every decay later.
 pub(crate) const REACH_PERIODS: f64 = 1.15;
 

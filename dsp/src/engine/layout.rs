@@ -34,6 +34,7 @@ impl Layout {
     /// How many cells longer than the lookahead the main is delayed.
     pub(super) fn ahead_cells(self, grid: Grid, settings: &Settings) -> Result<usize, Error> {
         let is_ducked = settings.mode == Mode::Duck
+            && !settings.unmask
             && matches!(settings.listen, Listen::Processed | Listen::Delta);
         let beyond_ms = settings.attack_ms - settings.lookahead.ms();
         if !self.fades_ahead || !is_ducked || beyond_ms <= 0.0 {

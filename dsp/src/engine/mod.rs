@@ -19,7 +19,7 @@ mod path;
 
 pub use layout::Layout;
 pub use midi::ControlChange;
-pub use observer::{Observer, ScopeFrame};
+pub use observer::{Observer, ScopeFrame, SoundFrame};
 pub use path::Engine;
 
 /// One channel of one piece.

@@ -1,12 +1,12 @@
 //! What leaves the engine besides audio.
 
-use super::Row;
 use super::apply::Lines;
 use super::key::louder;
 use super::midi::ControlChange;
+use super::{FRONT, Row};
 use crate::Contact;
 use crate::clock::PIECE;
-use crate::level::greater;
+use crate::level::{db_to_gain, greater, lesser, peak};
 
 /// One frame of what the engine heard and did, in line with its output.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -15,8 +15,22 @@ pub struct ScopeFrame {
     pub key: f32,
     /// The key's envelope.
     pub envelope: f32,
-    /// The gain before mix and output gain; of several channels, the lowest.
+    /// The gain before mix and output gain; of several channels or bands, the lowest.
     pub gain: f32,
+}
+
+/// What goes with a [`ScopeFrame`]. Of several channels, `main` and `output` are the loudest.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct SoundFrame {
+    /// The main, delayed to match the output.
+    pub main: f32,
+    /// What came out.
+    pub output: f32,
+    /// The mid of the main's front pair. Unlike the loudest channel, it has a true spectrum.
+    pub main_mid: f32,
+    /// The same for the key, after its gain and filters.
+    pub key_mid: f32,
 }
 
 /// Watches an [`Engine`](crate::Engine) from inside its `process_with`, on the audio thread.
@@ -33,6 +47,15 @@ pub trait Observer {
     /// The next frames. `position` is the first one's index in the input, counted from the last
     /// reset like a [`Contact`]'s; it is negative during the latency.
     fn scope(&mut self, _position: i64, _frames: &[ScopeFrame]) {}
+
+    /// The same frames with the main and the output. Unless this is replaced, it calls `scope`.
+    fn scope_and_sound(&mut self, position: i64, frames: &[ScopeFrame], _sound: &[SoundFrame]) {
+        self.scope(position, frames);
+    }
+
+    /// How far Unmask is now cutting each band, in dB; [`band_centres_hz`](crate::band_centres_hz)
+    /// says where they are. It comes with the scope.
+    fn cuts(&mut self, _cuts_db: &[f32]) {}
 
     /// The next point of one of the key's frontiers.
     fn contact(&mut self, _contact: Contact) {}
@@ -54,21 +77,34 @@ impl<'a> Watch<'a> {
         Self { wants_scope: observer.wants_scope(), observer, start: 0 }
     }
 
-    /// Passes on a piece, if that is wanted.
-    #[inline(always)]
-    pub fn scope(&mut self, position: i64, key: &[Row], lines: &Lines, length: usize) {
-        if !self.wants_scope {
-            return;
-        }
+    /// Passes on a piece.
+    pub fn show(
+        &mut self,
+        position: i64,
+        [key, main]: [&[Row]; 2],
+        output: &[&mut [f32]],
+        (lines, cuts_db): (&Lines, &[f32]),
+        length: usize,
+    ) {
+        let deepest = db_to_gain(-peak(cuts_db));
         let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
-        for (channel, key) in key.iter().enumerate() {
-            for (index, frame) in frames[..length].iter_mut().enumerate() {
+        let mut sound = [SoundFrame::default(); PIECE];
+        for (channel, ((key, main), output)) in
+            key.iter().zip(main).zip(output.iter().cycle()).enumerate()
+        {
+            let share = if channel < FRONT { 0.5 } else { 0.0 };
+            for (index, (frame, sound)) in frames[..length].iter_mut().zip(&mut sound).enumerate() {
                 frame.key = louder(frame.key, key[index]);
                 frame.envelope =
                     greater(frame.envelope, lines.envelope(channel, index, key[index]));
-                frame.gain = frame.gain.min(lines.gains(channel)[index]);
+                frame.gain = lesser(frame.gain, deepest * lines.gains(channel)[index]);
+                sound.main = louder(sound.main, main[index]);
+                sound.output = louder(sound.output, output[self.start + index]);
+                sound.main_mid += share * main[index];
+                sound.key_mid += share * key[index];
             }
         }
-        self.observer.scope(position, &frames[..length]);
+        self.observer.scope_and_sound(position, &frames[..length], &sound[..length]);
+        self.observer.cuts(cuts_db);
     }
 }

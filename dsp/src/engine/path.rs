@@ -1,19 +1,20 @@
 //! Wires the stages together.
 
-use super::apply::{Lines, OutputStage, PartOfMain};
-use super::gain::{Control, Timing};
+use super::apply::{Bank, Lines, OutputStage, PartOfMain};
+use super::gain::{Control, Timing, Unmask};
 use super::key::{KeyInputs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
 use super::{FRONT, Layout, Row};
-use crate::clock::{Clock, PIECE};
+use crate::clock::{Clock, PIECE, Span};
 use crate::detector::Grid;
 use crate::level::tame;
+use crate::parts::auditory::Tuning;
 use crate::parts::{Delay, GLIDE_MS};
 use crate::simd::{Level, Simd, detect, widest};
-use crate::{Channels, Contact, Error, Lookahead, Settings};
+use crate::{Channels, Contact, Error, Lookahead, Mode, Settings, Side};
 
-/// Ducks, follows or flattens a main of any number of channels.
+/// Ducks, unmasks, follows or flattens a main of any number of channels.
 ///
 /// The output comes [`latency_samples`](Self::latency_samples) late and is the same for any block
 /// size. Only making one allocates. NaN and infinite samples count as silence.
@@ -54,6 +55,8 @@ pub struct Engine {
     pause: Pause,
     control: Control,
     lines: Lines,
+    unmask: Unmask,
+    bank: Bank,
     midi: MidiOutput,
     main_delays: Vec<Delay>,
     key_delays: Vec<Delay>,
@@ -79,6 +82,8 @@ impl Engine {
         let delays = |more: usize| {
             (0..channels).map(|_| Delay::new(grid.latency(Lookahead::LONGEST) + more)).collect()
         };
+        let (timing, tuning) =
+            (Timing { grid, lookahead_cells: 0, ahead_cells }, Tuning::new(sample_rate));
         let mut engine = Self {
             vectors: detect(),
             grid,
@@ -94,7 +99,9 @@ impl Engine {
             rows,
             clock: Clock::new(grid, 2 * rows.lanes()),
             pause: Pause::new(grid),
-            control: Control::new(Timing { grid, lookahead_cells: 0, ahead_cells }, rows),
+            control: Control::new(timing, rows),
+            unmask: Unmask::new(timing, tuning, rows, layout.key_channels),
+            bank: Bank::new(tuning, grid.cell_samples, channels),
             lines: Lines::new(grid.cell_samples, rows),
             midi: MidiOutput::new(grid),
             main_delays: delays(ahead_samples),
@@ -124,6 +131,7 @@ impl Engine {
         self.pause = Pause::new(self.grid);
         self.control.reset(self.lookahead_samples);
         self.lines.reset();
+        self.unmask.stop();
         self.midi = MidiOutput::new(self.grid);
         let latency_samples = self.latency_samples();
         self.main_delays.iter_mut().for_each(|delay| delay.reset(latency_samples));
@@ -133,6 +141,10 @@ impl Engine {
 
     fn aim(&mut self) {
         let mut settings = self.settings;
+        if settings.unmask {
+            settings.mode = Mode::Duck;
+            settings.key_frontier = Side::Both;
+        }
         if self.channels == 1 {
             settings.channels = Channels::Stereo;
             settings.link_percent = 100.0;
@@ -140,20 +152,35 @@ impl Engine {
         let steps = if self.clock.position() == 0 { 0 } else { self.grid.samples(GLIDE_MS) as u32 };
         // Rows that have not been kept up may be needed from now on.
         for lane in 0..self.rows.lanes() {
-            let is_stale = lane != Rows::LINKED && !self.control.needs_own();
+            let is_stale = lane != Rows::LINKED && !self.needs_own();
             if is_stale {
                 self.clock.clear(self.rows.key(lane));
             }
-            if is_stale || !self.control.needs_main() {
+            if is_stale || !self.needs_main() {
                 self.clock.clear(self.rows.main(lane));
             }
         }
         self.inputs.aim(&settings, steps);
         self.measured.aim(settings.channels, steps);
         self.control.aim(&settings, steps == 0);
+        if settings.unmask && !self.unmask.is_running() {
+            self.bank.reset();
+        }
+        self.unmask.aim(&settings, self.control.timing(), steps == 0);
         self.lines.side = self.control.side();
         self.output.aim(&settings, steps);
         self.midi.aim(&settings);
+    }
+
+    #[inline(always)]
+    fn needs_main(&self) -> bool {
+        self.control.needs_main() || self.unmask.is_running()
+    }
+
+    /// Whether each channel has a lane of its own.
+    #[inline(always)]
+    fn needs_own(&self) -> bool {
+        self.control.needs_own() || self.unmask.needs_own()
     }
 
     /// Processes `main` in place, as far as the [`Layout`] has channels for it. `sidechain` need not
@@ -206,22 +233,27 @@ impl Engine {
             delay.exchange(&mut row[..length]);
         }
 
+        let is_unmasking = self.unmask.is_running();
+        if is_unmasking {
+            self.output.part.pick(&self.main[..width], length);
+            self.bank.changes[..width].iter_mut().for_each(|row| row[..length].fill(0.0));
+        }
         self.lines.start_piece(!self.control.needs_own());
         self.run_cells(simd, length, needs_envelope, watch);
-        self.output.process(
-            simd,
-            &self.main[..width],
-            &self.key,
-            &self.lines,
-            block,
-            watch.start..watch.start + length,
-        );
-        watch.scope(
-            position as i64 - self.lookahead_samples as i64,
-            &self.key[..width],
-            &self.lines,
-            length,
-        );
+        let (gains, frames) =
+            ((&self.lines, is_unmasking.then_some(&self.bank)), watch.start..watch.start + length);
+        self.output.process(simd, &self.main[..width], &self.key, gains, block, frames);
+        if watch.wants_scope {
+            let cuts_db = if self.unmask.is_running() { &self.unmask.cuts_db } else { &[0.0; _] };
+            let position = position as i64 - self.lookahead_samples as i64;
+            watch.show(
+                position,
+                [&self.key[..width], &self.main[..width]],
+                block,
+                (&self.lines, cuts_db),
+                length,
+            );
+        }
     }
 
     /// Gives the clock a piece of what the lanes hear. If it `needs_key`, that is left in line with
@@ -235,18 +267,19 @@ impl Engine {
         length: usize,
         needs_key: bool,
     ) {
+        let (needs_main, needs_own) = (self.needs_main(), self.needs_own());
         let main = &self.main[..self.channels.max(FRONT)];
         let key = self.inputs.process(simd, sidechain, start, main, length);
-        let (is_as_wide, needs_own) = (key.len() == main.len(), self.control.needs_own());
+        let is_as_wide = key.len() == main.len();
         {
             let mut lanes = self.clock.rows_mut(length);
-            self.rows.fill(key, is_as_wide, needs_own || !is_as_wide, &mut lanes);
-            if !self.control.needs_main() {
+            self.rows.fill(key, main.len(), needs_own || !is_as_wide, &mut lanes);
+            if !needs_main {
                 self.measured.skip(length);
-            } else if self.measured.is_whole() {
-                self.rows.fill(main, true, needs_own, &mut lanes);
+            } else if self.measured.is_whole() && !self.unmask.is_running() {
+                self.rows.fill(main, main.len(), needs_own, &mut lanes);
             } else {
-                self.rows.fill(self.measured.pick(main, length), true, needs_own, &mut lanes);
+                self.rows.fill(self.measured.pick(main, length), main.len(), needs_own, &mut lanes);
             }
         }
         let folded = self.clock.rows_mut(length).skip(self.rows.key(1)).take(main.len());
@@ -272,11 +305,11 @@ impl Engine {
     ) {
         let linked_rows = [self.rows.key(Rows::LINKED), self.rows.main(Rows::LINKED)];
         loop {
-            let needs_main = self.control.needs_main();
-            let heard_rows = &linked_rows[..if needs_main { 2 } else { 1 }];
+            let heard_rows = &linked_rows[..if self.needs_main() { 2 } else { 1 }];
             let span = match self.pause.ends_after(&self.clock, heard_rows, length) {
                 Some(silent) => {
                     self.control.restart_detectors();
+                    self.unmask.restart_detectors();
                     self.clock.count_afresh(silent)
                 }
                 None => match self.clock.next(length) {
@@ -296,8 +329,14 @@ impl Engine {
                 &span,
                 &self.clock,
                 needs_envelope,
-                needs_main && self.lookahead_samples == 0,
+                self.control.needs_main() && self.lookahead_samples == 0,
             );
+            if self.unmask.is_running() {
+                simd.vectorize(
+                    #[inline(always)]
+                    || self.run_unmask(simd, &span),
+                );
+            }
             if span.ends_cell {
                 self.pause.step(&self.clock, heard_rows);
                 let origin = self.clock.origin();
@@ -315,6 +354,16 @@ impl Engine {
                     self.lookahead_samples == 0,
                 );
             }
+        }
+    }
+
+    #[inline(always)]
+    fn run_unmask<S: Simd>(&mut self, simd: S, span: &Span) {
+        let width = self.channels.max(FRONT);
+        self.unmask.hear(simd, self.inputs.rows(), self.measured.rows(width), span.frames.clone());
+        self.bank.process(simd, self.output.part.rows(width), span);
+        if span.ends_cell {
+            self.bank.extend(simd, self.unmask.step(simd, &self.clock));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Small pieces of signal processing that the stages share. Each is ready to use once made, and
 //! allocates only then.
 
+pub(crate) mod auditory;
 mod band;
 mod coarse_hold;
 mod delay;

@@ -4,6 +4,7 @@ mod band;
 mod choices;
 mod parameter;
 mod table;
+mod unmask;
 mod versions;
 
 pub(crate) use band::band_edges;

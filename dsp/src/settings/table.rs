@@ -21,6 +21,8 @@ pub enum Group {
     General,
     /// Duck's law and timing.
     Duck,
+    /// What only Unmask has.
+    Unmask,
     /// Follow's and Flatten's.
     Levelling,
     /// What the detector hears.
@@ -37,6 +39,7 @@ impl Group {
         match self {
             Self::General => "",
             Self::Duck => "Duck",
+            Self::Unmask => "Unmask",
             Self::Levelling => "Follow and Flatten",
             Self::Key => "Key",
             Self::Output => "Output",
@@ -175,6 +178,10 @@ settings! {
         "How long Follow and Flatten take to change the gain. At zero they reshape every note; from about a second they ride the level like a fader.";
     Floor floor_db: f32 = -96.0, "floor", "Floor", Levelling, number(-96.0, -48.0, 0.0, Unit::Db),
         "While the main is under this level the gain rests, so that pauses and room noise are not pulled up.";
+    Unmask unmask: bool = false, "unmask", "Unmask", General, Kind::Switch,
+        "In place of the mode, cut the main only in the bands where it covers the key.";
+    Focus focus_percent: f32 = 50.0, "focus", "Focus", Unmask, PERCENT,
+        "How selective Unmask is. Low cuts wherever the key has any sound; high cuts only at its strongest bands.";
 }
 
 impl Id {
@@ -193,10 +200,11 @@ impl Id {
         self.group() == Group::Midi
     }
 
-    /// Whether it has any effect in `mode`.
+    /// Whether it has any effect in `mode`, with Unmask off.
     pub fn applies_to(self, mode: Mode) -> bool {
         match self.group() {
             Group::Duck => mode == Mode::Duck,
+            Group::Unmask => false,
             Group::Levelling if self == Self::Target => mode == Mode::Flatten,
             Group::Levelling => mode != Mode::Duck,
             Group::Key => mode != Mode::Flatten,
@@ -206,6 +214,11 @@ impl Id {
 }
 
 impl Settings {
+    /// The share that the linked lane has in each channel's gain.
+    pub(crate) fn link(&self) -> f32 {
+        if self.channels == Channels::Stereo { self.link_percent / 100.0 } else { 1.0 }
+    }
+
     /// These settings with every value in range.
     pub(crate) fn valid(mut self) -> Self {
         for &id in Id::ALL {

@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn each_mode_shows_exactly_the_controls_that_it_uses() {
-        let elsewhere = [Id::Mode, Id::Bypass, Id::Lookahead, Id::MidiInvert];
+        let elsewhere = [Id::Mode, Id::Unmask, Id::Bypass, Id::Lookahead, Id::MidiInvert];
         for &mode in Mode::ALL {
             let shown: Vec<Id> = rows(mode)
                 .iter()

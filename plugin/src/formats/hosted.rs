@@ -17,7 +17,7 @@ use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::processor::Processor;
 
-/// After the delay has emptied, the band filter may ring for about this long.
+/// After the delay has emptied, the band filter and the bells may ring for about this long.
 const RING_SECONDS: f32 = 0.25;
 
 thread_local! {

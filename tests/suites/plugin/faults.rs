@@ -35,7 +35,9 @@ fn a_half_mix_does_not_comb() {
 
 #[test]
 fn one_bad_float_leaves_no_trace() {
-    for changes in ["band_high=200 key_highpass=80", "mode=follow", "mode=flatten link=0"] {
+    for changes in
+        ["band_high=200 key_highpass=80", "mode=follow", "mode=flatten link=0", "unmask=on"]
+    {
         let spoiled = |value: f32| {
             let (mut main, mut key) = music(RATE / 2);
             (main[0][5000], key[1][9000]) = (value, value);
@@ -55,6 +57,7 @@ fn a_decay_into_silence_ends_in_zeros_without_denormals() {
         "band_high=60 release=300 threshold=-72",
         "listen=key key_lowpass=50",
         "listen=envelope",
+        "unmask=on threshold=-72",
         "mode=follow",
     ] {
         let output = &render(&decay, &decay, changes)[0];

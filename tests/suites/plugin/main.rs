@@ -12,6 +12,7 @@ mod parameters;
 mod routing;
 mod state;
 mod surround;
+mod unmask;
 
 use trundle_files::Block;
 use trundle_tests::clap::Plugin;

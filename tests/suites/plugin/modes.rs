@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use trundle_dsp::{Id, Kind, gain_to_db, peak};
+use trundle_dsp::{Group, Id, Kind, gain_to_db, peak};
 use trundle_files::Preset;
 use trundle_tests::built::Scratch;
 use trundle_tests::clap::Plugin;
@@ -13,9 +13,9 @@ use crate::{LAW, STEADY, render};
 #[test]
 fn every_mode_and_lookahead_equals_the_command_line_shifted_by_the_reported_latency() {
     let (scratch, (main, key)) = (Scratch::default(), music(RATE));
-    for mode in ["duck", "follow", "flatten"] {
+    for mode in ["mode=duck", "unmask=on", "mode=follow", "mode=flatten"] {
         for lookahead in [0, 5, 10, 20, 40] {
-            let settings = settings(&format!("mode={mode} lookahead={lookahead}"));
+            let settings = settings(&format!("{mode} lookahead={lookahead}"));
             let mut plugin = Plugin::new(2, &settings);
             let _stream = plugin.activate(RATE as f64);
             assert_eq!(plugin.latency(), lookahead * RATE / 1000);
@@ -168,10 +168,14 @@ fn no_change_of_any_setting_clicks() {
     };
     // The lookahead is the latency, and restarts the plugin.
     let changes = Id::ALL.iter().filter(|&&id| id != Id::Lookahead).flat_map(ends);
-    let starts = ["", "mode=follow", "mode=flatten floor=-20"];
+    let starts = ["", "unmask=on", "mode=follow", "mode=flatten floor=-20"];
     for ((id, there), start) in
         changes.flat_map(|change| starts.map(|start| (change.clone(), start)))
     {
+        // Follow passes on the key's envelope, and a change of the key is a true edge in that.
+        if start == "mode=follow" && id.group() == Group::Key {
+            continue;
+        }
         let (there, start) = (&there, settings(&format!("{LAW} max_boost=6 {start}")));
         let mut plugin = Plugin::new(2, &start);
         let back = id.parameter().format(start.get(id));
@@ -182,7 +186,7 @@ fn no_change_of_any_setting_clicks() {
             output.iter().map(|channel| largest_step(&channel[RATE / 3..])).fold(0.0, f32::max);
         let most =
             0.005 * output.iter().map(|channel| peak(&channel[RATE / 3..])).fold(0.75, f32::max);
-        assert!(step < most, "{id:?} to {there} in {:?} steps by {step}", start.mode);
+        assert!(step < most, "{id:?} to {there} in {:?} steps by {step}", start.mode_name());
         assert_eq!((plugin.latency(), plugin.take_restarts()), (960, 0));
     }
 }
@@ -190,13 +194,16 @@ fn no_change_of_any_setting_clicks() {
 #[test]
 fn the_result_does_not_depend_on_the_silence_before_it() {
     let (main, key) = music(RATE);
-    let expected = render(&main, &key, "");
-    for lead in [7, 1000] {
+    for (changes, lead) in [("", 7), ("", 1000), ("unmask=on", 31)] {
+        let expected = render(&main, &key, changes);
         let late = |block: &Vec<Vec<f32>>| {
             block.iter().map(|channel| [&vec![0.0; lead], &channel[..]].concat()).collect()
         };
         assert_eq!(
-            difference(&cut(&render(&late(&main), &late(&key), ""), lead..lead + RATE), &expected),
+            difference(
+                &cut(&render(&late(&main), &late(&key), changes), lead..lead + RATE),
+                &expected
+            ),
             0.0
         );
     }

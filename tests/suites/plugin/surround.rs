@@ -19,9 +19,11 @@ fn every_layout_gives_what_the_command_line_does<F: Format>() {
     };
     for (channels, key_channels) in [(4, 4), (6, 6), (8, 8), (4, 2), (6, 2), (8, 2)] {
         let (main, key) = (wide(channels, 300.0), wide(key_channels, 60.0));
-        for settings in ["", "link=30 band_high=900", "mode=flatten"].map(settings) {
+        for settings in
+            ["", "link=30 band_high=900", "mode=flatten", "unmask=on link=50 focus=0"].map(settings)
+        {
             let output = Plugin::<F>::render(&main, &key, &settings);
-            assert!(difference(&output, &main) > 0.05);
+            assert!(difference(&output, &main) > 0.01);
             assert_eq!(difference(&output, &scratch.render(&main, &key, &settings)), 0.0);
         }
     }

@@ -13,6 +13,8 @@ fn main() -> Result<()> {
     let main = Block::from(main);
     let ducked = Plugin::render(&main, &stereo(key.clone()), &settings);
 
+    let unmasked = Plugin::render(&main, &stereo(key.clone()), &Settings::unmasking());
+
     let folder = target().join("demo");
     std::fs::create_dir_all(&folder)?;
     let with_kick = |music: &Block| -> Block {
@@ -26,6 +28,7 @@ fn main() -> Result<()> {
     for (name, audio) in [
         ("before", with_kick(&main)),
         ("after", with_kick(&ducked)),
+        ("unmasked", with_kick(&unmasked)),
         ("main", main.clone()),
         ("key", vec![key.clone()]),
         ("ducked", ducked.clone()),
@@ -69,6 +72,7 @@ fn main() -> Result<()> {
     println!(
         "\nThe CLAP bundle ducked a bass and pad by {:.1} dB under a kick. In {}:\n\n  \
          before.wav, after.wav          the mix without and with ducking\n  \
+         unmasked.wav                   the same with Unmask, which leaves the pad alone\n  \
          main.wav, key.wav, ducked.wav  what went in, and what came out\n  \
          demo.png                       a picture of it\n\n\
          `cargo xtask install` puts these in your plugin folders:\n\n  {}\n  {}",

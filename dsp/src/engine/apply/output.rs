@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Lines;
+use super::{Bank, Lines};
 use crate::engine::{FRONT, Row};
 use crate::level::db_to_gain;
 use crate::parts::matrix::{self, MID, UNCHANGED};
@@ -47,6 +47,12 @@ impl PartOfMain {
         self.rest.skip(length);
     }
 
+    /// What was last picked.
+    #[inline(always)]
+    pub fn rows(&mut self, width: usize) -> &mut [Row] {
+        &mut self.rows[..width]
+    }
+
     #[inline(always)]
     pub fn pick(&mut self, main: &[Row], length: usize) -> &mut [Row] {
         let rows = &mut self.rows[..main.len()];
@@ -67,7 +73,7 @@ impl PartOfMain {
 /// so one glide smooths them all, and no change leaves the main's own bits.
 #[derive(Debug)]
 pub(in crate::engine) struct OutputStage {
-    part: PartOfMain,
+    pub part: PartOfMain,
     band: BandFilter,
     /// Room for the neighbourhood of the band's edges, by channel.
     edges: Vec<Row>,
@@ -106,20 +112,21 @@ impl OutputStage {
         !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0]))
     }
 
-    /// Makes `frames` of `output` from a piece of the delayed `main`.
+    /// Makes `frames` of `output` from a piece of the delayed `main`. With a `bank`, its part has been
+    /// picked already, and has been through that.
     #[inline(always)]
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
         main: &[Row],
         key: &[Row],
-        lines: &Lines,
+        (lines, bank): (&Lines, Option<&Bank>),
         output: &mut [&mut [f32]],
         frames: Range<usize>,
     ) {
         let (length, needs_key) = (frames.len(), self.needs_key());
         let output = output.iter_mut().map(|channel| &mut channel[frames.clone()]).enumerate();
-        if self.part.is_whole() && self.band.is_idle() && !needs_key {
+        if self.part.is_whole() && self.band.is_idle() && !needs_key && bank.is_none() {
             // The usual case, in one pass.
             for (channel, output) in output {
                 let frames = output.iter_mut().zip(main[channel].iter().zip(lines.gains(channel)));
@@ -130,7 +137,8 @@ impl OutputStage {
             return self.weights.skip(length);
         }
 
-        let change = self.part.pick(main, length);
+        let change =
+            if bank.is_some() { self.part.rows(main.len()) } else { self.part.pick(main, length) };
         let has_band = !self.band.is_idle();
         if has_band {
             self.band.process(simd, change, &mut self.edges, length);
@@ -144,6 +152,12 @@ impl OutputStage {
                 changes.zip(&self.edges[channel]).for_each(shelf);
             } else {
                 changes.for_each(|(sample, gain)| *sample *= gain - 1.0);
+            }
+            if let Some(bank) = bank {
+                change[channel][..length]
+                    .iter_mut()
+                    .zip(&bank.changes[channel])
+                    .for_each(|(change, cut)| *change += cut);
             }
             let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));
             if needs_key {

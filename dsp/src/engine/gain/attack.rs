@@ -10,7 +10,7 @@ const LONGEST_CURVE_MS: f32 = 20.0;
 /// kick stops dead; longer makes Release 0 slow.
 const LONGEST_RECOVERY_MS: f32 = 10.0;
 /// The longest curve at the finest grid.
-const TAPS: usize = 64;
+pub(super) const TAPS: usize = 64;
 
 /// An attack, in cells.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -19,7 +19,7 @@ pub(super) struct Attack {
     pub lead_cells: usize,
     /// The straight part; at least one.
     pub fade_cells: usize,
-    down_cells: usize,
+    pub down_cells: usize,
     up_cells: usize,
 }
 

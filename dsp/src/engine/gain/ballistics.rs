@@ -2,6 +2,7 @@
 
 use super::attack::Attack;
 use super::laws::Timing;
+use crate::level::lesser;
 use crate::parts::PeakHold;
 use crate::{Id, Settings};
 
@@ -48,12 +49,18 @@ impl Ballistics {
     #[inline(always)]
     pub fn step(&mut self, wanted_db: f32) -> f32 {
         let wanted_db = self.hold.step(wanted_db, self.hold_cells);
-        let left_db = (self.reduction_db - wanted_db) * self.remainder;
-        self.reduction_db = if left_db > ARRIVED_DB {
-            wanted_db + left_db
-        } else {
-            wanted_db.min(self.reduction_db + self.fade * wanted_db)
-        };
+        self.reduction_db = approach(self.reduction_db, wanted_db, self.fade, self.remainder);
         self.reduction_db
+    }
+}
+
+/// One step of a reduction toward the one that is wanted.
+#[inline(always)]
+pub(super) fn approach(reduction_db: f32, wanted_db: f32, fade: f32, remainder: f32) -> f32 {
+    let left_db = (reduction_db - wanted_db) * remainder;
+    if left_db > ARRIVED_DB {
+        wanted_db + left_db
+    } else {
+        lesser(wanted_db, reduction_db + fade * wanted_db)
     }
 }

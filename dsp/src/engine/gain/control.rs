@@ -8,7 +8,7 @@ use crate::detector::OnContact;
 use crate::engine::key::{Hearing, Levels, Rows};
 use crate::parts::{GLIDE_MS, Glide};
 use crate::simd::Simd;
-use crate::{Channels, Mode, Settings, Side};
+use crate::{Mode, Settings, Side};
 
 /// What the coming cell needs. It changes only during a handover, so it is kept.
 #[derive(Debug, Clone, Copy, Default)]
@@ -88,8 +88,8 @@ impl Control {
         self.side = if settings.mode == Mode::Flatten { Side::Both } else { settings.key_frontier };
         self.halves.aim([Side::Lower, Side::Upper].map(|other| (self.side != other).into()), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.warm_up_cells, steps);
-        let link =
-            if settings.channels == Channels::Stereo { settings.link_percent / 100.0 } else { 1.0 };
+        // Unmask has lanes of its own, and the linked one is enough for the scope and the envelope.
+        let link = if settings.unmask { 1.0 } else { settings.link() };
         self.stand_in.aim([(link < 1.0).into()], self.warm_up_cells, steps);
         self.link.aim(
             [link],
@@ -123,6 +123,10 @@ impl Control {
     #[inline(always)]
     pub fn needs_own(&self) -> bool {
         self.plan.needs_own
+    }
+
+    pub fn timing(&self) -> Timing {
+        self.timing
     }
 
     /// The half of the key that is being followed.

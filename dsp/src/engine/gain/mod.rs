@@ -1,5 +1,6 @@
 //! From levels to a gain for each channel, once a cell. `control` runs a lane for all channels and,
 //! when they are not fully linked, one for each. A lane blends its `laws`, one file to a law.
+//! `unmask` does the same for a gain in each band.
 
 mod attack;
 mod ballistics;
@@ -9,7 +10,9 @@ mod lane;
 mod laws;
 mod ramp;
 mod rider;
+mod unmask;
 
 pub(super) use control::Control;
 pub(super) use lane::{Envelope, Reading};
 pub(super) use laws::{Ceiling, Timing};
+pub(super) use unmask::Unmask;

@@ -27,23 +27,32 @@ impl Rows {
         self.lanes() + lane
     }
 
-    /// Fills the rows of one input's lanes. An input as wide as the main gives each channel its own.
-    /// Otherwise the front pair hears the odd and the even channels, and the others hear them all.
+    /// The channels of an input that `lane` hears. An input as wide as the main gives each channel its
+    /// own. Otherwise the front pair hears the odd and the even channels, and the others hear them all.
+    #[inline(always)]
+    pub fn heard_by(lane: usize, width: usize, main_width: usize) -> impl Iterator<Item = usize> {
+        match lane.checked_sub(1) {
+            Some(channel) if width == main_width => (channel..width.min(channel + 1)).step_by(1),
+            Some(channel) if channel < FRONT => (channel..width).step_by(FRONT),
+            _ => (0..width).step_by(1),
+        }
+    }
+
+    /// Fills the rows of one input's lanes.
     #[inline(always)]
     pub fn fill<'a>(
         self,
         input: &[Row],
-        is_as_wide: bool,
+        main_width: usize,
         needs_own: bool,
         lanes: &mut impl Iterator<Item = &'a mut [f32]>,
     ) {
-        let Some(linked) = lanes.next() else { return };
-        fold(input.iter(), linked);
-        for (channel, own) in lanes.take(self.channels).enumerate().filter(|_| needs_own) {
-            match input.get(channel) {
-                Some(row) if is_as_wide => own.copy_from_slice(&row[..own.len()]),
-                _ if channel < FRONT => fold(input.iter().skip(channel).step_by(FRONT), own),
-                _ => own.copy_from_slice(linked),
+        for (lane, row) in lanes.take(self.lanes()).enumerate() {
+            if lane == Self::LINKED || needs_own {
+                fold(
+                    Self::heard_by(lane, input.len(), main_width).map(|channel| &input[channel]),
+                    row,
+                );
             }
         }
     }
@@ -57,7 +66,7 @@ pub(in crate::engine) fn louder(left: f32, right: f32) -> f32 {
 
 #[inline(always)]
 fn fold<'a>(mut rows: impl Iterator<Item = &'a Row>, out: &mut [f32]) {
-    let Some(first) = rows.next() else { return };
+    let Some(first) = rows.next() else { return out.fill(0.0) };
     let second = rows.next().unwrap_or(first);
     out.iter_mut()
         .zip(first.iter().zip(second))

@@ -17,6 +17,7 @@ pub(in crate::engine) struct KeyInputs {
     filter: BandFilter,
     /// The key's channels, as many as the wider input has.
     rows: Vec<Row>,
+    width: usize,
 }
 
 impl KeyInputs {
@@ -28,6 +29,7 @@ impl KeyInputs {
             rest: Glide::ZERO,
             filter: BandFilter::new(sample_rate, rows),
             rows: vec![[0.0; _]; rows],
+            width: FRONT,
         }
     }
 
@@ -49,6 +51,12 @@ impl KeyInputs {
         self.filter.aim(settings.key_highpass_hz, settings.key_lowpass_hz, steps);
     }
 
+    /// What `process` last returned.
+    #[inline(always)]
+    pub fn rows(&self) -> &[Row] {
+        &self.rows[..self.width]
+    }
+
     /// Makes a piece of `length` frames from `start` on in `sidechain`, which is silent wherever it
     /// is too short. Returns the channels that may have sound.
     #[inline(always)]
@@ -66,6 +74,7 @@ impl KeyInputs {
             Some(_) => main.len(),
             None => sidechain.len().max(main.len()),
         };
+        self.width = width;
         let rows = &mut self.rows[..width];
         for (channel, row) in rows.iter_mut().enumerate() {
             let is_twin = channel == 1 && sidechain.len() == 1;

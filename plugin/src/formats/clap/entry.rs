@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::params::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 5] = [
+const PAGES: [(&str, &[Id]); 6] = [
     (
         "Duck",
         &[
@@ -27,6 +27,19 @@ const PAGES: [(&str, &[Id]); 5] = [
             Id::Ratio,
             Id::Knee,
             Id::Range,
+            Id::Attack,
+            Id::Hold,
+            Id::Release,
+            Id::Mix,
+        ],
+    ),
+    (
+        "Unmask",
+        &[
+            Id::Unmask,
+            Id::Threshold,
+            Id::Range,
+            Id::Focus,
             Id::Attack,
             Id::Hold,
             Id::Release,

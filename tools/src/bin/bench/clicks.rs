@@ -14,6 +14,8 @@ const ATTACKS_MS: [f32; 4] = [3.0, 10.0, 20.0, 40.0];
 const RELEASES_MS: [f32; 3] = [30.0, 80.0, 200.0];
 /// A follower with a soft attack reads low, and may make up for it.
 const THRESHOLDS_DB: [f32; 4] = [-24.0, -28.0, -33.0, -40.0];
+/// Both peers click least with a soft knee.
+const KNEE_DB: f32 = 12.0;
 /// The law asks for 15.75 dB at the kick's peak. The job is to come within 3 dB of it, and to be back
 /// before the next eighth note.
 const LEAST_DEPTH_DB: f32 = 12.75;
@@ -62,7 +64,8 @@ pub fn run(hits: &Block) -> Result<()> {
         lsp::DETECTORS.into_iter().flat_map(|detector| sweep().map(move |times| (detector, times)))
     {
         let render = |key: &Block| {
-            Ok(Lsp::ducker(threshold, detector, 20.0, attack, release)?.render(&bass, key))
+            Ok(Lsp::ducker([threshold, KNEE_DB], detector, 20.0, attack, release)?
+                .render(&bass, key))
         };
         let outputs = stereo_keys.iter().map(render).collect::<Result<Vec<Block>>>()?;
         ducks.push((
@@ -76,8 +79,9 @@ pub fn run(hits: &Block) -> Result<()> {
     let early = |key: &Block| padded(&cut(key, RATE / 50..key[0].len()), RATE / 50);
     let folders: Vec<Ffmpeg> =
         stereo_keys.iter().map(|key| Ffmpeg::new(&bass, &early(key))).collect();
-    let options = sweep()
-        .flat_map(|(threshold, attack, release)| ffmpeg::duckers(threshold, attack, release));
+    let options = sweep().flat_map(|(threshold, attack, release)| {
+        ffmpeg::duckers([threshold, KNEE_DB], attack, release)
+    });
     let measure = |options: String| {
         let duck = Duck::worst(&keys, folders.iter().map(|ffmpeg| ffmpeg.render(&options)));
         (options, duck)

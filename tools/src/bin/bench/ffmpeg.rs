@@ -6,9 +6,10 @@ use std::time::Instant;
 use trundle_files::Block;
 use trundle_tests::built::{Scratch, succeed};
 
-/// The options for 4:1 with a hard knee, with each of its detectors.
-pub fn duckers(threshold_db: f32, attack_ms: f32, release_ms: f32) -> [String; 2] {
-    ["peak", "rms"].map(|detection| format!("threshold={threshold_db}dB:ratio=4:knee=1:attack={attack_ms}:release={release_ms}:detection={detection}"))
+/// The options for 4:1 with a knee of `knee_db` to either side, with each of its detectors.
+pub fn duckers([threshold_db, knee_db]: [f32; 2], attack_ms: f32, release_ms: f32) -> [String; 2] {
+    let knee = trundle_dsp::db_to_gain(2.0 * knee_db).min(8.0);
+    ["peak", "rms"].map(|detection| format!("threshold={threshold_db}dB:ratio=4:knee={knee}:attack={attack_ms}:release={release_ms}:detection={detection}"))
 }
 
 /// A folder with a main and a key for ffmpeg to work on.

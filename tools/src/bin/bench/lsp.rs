@@ -1,4 +1,4 @@
-//! LSP's Sidechain Compressor Stereo, hosted through LADSPA.
+//! LSP's sidechain compressors, hosted through LADSPA.
 
 use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 
@@ -7,7 +7,7 @@ use libloading::Library;
 use trundle_files::Block;
 use trundle_tests::signal::{RATE, cut, padded};
 
-const LABEL: &CStr = c"http://lsp-plug.in/plugins/ladspa/sc_compressor_stereo";
+const LABEL_START: &str = "http://lsp-plug.in/plugins/ladspa/";
 /// The plugin's documented defaults where LADSPA's coarse hints cannot give them, and the sidechain
 /// set to external.
 const DEFAULTS: [(&str, f32); 5] = [
@@ -84,6 +84,37 @@ pub struct Lsp {
 
 impl Lsp {
     pub fn new(changes: &[(&str, f32)]) -> Result<Self> {
+        Self::load(
+            "sc_compressor_stereo",
+            DEFAULTS.iter().chain(changes).map(|&(name, value)| (name.to_owned(), value)),
+        )
+    }
+
+    /// Eight bands, each ducked by the sidechain, with its analysers off. Its classic mode adds no latency.
+    pub fn multiband(is_classic: bool) -> Result<Self> {
+        let mut ports = vec![("Compressor mode".to_owned(), f32::from(!is_classic))];
+        for (side, end) in
+            ["Left", "Right"].into_iter().flat_map(|side| [(side, "Input"), (side, "Output")])
+        {
+            ports.push((format!("{end} FFT graph enable {side}"), 0.0));
+        }
+        for band in 0..8 {
+            if band > 0 {
+                ports.push((format!("Compression band enable {band}"), 1.0));
+                ports.push((format!("Split frequency {band} (Hz)"), 45.0 * 2.1f32.powi(band)));
+            }
+            ports.extend([
+                (format!("External sidechain enable {band}"), 1.0),
+                (format!("Sidechain reactivity {band} (ms)"), 10.0),
+                (format!("Attack threshold {band} (G)"), 0.01),
+                (format!("Attack time {band} (ms)"), 5.0),
+                (format!("Ratio {band}"), 4.0),
+            ]);
+        }
+        Self::load("sc_mb_compressor_stereo", ports.into_iter())
+    }
+
+    fn load(label: &str, changes: impl Iterator<Item = (String, f32)>) -> Result<Self> {
         let files = std::fs::read_dir("/usr/lib/ladspa")
             .context("LSP's LADSPA plugins are not installed")?
             .flatten();
@@ -99,12 +130,15 @@ impl Lsp {
             )?;
             let descriptor = (0..)
                 .map_while(|index| list(index).as_ref())
-                .find(|plugin| CStr::from_ptr(plugin.label) == LABEL)
+                .find(|plugin| {
+                    CStr::from_ptr(plugin.label).to_string_lossy().strip_prefix(LABEL_START)
+                        == Some(label)
+                })
                 .context("LSP lacks the compressor")?;
             let ports = 0..descriptor.ports as usize;
             let mut controls: Box<[f32]> =
                 ports.clone().map(|port| (*descriptor.hints.add(port)).default_value()).collect();
-            for &(name, value) in DEFAULTS.iter().chain(changes) {
+            for (name, value) in changes {
                 let port = ports.clone().find(|&port| {
                     CStr::from_ptr(*descriptor.names.add(port)).to_bytes() == name.as_bytes()
                 });
@@ -120,9 +154,9 @@ impl Lsp {
         }
     }
 
-    /// 4:1 with a hard knee.
+    /// 4:1, with a knee that reaches `knee_db` to either side of the threshold.
     pub fn ducker(
-        threshold_db: f32,
+        [threshold_db, knee_db]: [f32; 2],
         detector: Detector,
         lookahead_ms: f32,
         attack_ms: f32,
@@ -134,7 +168,7 @@ impl Lsp {
         };
         Self::new(&[
             ("Attack threshold (G)", trundle_dsp::db_to_gain(threshold_db)),
-            ("Knee (G)", 1.0),
+            ("Knee (G)", trundle_dsp::db_to_gain(-knee_db)),
             ("Sidechain mode", mode),
             ("Sidechain reactivity (ms)", window_ms),
             ("Sidechain lookahead (ms)", lookahead_ms),

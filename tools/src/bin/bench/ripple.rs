@@ -36,7 +36,8 @@ fn lsp(main: &Block, key: &Block) -> Result<Vec<(f64, f64)>> {
     {
         for (attack, release) in sweep() {
             points.extend(measure(
-                &Lsp::ducker(-30.0, detector, lookahead_ms, attack, release)?.render(main, key)[0],
+                &Lsp::ducker([-30.0, 0.0], detector, lookahead_ms, attack, release)?
+                    .render(main, key)[0],
             ));
         }
     }
@@ -63,7 +64,8 @@ pub fn run() -> Result<()> {
             [1, 5, 20].into_iter().filter_map(point).collect()
         };
         let ffmpeg = Ffmpeg::new(&main, &key);
-        let options = sweep().flat_map(|(attack, release)| ffmpeg::duckers(-30.0, attack, release));
+        let options =
+            sweep().flat_map(|(attack, release)| ffmpeg::duckers([-30.0, 0.0], attack, release));
         let series = [
             ("LSP", 3, lsp(&main, &key)?),
             (

@@ -91,18 +91,32 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
         line(&format!("Trundle {changes}"), mean(&blocks.trundle(RATE as f64, changes), BLOCK));
     }
 
+    println!("\nUnmask: ns per frame, and against the faster mode of LSP's multiband compressor");
+    let mut peer = f64::MAX;
+    for (name, is_classic) in [("classic", true), ("modern", false)] {
+        let mut lsp = Lsp::multiband(is_classic)?;
+        let cost =
+            mean(&blocks.times(2, |main, key, output| lsp.process(main, key, output)), BLOCK);
+        println!("  {:<64} {cost:>6.1}", format!("LSP, eight bands, {name}"));
+        peer = peer.min(cost);
+    }
+    for changes in ["unmask=on", "unmask=on link=50"] {
+        let cost = mean(&blocks.trundle(RATE as f64, changes), BLOCK);
+        println!("  Trundle {changes:<56} {cost:>6.1} {:>6.3}", cost / peer);
+    }
+
     println!("\nBy rate: ns per frame, and % of one core");
     for rate in [44_100.0, 48e3, 88_200.0, 96e3, 192e3] {
         let cost = mean(&blocks.trundle(rate, ""), BLOCK);
         println!("  {rate:<8} {cost:>6.1} {:>6.3}", cost * rate / 1e7);
     }
-    worst_cases(main, key);
+    ["mode=duck", "unmask=on"].into_iter().for_each(|changes| worst_cases(main, key, changes));
     Ok(())
 }
 
-fn worst_cases(main: &Block, key: &Block) {
+fn worst_cases(main: &Block, key: &Block, changes: &str) {
     println!(
-        "\nIn blocks of {SMALL_BLOCK}: ns per frame, against music, and the 99.9th percentile block in % of its deadline"
+        "\nWith {changes} in blocks of {SMALL_BLOCK}: ns per frame, against music, and the 99.9th percentile block in % of its deadline"
     );
     let frames = 8 * RATE;
     let hard = [
@@ -116,7 +130,7 @@ fn worst_cases(main: &Block, key: &Block) {
     let signals =
         hard.into_iter().map(|(name, samples)| (name, stereo(samples.clone()), stereo(samples)));
     for (name, main, key) in [("music", main.clone(), key.clone())].into_iter().chain(signals) {
-        let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, "");
+        let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, changes);
         let (cost, mut all) = (mean(&times, SMALL_BLOCK), times.concat());
         all.sort_by(f64::total_cmp);
         let share = all[all.len() * 999 / 1000] / (1e7 * SMALL_BLOCK as f64 / RATE as f64);
@@ -132,15 +146,16 @@ fn instances(blocks: &mut Blocks) {
     const COUNT: usize = 100;
     let resident = || memory(std::process::id(), "VmRSS").unwrap_or(0) as f64;
     let (_loaded, before) = (Plugin::new(2, &settings("")), resident());
-    let mut plugins: Vec<Plugin> = (0..COUNT).map(|_| Plugin::new(2, &settings(""))).collect();
+    let mut plugins: Vec<Plugin> =
+        (0..COUNT).map(|_| Plugin::new(2, &settings("unmask=on"))).collect();
     let mut streams: Vec<_> =
         plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
-    let times = blocks.times(3, |main, key, output| {
+    let times = blocks.times(1, |main, key, output| {
         streams.iter_mut().for_each(|stream| _ = stream.process(main, key, output, &[]))
     });
     let (cost, megabytes) = (mean(&times, BLOCK), (resident() - before) / COUNT as f64 / 1e6);
     println!(
-        "\n{COUNT} instances: {:.1} ns per frame and {megabytes:.2} MB each, {:.1} % of one core in all",
+        "\n{COUNT} instances of Unmask: {:.1} ns per frame and {megabytes:.2} MB each, {:.1} % of one core in all",
         cost / COUNT as f64,
         cost * RATE as f64 / 1e7
     );

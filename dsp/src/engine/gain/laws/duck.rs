@@ -49,7 +49,7 @@ impl Law for Duck {
     const NEEDS_MAIN: bool = false;
 
     fn is_chosen(settings: &Settings) -> bool {
-        settings.mode == Mode::Duck
+        settings.mode == Mode::Duck && !settings.unmask
     }
 
     fn new(timing: Timing) -> Self {

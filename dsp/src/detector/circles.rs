@@ -1,0 +1,84 @@
+//! The rolling circle for all bands of a signal at once.
+//!
+//! A stack of contacts would branch differently in each band. So here each band's pen pivots instead:
+//! at every step it heads for whichever coming crest the circle would meet first. It keeps the wheel's
+//! rules for reach, sag and onsets, and fills the vector lanes.
+
+use super::cursor::ONSET_DB;
+use super::wheel::{RADIUS_DB, RADIUS_PERIODS, REACH_PERIODS};
+use crate::parts::Ring;
+use crate::parts::auditory::{BANDS, Spectrum};
+use crate::simd::*;
+
+/// A band under this level counts as at it.
+pub(crate) const QUIETEST_DB: f32 = -120.0;
+/// The longest reach and the longest lookahead at the finest grid.
+const STEPS: usize = 80;
+
+/// Which crests a band's level stands for, by their ages in steps.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sight {
+    /// The one at the output.
+    pub present: Spectrum,
+    /// The newest that counts in full, so that an attack can start ahead of it.
+    pub newest: Spectrum,
+}
+
+#[derive(Debug)]
+pub(crate) struct Circles {
+    crests_db: Ring<Spectrum>,
+    newest: usize,
+    pens_db: Spectrum,
+}
+
+impl Circles {
+    pub fn new() -> Self {
+        Self { crests_db: Ring::new(STEPS, [QUIETEST_DB; _]), newest: 0, pens_db: [QUIETEST_DB; _] }
+    }
+
+    pub fn restart(&mut self) {
+        self.crests_db.fill([QUIETEST_DB; _]);
+        self.pens_db = [QUIETEST_DB; _];
+    }
+
+    /// Takes each band's crest in one step and its period in steps, and returns its level.
+    #[inline(always)]
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        crests_db: Spectrum,
+        periods: &Spectrum,
+        sight: &Sight,
+    ) -> Spectrum {
+        self.newest = self.newest.wrapping_add(1);
+        self.crests_db[self.newest] = crests_db;
+        let (zero, lowest) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, f32::MIN));
+        let mut levels_db = [0.0; BANDS];
+        for start in (0..BANDS).step_by(LANES) {
+            let period = load(simd, periods, start);
+            let reach = (period * REACH_PERIODS as f32 + 1.0).ceil().min(STEPS as f32);
+            let radius = period * RADIUS_PERIODS as f32;
+            let sag = f32x8::splat(simd, 0.5 * RADIUS_DB as f32) / (radius * radius);
+            // Where a period outlasts the lookahead, the pen runs behind the output to see all of it.
+            let pen_age = load(simd, &sight.present, start).max(reach - 1.0);
+            let (pen, newest) =
+                (load(simd, &self.pens_db, start), load(simd, &sight.newest, start));
+            let (mut slope, mut highest, mut under_pen) = (lowest, lowest, lowest);
+            let (mut distance, farthest_counted) = (pen_age + 1.0, pen_age + 1.0 - newest);
+            for age in 0..=pen_age.reduce_max() as usize {
+                let crest = load(simd, &self.crests_db[self.newest.wrapping_sub(age)], start);
+                let crest = distance.simd_gt(0.0).select(crest, lowest);
+                // The pen does not lean into an onset, but steps when it gets there.
+                let rise = (crest - pen).simd_gt(ONSET_DB as f32).select(zero, crest - pen);
+                slope = slope.max(rise / distance.max(1.0) - sag * (distance - reach).max(0.0));
+                highest = highest.max(distance.simd_le(farthest_counted).select(crest, lowest));
+                under_pen = distance.simd_eq(1.0).select(crest, under_pen);
+                distance -= 1.0;
+            }
+            let pen = (pen + slope).max(under_pen);
+            store(pen, &mut self.pens_db, start);
+            store(pen.max(highest), &mut levels_db, start);
+        }
+        levels_db
+    }
+}

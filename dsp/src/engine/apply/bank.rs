@@ -1,0 +1,181 @@
+//! Unmask's bells, one after another. They add no latency, and at unity they change no bit.
+
+use crate::clock::{PIECE, Span};
+use crate::engine::Row;
+use crate::level::{NEGLIGIBLE, db_to_gain, gain_to_db};
+use crate::parts::auditory::{BANDS, Spectrum, Tuning};
+use crate::simd::*;
+
+/// A bell's width at half its depth, against its band's. Narrower leaves bumps between the bells;
+/// wider cannot cut one band without its neighbours.
+const WIDENING: f32 = 1.1;
+/// Each sample must pass the bells in turn, so it is the channels that share a vector.
+const CHANNELS: usize = 4;
+/// Bells that are run together, so that some are worked on while others wait for their state.
+const TOGETHER: usize = 3;
+
+/// How much the bell of `band`, at `depth_db`, cuts the frequency that has this tangent.
+pub(in crate::engine) fn bell_cut_db(
+    tuning: &Tuning,
+    band: usize,
+    depth_db: f32,
+    tangent: f32,
+) -> f32 {
+    let (gain, ratio) = (db_to_gain(-depth_db), tangent / tuning.tangents[band]);
+    let detuning = ((ratio - 1.0 / ratio) / (WIDENING * tuning.widths[band])).powi(2);
+    0.5 * gain_to_db((1.0 / gain + detuning) / (gain + detuning))
+}
+
+/// What solves a bell's feedback loop, and how much of its band-pass is added; for each channel.
+type Shape = [[f32; CHANNELS]; 2];
+
+#[derive(Debug, Clone, Copy)]
+struct Bell {
+    states: [[f32; CHANNELS]; 2],
+    /// At the start and at the end of the cell, and as far as it has come.
+    from: Shape,
+    to: Shape,
+    now: Shape,
+}
+
+#[derive(Debug)]
+pub(in crate::engine) struct Bank {
+    tuning: Tuning,
+    per_sample: f32,
+    /// For each group of channels.
+    bells: Vec<[Bell; BANDS]>,
+    /// Room for a span of one group, frame by frame.
+    frames: Box<[[f32; CHANNELS]; PIECE]>,
+    /// What the bells have added to each channel in this piece.
+    pub changes: Vec<Row>,
+}
+
+impl Bank {
+    pub fn new(tuning: Tuning, cell_samples: usize, channels: usize) -> Self {
+        let zero = [[0.0; _]; _];
+        let bell = Bell { states: zero, from: zero, to: zero, now: zero };
+        Self {
+            tuning,
+            per_sample: 1.0 / cell_samples as f32,
+            bells: vec![[bell; _]; channels.div_ceil(CHANNELS)],
+            frames: Box::new([[0.0; _]; _]),
+            changes: vec![[0.0; _]; channels],
+        }
+    }
+
+    /// Puts every bell at rest.
+    pub fn reset(&mut self) {
+        let [normals, _] = self.shapes(&[1.0; _]);
+        for bells in &mut self.bells {
+            for (bell, normal) in bells.iter_mut().zip(normals) {
+                let shape = [[normal; _], [0.0; _]];
+                *bell = Bell { states: [[0.0; _]; _], from: shape, to: shape, now: shape };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn shapes(&self, gains: &Spectrum) -> [Spectrum; 2] {
+        let (mut normals, mut weights) = ([0.0; BANDS], [0.0; BANDS]);
+        for band in 0..BANDS {
+            let (tangent, damping) = (
+                self.tuning.tangents[band],
+                WIDENING * self.tuning.widths[band] / gains[band].sqrt(),
+            );
+            normals[band] = 2.0 / (1.0 + tangent * (tangent + damping));
+            weights[band] = 0.5 * damping * (gains[band] - 1.0);
+        }
+        [normals, weights]
+    }
+
+    /// Starts the next cell, at whose end each channel's bells have these gains.
+    #[inline(always)]
+    pub fn extend<S: Simd>(&mut self, simd: S, gains: &[Spectrum]) {
+        for bell in self.bells.as_flattened_mut() {
+            bell.from = bell.to;
+            let states = bell.states.as_flattened_mut();
+            store(above(load(simd, states, 0), NEGLIGIBLE), states, 0);
+        }
+        for (channel, gains) in gains.iter().enumerate() {
+            let [normals, weights] = self.shapes(gains);
+            for (band, bell) in self.bells[channel / CHANNELS].iter_mut().enumerate() {
+                bell.to[0][channel % CHANNELS] = normals[band];
+                bell.to[1][channel % CHANNELS] = weights[band];
+            }
+        }
+    }
+
+    /// Cuts a span of `rows` in place.
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, rows: &mut [Row], span: &Span) {
+        let frames = &mut self.frames[span.frames.clone()];
+        for ((rows, changes), bells) in
+            rows.chunks_mut(CHANNELS).zip(self.changes.chunks_mut(CHANNELS)).zip(&mut self.bells)
+        {
+            frames.fill([0.0; _]);
+            for (lane, row) in rows.iter().enumerate().take(CHANNELS) {
+                frames
+                    .iter_mut()
+                    .zip(&row[span.frames.clone()])
+                    .for_each(|(frame, &sample)| frame[lane] = sample);
+            }
+            for (bells, tangents) in
+                bells.as_chunks_mut().0.iter_mut().zip(self.tuning.tangents.as_chunks().0)
+            {
+                if span.offset == 0 {
+                    bells.iter_mut().for_each(|bell: &mut Bell| bell.now = bell.from);
+                }
+                ring(simd, bells, tangents, self.per_sample, frames);
+            }
+            for (lane, (row, changes)) in rows.iter_mut().zip(changes).enumerate().take(CHANNELS) {
+                for ((sample, change), frame) in row[span.frames.clone()]
+                    .iter_mut()
+                    .zip(&mut changes[span.frames.clone()])
+                    .zip(frames.iter())
+                {
+                    *change = frame[lane] - std::mem::replace(sample, frame[lane]);
+                }
+            }
+        }
+    }
+}
+
+/// Passes `frames` through some bells, whose shapes move in straight lines.
+#[inline(always)]
+fn ring<S: Simd>(
+    simd: S,
+    bells: &mut [Bell; TOGETHER],
+    tangents: &[f32; TOGETHER],
+    per_sample: f32,
+    frames: &mut [[f32; CHANNELS]],
+) {
+    let mut held = [[f32x4::splat(simd, 0.0); 7]; TOGETHER];
+    for ((held, bell), &tangent) in held.iter_mut().zip(bells.iter()).zip(tangents) {
+        held[6] = f32x4::splat(simd, tangent);
+        for part in 0..2 {
+            held[part] = f32x4::load_array(simd, bell.states[part]);
+            held[2 + part] = f32x4::load_array(simd, bell.now[part]);
+            held[4 + part] = (f32x4::load_array(simd, bell.to[part])
+                - f32x4::load_array(simd, bell.from[part]))
+                * per_sample;
+        }
+    }
+    for frame in frames {
+        let mut sample = f32x4::load_array_ref(simd, frame);
+        for [band, low, normal, weight, normal_step, weight_step, tangent] in &mut held {
+            // Twice a trapezoidal state-variable band-pass.
+            let twice = *normal * (*band + *tangent * (sample - *low));
+
+            *band = twice - *band;
+            *low += *tangent * twice;
+            sample += *weight * twice;
+            *normal += *normal_step;
+            *weight += *weight_step;
+        }
+        sample.store_array(frame);
+    }
+    for (bell, [band, low, normal, weight, ..]) in bells.iter_mut().zip(held) {
+        bell.states = [band.to_array(), low.to_array()];
+        bell.now = [normal.to_array(), weight.to_array()];
+    }
+}
