@@ -7,17 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
 use same_file::Handle;
-use trundle_files::{input_name, is_standard_stream, printable};
+use trundle_files::{MEDIA_EXTENSIONS, input_name, is_standard_stream, printable};
 use walkdir::WalkDir;
 
 use crate::args::{Files, extension};
 use crate::report::{Report, require};
-
-/// What a folder is searched for. A file that is named outright is recognised by its content.
-pub const AUDIO: &[&str] = &[
-    "wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "m4a",
-    "mp4", "aac",
-];
 
 pub struct Input {
     pub path: PathBuf,
@@ -96,7 +90,13 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// The usual case: audio in, nothing else read, and a result that must be given a place.
     pub fn new(files: &'a Files, output_extension: &'a str) -> Self {
-        Self { files, input_extensions: AUDIO, output_extension, prints: false, also_reads: &[] }
+        Self {
+            files,
+            input_extensions: MEDIA_EXTENSIONS,
+            output_extension,
+            prints: false,
+            also_reads: &[],
+        }
     }
 
     /// Calls `work` with each input and its output. One that fails is reported, and stops no other.

@@ -22,6 +22,19 @@ pub type Block = Vec<Vec<f32>>;
 /// The most channels that a file may have.
 pub const MOST_CHANNELS: usize = 1024;
 
+/// What audio and video files are called. A file that is named outright is recognised by its content.
+pub const MEDIA_EXTENSIONS: &[&str] = &[
+    "wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "m4a",
+    "mp4", "aac",
+];
+
+/// Whether `path` has one of the [`MEDIA_EXTENSIONS`].
+pub fn has_media_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| {
+        MEDIA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+    })
+}
+
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")

@@ -3,20 +3,65 @@
 //! The audio thread is never told whether an editor is open. Once nothing drains the ring it is
 //! full, and from then on the engine skips all the work that only the display needs.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::{Observer as _, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use trundle_dsp::{Contact, ScopeFrame};
+use trundle_dsp::{Contact, ScopeFrame, SoundFrame, band_centres_hz};
 
 /// 0.7 s at 48 kHz and 0.17 s at 192 kHz: several of the editor's frames, even slow ones.
 const FRAMES: usize = 1 << 15;
 const CONTACTS: usize = 1 << 11;
 
-/// A frame, and the low bits of its position, by which the editor notices a gap.
-pub type Stamped = (u32, ScopeFrame);
+const MARKS: usize = 64;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Frame {
+    /// The low bits of its position, by which the editor notices a gap.
+    pub stamp: u32,
+    /// Its gain is the one that is heard, after the mix and the bypass.
+    pub scope: ScopeFrame,
+    pub sound: SoundFrame,
+}
+
+/// Where the host is at the start of a block.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Transport {
+    pub is_playing: bool,
+    /// Quarter notes a minute.
+    pub tempo: Option<f32>,
+    /// In quarter notes.
+    pub into_bar: Option<f64>,
+    pub beat_length: f32,
+    pub bar_length: f32,
+}
+
+impl Transport {
+    /// From what hosts say, in quarter notes. What makes no sense counts as not said.
+    pub fn new(
+        is_playing: bool,
+        tempo: Option<f64>,
+        position: Option<f64>,
+        bar_start: Option<f64>,
+        signature: Option<(i32, i32)>,
+    ) -> Self {
+        let signature =
+            signature.filter(|(count, note)| (1..=128).contains(count) && (1..=128).contains(note));
+        let (count, note) = signature.unwrap_or((4, 4));
+        let (beat_length, bar_length) = (4.0 / note as f32, 4.0 * count as f32 / note as f32);
+        let into_bar = position
+            .map(|position| (position - bar_start.unwrap_or(0.0)).rem_euclid(bar_length.into()));
+        Self {
+            is_playing,
+            tempo: tempo.filter(|tempo| (1.0..=2000.0).contains(tempo)).map(|tempo| tempo as f32),
+            into_bar: into_bar.filter(|beats| beats.is_finite()),
+            beat_length,
+            bar_length,
+        }
+    }
+}
 
 /// The highest magnitude since the editor last looked.
 #[derive(Default)]
@@ -35,8 +80,10 @@ impl Peak {
 
 /// The editor's ends of the rings.
 pub struct Rings {
-    pub frames: HeapCons<Stamped>,
+    pub frames: HeapCons<Frame>,
     pub contacts: HeapCons<Contact>,
+    /// The transport, now and then, with the stamp of its frame.
+    pub marks: HeapCons<(u32, Transport)>,
 }
 
 /// What the two threads share.
@@ -47,29 +94,43 @@ pub struct Feed {
     pub output: [Peak; 2],
     /// Before the key's gain and filters.
     pub sidechain: Peak,
+    /// Unmask's, in dB.
+    pub cuts: Box<[Peak]>,
+    pub is_playing: AtomicBool,
     pub sample_rate: AtomicCell<f32>,
     pub latency_samples: AtomicCell<u32>,
 }
 
 /// The audio thread's end.
 pub struct Sender {
-    frames: HeapProd<Stamped>,
+    frames: HeapProd<Frame>,
     contacts: HeapProd<Contact>,
+    marks: HeapProd<(u32, Transport)>,
+    last_mark: u32,
     pub feed: Arc<Feed>,
 }
 
 impl Default for Sender {
     fn default() -> Self {
         let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
+        let marks = HeapRb::new(MARKS).split();
         let feed = Feed {
-            rings: Mutex::new(Rings { frames: frames.1, contacts: contacts.1 }),
+            rings: Mutex::new(Rings { frames: frames.1, contacts: contacts.1, marks: marks.1 }),
             input: Default::default(),
             output: Default::default(),
             sidechain: Peak::default(),
+            cuts: band_centres_hz().map(|_| Peak::default()).collect(),
+            is_playing: false.into(),
             sample_rate: AtomicCell::new(48_000.0),
             latency_samples: AtomicCell::new(0),
         };
-        Self { frames: frames.0, contacts: contacts.0, feed: Arc::new(feed) }
+        Self {
+            frames: frames.0,
+            contacts: contacts.0,
+            marks: marks.0,
+            last_mark: u32::MAX / 2,
+            feed: Arc::new(feed),
+        }
     }
 }
 
@@ -78,10 +139,16 @@ impl Sender {
         self.frames.vacant_len() >= frames
     }
 
-    pub fn send_frames(&mut self, position: i64, frames: &[ScopeFrame]) {
-        self.frames.push_iter(
-            frames.iter().zip(position..).map(|(&frame, position)| (position as u32, frame)),
-        );
+    pub fn send_frames(&mut self, frames: impl Iterator<Item = Frame>) {
+        self.frames.push_iter(frames);
+    }
+
+    /// Sends few enough that their ring lasts as long as the frames'.
+    pub fn send_mark(&mut self, stamp: u32, transport: Transport) {
+        if stamp.wrapping_sub(self.last_mark) as usize >= FRAMES / MARKS {
+            self.last_mark = stamp;
+            let _ = self.marks.try_push((stamp, transport));
+        }
     }
 
     pub fn send_contact(&mut self, contact: Contact) {

@@ -3,10 +3,17 @@
 mod editor;
 mod feed;
 mod formats;
+mod journal;
+mod memory;
 mod outbox;
 mod params;
 mod plugin;
 mod processor;
+mod source;
 mod state;
+mod view;
 
-pub use plugin::{Source, Trundle};
+#[doc(hidden)]
+pub use editor::Offscreen;
+pub use plugin::Trundle;
+pub use source::{Input, Player, Source};

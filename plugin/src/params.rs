@@ -9,8 +9,10 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use trundle_dsp::{Id, Kind, Lookahead, Settings};
 
+use crate::journal::Journal;
 use crate::outbox::Outbox;
-use crate::state::{self, View};
+use crate::state;
+use crate::view::View;
 
 /// One parameter. A choice is an integer with names.
 pub enum Control {
@@ -141,8 +143,9 @@ pub struct TrundleParams {
     controls: Box<[Control]>,
     /// Set when any value changes, so that a block of one sample need not read them all.
     changed: Arc<AtomicBool>,
-    /// Never touched by the audio thread.
+    /// These two are never touched by the audio thread.
     view: Mutex<View>,
+    journal: Mutex<Journal>,
     pub outbox: Outbox,
 }
 
@@ -153,6 +156,7 @@ impl Default for TrundleParams {
             controls: Id::ALL.iter().map(|&id| Control::new(id, &changed)).collect(),
             changed,
             view: Mutex::default(),
+            journal: Mutex::default(),
             outbox: Outbox::default(),
         }
     }
@@ -177,6 +181,10 @@ impl TrundleParams {
     /// Whether any value has changed since the last call.
     pub fn take_changed(&self) -> bool {
         self.changed.load(Ordering::Relaxed) && self.changed.swap(false, Ordering::Acquire)
+    }
+
+    pub fn journal(&self) -> MutexGuard<'_, Journal> {
+        self.journal.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn view(&self) -> MutexGuard<'_, View> {
@@ -205,5 +213,6 @@ unsafe impl Params for TrundleParams {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         *self.view() = View::from_fields(fields);
+        *self.journal() = Journal::default();
     }
 }

@@ -6,35 +6,27 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use trundle_dsp::ControlChange;
 
+use crate::feed::Transport;
 use crate::formats::{Standalone, offered_params};
+use crate::memory::Memory;
 use crate::params::TrundleParams;
 use crate::processor::{MOST_CHANNELS, Processor};
-
-/// Supplies audio in place of the host's. The standalone loops files with it.
-pub trait Source: Default + Send + 'static {
-    /// Prepares for a rate. Returns whether it could.
-    fn activate(&mut self, _sample_rate: f32) -> bool {
-        true
-    }
-
-    /// May overwrite either input. It runs on the audio thread.
-    fn fill(&mut self, _main: &mut [&mut [f32]], _sidechain: &mut [&mut [f32]]) {}
-}
-
-/// Leaves the host's audio alone.
-impl Source for () {}
+use crate::source::Source;
 
 /// The plugin.
 pub struct Trundle<S: Source = ()> {
     pub(crate) params: Arc<TrundleParams>,
     source: S,
     processor: Processor,
+    _memory: Option<Memory>,
 }
 
 impl<S: Source> Default for Trundle<S> {
     fn default() -> Self {
         let params = offered_params().unwrap_or_default();
-        Self { processor: Processor::new(params.clone()), params, source: S::default() }
+        let source = S::default();
+        let _memory = source.memory().map(|path| Memory::new(path, params.clone()));
+        Self { processor: Processor::new(params.clone()), params, source, _memory }
     }
 }
 
@@ -94,7 +86,11 @@ impl<S: Source> Plugin for Trundle<S> {
     }
 
     fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Standalone> {
-        Some(Standalone::new(self.params.clone(), self.processor.feed().clone()))
+        Some(Standalone::new(
+            self.params.clone(),
+            self.processor.feed().clone(),
+            self.source.player(),
+        ))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -131,6 +127,16 @@ impl<S: Source> Plugin for Trundle<S> {
             sidechain.get(channel).map_or(&[][..], |samples| samples)
         });
         let key = &key[..sidechain.len().min(MOST_CHANNELS)];
+
+        let host = context.transport();
+        let bar = host.time_sig_numerator.zip(host.time_sig_denominator);
+        self.processor.follow(Transport::new(
+            host.playing,
+            host.tempo,
+            host.pos_beats(),
+            host.bar_start_pos_beats(),
+            bar,
+        ));
 
         let send_midi =
             |frame: usize, ControlChange { channel, controller, value }: ControlChange| {

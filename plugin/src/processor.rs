@@ -1,12 +1,13 @@
 //! The audio thread's side of the plugin: the engine, kept up with the parameters.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Engine, Layout, Lookahead, Observer, ScopeFrame, Settings,
+    Contact, ControlChange, Engine, Layout, Lookahead, Observer, ScopeFrame, Settings, SoundFrame,
 };
 
-use crate::feed::{Feed, Peak, Sender};
+use crate::feed::{Feed, Frame, Peak, Sender, Transport};
 use crate::params::TrundleParams;
 
 /// The most channels that a bus is processed with. It takes in 9.1.6 and third-order Ambisonics.
@@ -16,14 +17,22 @@ pub struct Processor {
     params: Arc<TrundleParams>,
     /// `None` until the host gives a rate.
     engine: Option<Engine>,
-    /// The one that the engine runs on, which may be behind the parameter.
-    lookahead: Lookahead,
+    /// Those that the engine runs on. Their lookahead may be behind the parameter.
+    settings: Settings,
+    /// For the next call to `process`.
+    transport: Option<Transport>,
     sender: Sender,
 }
 
 impl Processor {
     pub fn new(params: Arc<TrundleParams>) -> Self {
-        Self { lookahead: params.lookahead(), params, engine: None, sender: Sender::default() }
+        Self {
+            settings: params.settings(),
+            transport: None,
+            params,
+            engine: None,
+            sender: Sender::default(),
+        }
     }
 
     pub fn feed(&self) -> &Arc<Feed> {
@@ -32,13 +41,10 @@ impl Processor {
 
     /// Allocates. Returns whether the rate is one that the engine takes.
     pub fn activate(&mut self, sample_rate: f32, channels: usize, lookahead: Lookahead) -> bool {
-        self.lookahead = lookahead;
-        self.engine = Engine::with_layout(
-            sample_rate,
-            Layout::new(channels, MOST_CHANNELS),
-            &self.settings(),
-        )
-        .ok();
+        self.read_settings(lookahead);
+        self.engine =
+            Engine::with_layout(sample_rate, Layout::new(channels, MOST_CHANNELS), &self.settings)
+                .ok();
         if self.engine.is_some() {
             self.sender.feed.sample_rate.store(sample_rate);
             self.reset();
@@ -53,10 +59,15 @@ impl Processor {
         }
     }
 
-    fn settings(&self) -> Settings {
-        let mut settings = self.params.settings();
-        settings.lookahead = self.lookahead;
-        settings
+    fn read_settings(&mut self, lookahead: Lookahead) {
+        self.settings = self.params.settings();
+        self.settings.lookahead = lookahead;
+    }
+
+    /// Says where the host is at the start of the next call to `process`.
+    pub fn follow(&mut self, transport: Transport) {
+        self.sender.feed.is_playing.store(transport.is_playing, Ordering::Relaxed);
+        self.transport = Some(transport);
     }
 
     /// Processes `main` in place. `lookahead` is the one that the host compensates for.
@@ -67,10 +78,10 @@ impl Processor {
         lookahead: Lookahead,
         send_midi: impl FnMut(usize, ControlChange),
     ) {
-        let is_new_lookahead = std::mem::replace(&mut self.lookahead, lookahead) != lookahead;
+        let is_new_lookahead = self.settings.lookahead != lookahead;
         if self.params.take_changed() || is_new_lookahead {
-            let settings = self.settings();
-            self.engine.iter_mut().for_each(|engine| engine.set(&settings));
+            self.read_settings(lookahead);
+            self.engine.iter_mut().for_each(|engine| engine.set(&self.settings));
         }
         if is_new_lookahead {
             self.reset();
@@ -90,7 +101,13 @@ impl Processor {
         engine.process_with(
             main,
             key,
-            &mut Outlets { sender: &mut self.sender, wants_scope, send_midi },
+            &mut Outlets {
+                sender: &mut self.sender,
+                settings: &self.settings,
+                transport: self.transport.take(),
+                wants_scope,
+                send_midi,
+            },
         );
         if wants_scope {
             meter(&self.sender.feed.output, main);
@@ -101,6 +118,8 @@ impl Processor {
 /// Where the engine's MIDI and scope data go during one block.
 struct Outlets<'a, SendMidi> {
     sender: &'a mut Sender,
+    settings: &'a Settings,
+    transport: Option<Transport>,
     wants_scope: bool,
     send_midi: SendMidi,
 }
@@ -114,8 +133,29 @@ impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
         self.wants_scope
     }
 
-    fn scope(&mut self, position: i64, frames: &[ScopeFrame]) {
-        self.sender.send_frames(position, frames);
+    fn scope_and_sound(&mut self, position: i64, frames: &[ScopeFrame], sound: &[SoundFrame]) {
+        if let Some(transport) = self.transport.take() {
+            // The host's position is the input's, which is one latency ahead of these frames.
+            let stamp = (position as u32).wrapping_add(self.sender.feed.latency_samples.load());
+            self.sender.send_mark(stamp, transport);
+        }
+        let frame = |((scope, &sound), position): ((&ScopeFrame, &SoundFrame), i64)| Frame {
+            stamp: position as u32,
+            scope: ScopeFrame { gain: self.settings.heard_gain(scope.gain), ..*scope },
+            sound,
+        };
+        self.sender.send_frames(frames.iter().zip(sound).zip(position..).map(frame));
+    }
+
+    fn cuts(&mut self, cuts_db: &[f32]) {
+        if self.settings.unmask {
+            self.sender
+                .feed
+                .cuts
+                .iter()
+                .zip(cuts_db)
+                .for_each(|(peak, &cut_db)| peak.raise(&[cut_db]));
+        }
     }
 
     fn contact(&mut self, contact: Contact) {

@@ -1,65 +1,16 @@
-//! What a session saves besides the parameters, and the repair of whatever it loads.
+//! What a session saves, and the repair of whatever it loads.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::Params;
-use serde::{Deserialize, Serialize};
 use trundle_dsp::{Id, Kind, Settings};
 
 use crate::params::TrundleParams;
+use crate::view::View;
 
 /// A state is about 2 kB. Reading stops a little past this.
 pub const MOST_BYTES: usize = 1 << 24;
-
-/// How the editor was left. A field that an older state lacks takes its default.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct View {
-    /// Width and height in logical pixels.
-    pub size: [f32; 2],
-    /// The time across the scope.
-    pub span_ms: f32,
-    pub is_decibels: bool,
-    pub shows_follower: bool,
-    /// The name of the preset last loaded or saved.
-    pub preset: String,
-}
-
-impl Default for View {
-    fn default() -> Self {
-        Self {
-            size: [1120.0, 740.0],
-            span_ms: 1500.0,
-            is_decibels: false,
-            shows_follower: false,
-            preset: String::new(),
-        }
-    }
-}
-
-impl View {
-    pub const SMALLEST: [f32; 2] = [880.0, 580.0];
-    pub const LARGEST: f32 = 8192.0;
-    pub const SPANS_MS: RangeInclusive<f32> = 5.0..=10_000.0;
-
-    pub fn from_fields(fields: &BTreeMap<String, String>) -> Self {
-        let mut view: Self =
-            fields.get("view").and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
-        view.resize(view.size);
-        view.zoom_to(view.span_ms);
-        view
-    }
-
-    pub fn resize(&mut self, size: [f32; 2]) {
-        self.size = [0, 1].map(|axis| size[axis].clamp(Self::SMALLEST[axis], Self::LARGEST));
-    }
-
-    pub fn zoom_to(&mut self, span_ms: f32) {
-        self.span_ms = span_ms.clamp(*Self::SPANS_MS.start(), *Self::SPANS_MS.end());
-    }
-}
 
 pub fn fields(view: &View) -> BTreeMap<String, String> {
     let view = serde_json::to_string(view).unwrap_or_default();
@@ -67,6 +18,26 @@ pub fn fields(view: &View) -> BTreeMap<String, String> {
         ("format".to_owned(), Settings::VERSION.to_string()),
         ("view".to_owned(), view),
     ])
+}
+
+/// The same JSON as the framework writes.
+pub fn save(params: &TrundleParams) -> serde_json::Result<String> {
+    let settings = params.settings();
+    let values =
+        Id::ALL.iter().map(|&id| (id.parameter().id.to_owned(), typed(id, settings.get(id))));
+    serde_json::to_string_pretty(&PluginState {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        params: values.collect(),
+        fields: params.serialize_fields(),
+    })
+}
+
+fn typed(id: Id, value: f32) -> ParamValue {
+    match id.parameter().kind {
+        Kind::Number { .. } => ParamValue::F32(value),
+        Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value.round() as i32),
+        Kind::Switch => ParamValue::Bool(value >= 0.5),
+    }
 }
 
 /// Loads the framework's JSON, whatever padding a host has left after it. Returns whether it could.
@@ -104,16 +75,9 @@ pub fn repair(state: &mut PluginState) {
         .migrate_from(state.fields.get("format").and_then(|text| text.parse().ok()).unwrap_or(1));
 
     let repaired = |&id: &Id| {
-        let value = settings.get(id);
-        let value = match id.parameter().kind {
-            // Settings are rounded. The knob keeps its exact place, which hosts compare.
-            Kind::Number { .. } => {
-                ParamValue::F32(saved(id).filter(|_| value == as_saved.get(id)).unwrap_or(value))
-            }
-            Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value as i32),
-            Kind::Switch => ParamValue::Bool(value != 0.0),
-        };
-        (id.parameter().id.to_owned(), value)
+        // Settings are rounded. The knob keeps its exact place, which hosts compare.
+        let exact = saved(id).filter(|_| settings.get(id) == as_saved.get(id));
+        (id.parameter().id.to_owned(), typed(id, exact.unwrap_or(settings.get(id))))
     };
     state.params = Id::ALL.iter().map(repaired).collect();
 }

@@ -45,14 +45,15 @@ pub fn bundle(extension: &str) -> PathBuf {
     existing(folder.join("Trundle").with_extension(extension))
 }
 
-/// The release build of a program.
+/// The release build of a program. The standalone does not touch the user's own settings.
 pub fn program(name: &str) -> Command {
-    Command::new(existing(
-        profile()
-            .with_file_name("release")
-            .join(name)
-            .with_extension(std::env::consts::EXE_EXTENSION),
-    ))
+    let path = profile()
+        .with_file_name("release")
+        .join(name)
+        .with_extension(std::env::consts::EXE_EXTENSION);
+    let mut command = Command::new(existing(path));
+    command.env("TRUNDLE_STANDALONE", "");
+    command
 }
 
 /// A script in `tests/hosts`.

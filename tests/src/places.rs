@@ -1,8 +1,15 @@
 //! Where things are in the editor at its default size, for tests that use a real pointer.
 
-pub const RANGE_KNOB: [usize; 2] = [310, 537];
-pub const RANGE_VALUE: [usize; 2] = [310, 569];
-pub const LOOKAHEAD_MENU: [usize; 2] = [865, 722];
+pub const RANGE_KNOB: [usize; 2] = [196, 632];
+pub const RANGE_VALUE: [usize; 2] = [197, 683];
+pub const LOOKAHEAD_MENU: [usize; 2] = [872, 721];
 /// The first item of that menu, while it is open.
-pub const NO_LOOKAHEAD: [usize; 2] = [850, 601];
+pub const NO_LOOKAHEAD: [usize; 2] = [860, 600];
 pub const GRIP: [usize; 2] = [1114, 734];
+pub const SCALE_MENU: [usize; 2] = [162, 24];
+/// 150 %, while that menu is open.
+pub const LARGER_SCALE: [usize; 2] = [162, 160];
+pub const FILES_TAB: [usize; 2] = [914, 581];
+pub const KEY_FILE: [usize; 2] = [700, 664];
+/// The browser's text box, while it is open for the key.
+pub const FILE_NAME: [usize; 2] = [900, 345];

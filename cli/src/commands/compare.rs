@@ -11,7 +11,7 @@ use trundle_dsp::analysis::{Measures, normalised};
 use trundle_files::{AudioReader, Output, input_name, printable};
 
 use crate::args::{MethodArgs, format_of};
-use crate::batch::{self, AUDIO, Sources};
+use crate::batch::{self, Sources};
 use crate::report::Report;
 
 /// A short run is timed this many times, and the quickest counts.
@@ -53,7 +53,7 @@ struct Row {
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
     let format = format_of(args.format, Some(&args.output))?;
-    let inputs = batch::find(&args.inputs, AUDIO, None, report);
+    let inputs = batch::find(&args.inputs, trundle_files::MEDIA_EXTENSIONS, None, report);
     Sources::new(inputs.iter().map(|input| input.path.as_path())).spare(&args.output)?;
     // One at a time, or the times would measure the crowding.
     let measured = inputs.iter().filter_map(|input| {

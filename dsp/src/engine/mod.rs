@@ -10,6 +10,7 @@
 //! detectors and the laws run, and `apply` draws their result back at sample rate.
 
 mod apply;
+mod curves;
 mod gain;
 mod key;
 mod layout;

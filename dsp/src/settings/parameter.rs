@@ -139,9 +139,26 @@ impl Parameter {
             .ok_or_else(|| Error::value(self.id, self.expected(), format!("`{text}`")))
     }
 
-    /// Like [`parse`](Self::parse), but a value out of range gives the nearest end, as on a knob.
+    /// Like [`parse`](Self::parse), but as on a knob: a value out of range gives the nearest end, as
+    /// does "inf", and a level whose range has only one sign takes that sign.
     pub fn parse_clamped(&self, text: &str) -> Option<f32> {
-        self.read(text).map(|value| self.nearest(value))
+        let Kind::Number { min, max, unit, .. } = self.kind else {
+            return self.read(text).map(|value| self.nearest(value));
+        };
+        let words = text.trim().to_lowercase().replace('\u{2212}', "-");
+        let is_endless = ["inf", "\u{221e}"]
+            .iter()
+            .any(|word| words.trim_start_matches(['+', '-']).starts_with(word));
+        let value = match is_endless {
+            true if words.starts_with('-') => f32::NEG_INFINITY,
+            true => f32::INFINITY,
+            false => self.read(text)?,
+        };
+        Some(self.nearest(match unit {
+            Unit::Db if min >= 0.0 => value.abs(),
+            Unit::Db if max <= 0.0 && !words.starts_with('+') => -value.abs(),
+            _ => value,
+        }))
     }
 
     /// The values that it takes, in words.

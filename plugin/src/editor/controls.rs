@@ -1,59 +1,167 @@
-//! The two rows of panels, with only the controls that the mode uses.
+//! The controls: the few that a mode needs first are large, and the rest are on pages beside them.
 
-use egui::{Align2, Popup, PopupCloseBehavior, Rect, RectAlign, Sense, Ui, pos2, vec2};
-use trundle_dsp::{Id, Kind, Mode};
+use egui::{Align2, Rect, Ui, pos2, vec2};
+use trundle_dsp::{Id, Kind, Listen, Mode, Settings};
 
 use super::edits::Edits;
+use super::files::Files;
+use super::listening::Monitor;
+use super::status::Status;
 use super::theme::{self, FIELD_HEIGHT, GAP};
-use super::widgets;
+use super::widgets::{self, Help};
+use crate::view::View;
 
-pub const ROW_HEIGHT: f32 = 112.0;
+pub const HEIGHT: f32 = 138.0;
 /// A menu's width, against a knob's.
-const MENU_WIDTH: f32 = 1.35;
-/// What a panel adds to its controls' width.
-const PADDING: f32 = 12.0;
+const MENU_WIDTH: f32 = 1.3;
+const WIDEST_KNOB: f32 = 104.0;
 
-type Panel = (&'static str, &'static [Id]);
-const OUTPUT: Panel = ("Output", &[Id::Mix, Id::OutputGain, Id::Listen]);
-const KEY: Panel = (
-    "Key",
-    &[Id::KeyInput, Id::KeySource, Id::KeyFrontier, Id::KeyGain, Id::KeyHighpass, Id::KeyLowpass],
-);
-const STEREO: Panel = ("Stereo", &[Id::Link, Id::Channels]);
-const MIDI: Panel = ("MIDI", &[Id::Midi]);
-const MIDI_SETUP: [Id; 4] = [Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax];
-
-fn rows(mode: Mode) -> &'static [&'static [Panel]] {
-    const DUCK: Panel = (
-        "Duck",
-        &[Id::Threshold, Id::Ratio, Id::Knee, Id::Range, Id::Attack, Id::Hold, Id::Release],
-    );
-    match mode {
-        Mode::Duck => {
-            &[&[DUCK, ("Band", &[Id::BandLow, Id::BandHigh]), OUTPUT], &[KEY, STEREO, MIDI]]
-        }
-        Mode::Follow => &[
-            &[("Follow", &[Id::Amount, Id::MaxBoost, Id::Speed, Id::Floor]), STEREO, OUTPUT],
-            &[KEY, MIDI],
+const PAGES: [(&str, &[Id]); 6] = [
+    ("Shape", &[Id::Ratio, Id::Knee, Id::Attack, Id::Hold, Id::Release, Id::MaxBoost, Id::Floor]),
+    ("Band", &[Id::BandLow, Id::BandHigh]),
+    (
+        "Key",
+        &[
+            Id::KeyInput,
+            Id::KeySource,
+            Id::KeyFrontier,
+            Id::KeyGain,
+            Id::KeyHighpass,
+            Id::KeyLowpass,
         ],
-        Mode::Flatten => &[&[
-            ("Flatten", &[Id::Target, Id::Amount, Id::MaxBoost, Id::Speed, Id::Floor]),
-            STEREO,
-            OUTPUT,
-            MIDI,
-        ]],
+    ),
+    ("Stereo", &[Id::Link, Id::Channels]),
+    ("Output", &[Id::Mix, Id::OutputGain, Id::Listen]),
+    (
+        "MIDI",
+        &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
+    ),
+];
+const FILES: &str = "Files";
+
+fn large(settings: &Settings) -> [Id; 3] {
+    match settings.mode {
+        _ if settings.unmask => [Id::Threshold, Id::Range, Id::Focus],
+        Mode::Duck => [Id::Threshold, Id::Range, Id::Release],
+        Mode::Follow => [Id::Amount, Id::Speed, Id::MaxBoost],
+        Mode::Flatten => [Id::Target, Id::Amount, Id::Speed],
     }
 }
 
-pub fn height(mode: Mode) -> f32 {
-    rows(mode).len() as f32 * (ROW_HEIGHT + GAP) - GAP
+/// The pages that the mode has controls for.
+fn small(settings: &Settings) -> Vec<(&'static str, Vec<Id>)> {
+    let is_shown = |id: &Id| settings.uses(*id) && !large(settings).contains(id);
+    let pages = PAGES
+        .iter()
+        .map(|(title, ids)| (*title, ids.iter().copied().filter(is_shown).collect::<Vec<Id>>()));
+    pages.filter(|(_, ids)| !ids.is_empty()).collect()
 }
 
-fn width(id: &Id) -> f32 {
-    if matches!(id.parameter().kind, Kind::Number { .. }) { 1.0 } else { MENU_WIDTH }
+fn border(rect: Rect) -> f32 {
+    rect.left() + (0.42 * rect.width()).min(620.0)
 }
 
-/// The control's name, without what its panel's title already says.
+/// The large knobs, and the buttons for setting them by ear.
+pub fn first(
+    ui: &mut Ui,
+    rect: Rect,
+    edits: &mut Edits,
+    monitor: &mut Monitor,
+    status: &mut Status,
+) {
+    let rect = rect.with_max_x(border(rect));
+    ui.painter().rect_filled(rect, 8.0, theme::PANEL);
+    let (mut knobs, buttons) =
+        rect.shrink2(vec2(6.0, 10.0)).split_left_right_at_x(rect.right() - 92.0);
+    let width = knobs.width() / 3.0;
+    for id in large(&edits.settings) {
+        let cell;
+        (cell, knobs) = knobs.split_left_right_at_x(knobs.left() + width);
+        widgets::knob(ui, cell, id, id.parameter().name, edits);
+    }
+
+    let place = |row: f32| {
+        Rect::from_center_size(buttons.center() + vec2(-2.0, 34.0 * row), vec2(78.0, 28.0))
+    };
+    if edits.settings.uses(Id::Threshold) {
+        let help = "Listen to three seconds of the key, and set the threshold to suit it.";
+        if widgets::button(ui, place(-1.0), "Learn", Some(monitor.learner.is_listening()))
+            .help(help)
+            .clicked()
+        {
+            monitor.learner.toggle();
+        }
+        match monitor.learner.take_threshold_db(&edits.settings) {
+            None => {}
+            Some(None) => status.alert("Nothing was learnt: the key is silent.".to_owned()),
+            Some(Some(threshold_db)) => {
+                edits.set(Id::Threshold, threshold_db);
+                status.say(format!(
+                    "Threshold is now {}.",
+                    Id::Threshold.parameter().format(threshold_db)
+                ));
+            }
+        }
+    } else {
+        monitor.learner.stop();
+    }
+    for (row, name, listen, help) in [
+        (0.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
+        (1.0, "Hear delta", Listen::Delta, "Hear only what is taken away."),
+    ] {
+        let is_on = edits.settings.listen == listen;
+        if (is_on || listen == Listen::Delta || edits.settings.uses(Id::KeyInput))
+            && widgets::button(ui, place(row), name, Some(is_on)).help(help).clicked()
+        {
+            edits.set(Id::Listen, f32::from(if is_on { Listen::Processed } else { listen } as u8));
+        }
+    }
+}
+
+pub fn pages(
+    ui: &mut Ui,
+    rect: Rect,
+    view: &mut View,
+    edits: &mut Edits,
+    files: Option<&mut Files>,
+) {
+    let rect = rect.with_min_x(border(rect) + GAP);
+    ui.painter().rect_filled(rect, 8.0, theme::PANEL);
+    let mut pages = small(&edits.settings);
+    pages.extend(files.is_some().then_some((FILES, Vec::new())));
+    let open = pages.iter().position(|page| page.0 == view.page).unwrap_or(0);
+    for (index, (title, ids)) in pages.iter().enumerate() {
+        let tab =
+            Rect::from_min_size(rect.min + vec2(6.0 + 66.0 * index as f32, 6.0), vec2(64.0, 22.0));
+        let is_changed =
+            ids.iter().any(|&id| edits.settings.get(id) != edits.settings.defaults().get(id));
+        let response = widgets::tab(ui, tab, title, index == open, is_changed);
+        if response
+            .help(if is_changed { "A control on this page is away from its default." } else { "" })
+            .clicked()
+        {
+            view.page = (*title).to_owned();
+            // The band's handles are on the spectrum.
+            view.shows_spectrum[0] |= ids.contains(&Id::BandLow) && !edits.settings.unmask;
+        }
+    }
+
+    let ((title, ids), mut rest) =
+        (&pages[open], Rect::from_min_max(rect.min + vec2(6.0, 40.0), rect.max - vec2(6.0, 10.0)));
+    if let Some(files) = files.filter(|_| *title == FILES) {
+        return files.show(ui, rest);
+    }
+    let width =
+        |id: &Id| if matches!(id.parameter().kind, Kind::Choice(_)) { MENU_WIDTH } else { 1.0 };
+    let unit = (rest.width() / ids.iter().map(width).sum::<f32>()).min(WIDEST_KNOB);
+    for id in ids {
+        let cell;
+        (cell, rest) = rest.split_left_right_at_x(rest.left() + unit * width(id));
+        control(ui, cell, *id, &caption(*id, title), edits);
+    }
+}
+
+/// The control's name, without what its page's title already says.
 fn caption(id: Id, title: &str) -> String {
     let name = id.parameter().name;
     let short =
@@ -61,33 +169,11 @@ fn caption(id: Id, title: &str) -> String {
     short[..1].to_uppercase() + &short[1..]
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits) {
-    for (row, panels) in rows(edits.settings.mode).iter().enumerate() {
-        let units = |ids: &[Id]| ids.iter().map(width).sum::<f32>();
-        let room = rect.width() + GAP - panels.len() as f32 * (PADDING + GAP);
-        let unit = room / panels.iter().map(|panel| units(panel.1)).sum::<f32>();
-        let mut corner = rect.min + vec2(0.0, row as f32 * (ROW_HEIGHT + GAP));
-        for &(title, ids) in *panels {
-            let outline =
-                Rect::from_min_size(corner, vec2(unit * units(ids) + PADDING, ROW_HEIGHT));
-            let mut rest = theme::panel(ui.painter(), outline, title);
-            for &id in ids {
-                let cell;
-                (cell, rest) = rest.split_left_right_at_x(rest.left() + unit * width(&id));
-                control(ui, cell, id, &caption(id, title), edits);
-            }
-            corner.x = outline.right() + GAP;
-        }
-    }
-}
-
 fn control(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
-    let field = |y: f32| {
-        Rect::from_center_size(
-            pos2(cell.center().x, cell.top() + y),
-            vec2((cell.width() - 8.0).min(130.0), FIELD_HEIGHT),
-        )
-    };
+    let field = Rect::from_center_size(
+        pos2(cell.center().x, cell.center().y - 1.0),
+        vec2((cell.width() - 6.0).min(116.0), FIELD_HEIGHT),
+    );
     match id.parameter().kind {
         Kind::Number { .. } | Kind::Integer(..) => widgets::knob(ui, cell, id, caption, edits),
         Kind::Choice(_) => {
@@ -99,37 +185,12 @@ fn control(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
                 theme::SMALL + 1.0,
                 theme::DIM,
             );
-            widgets::menu(ui, field(41.0), id, edits);
+            widgets::menu(ui, field, id, edits);
         }
         Kind::Switch => {
-            widgets::switch(ui, field(22.0), id, "Send CC", edits);
-            midi_setup(ui, field(54.0), edits);
+            widgets::switch(ui, field, id, if id == Id::Midi { "Send CC" } else { caption }, edits)
         }
     }
-}
-
-fn midi_setup(ui: &mut Ui, rect: Rect, edits: &mut Edits) {
-    let summary =
-        format!("{} / CC {}", edits.settings.midi_channel, edits.settings.midi_controller);
-    let response = widgets::field(ui, rect, "MIDI setup", &summary)
-        .on_hover_text("Channel, controller, range and direction.");
-    let popup = Popup::from_toggle_button_response(&response)
-        .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    popup.align(RectAlign::TOP_END).gap(4.0).accessible_name("MIDI output").show(|ui| {
-        let (mut rest, _) = ui.allocate_exact_size(vec2(360.0, 84.0), Sense::hover());
-        for id in MIDI_SETUP {
-            let cell;
-            (cell, rest) = rest.split_left_right_at_x(rest.left() + 70.0);
-            control(ui, cell, id, &caption(id, MIDI.0), edits);
-        }
-        widgets::switch(
-            ui,
-            Rect::from_center_size(rest.center(), vec2(66.0, FIELD_HEIGHT)),
-            Id::MidiInvert,
-            "Invert",
-            edits,
-        );
-    });
 }
 
 #[cfg(test)]
@@ -137,19 +198,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_mode_shows_exactly_the_controls_that_it_uses() {
-        let elsewhere = [Id::Mode, Id::Unmask, Id::Bypass, Id::Lookahead, Id::MidiInvert];
-        for &mode in Mode::ALL {
-            let shown: Vec<Id> = rows(mode)
-                .iter()
-                .flat_map(|row| row.iter())
-                .flat_map(|panel| panel.1)
-                .chain(&MIDI_SETUP)
-                .chain(&elsewhere)
-                .copied()
+    fn each_mode_shows_exactly_the_controls_that_it_uses_and_each_once() {
+        let elsewhere = [Id::Mode, Id::Unmask, Id::Bypass, Id::Lookahead];
+        let modes = Mode::ALL
+            .iter()
+            .map(|&mode| Settings::default().with(&[(Id::Mode, f32::from(mode as u8))]));
+        for settings in modes.chain([Settings::unmasking()]) {
+            let shown: Vec<Id> = small(&settings)
+                .into_iter()
+                .flat_map(|page| page.1)
+                .chain(large(&settings))
                 .collect();
-            for id in Id::ALL {
-                assert_eq!(shown.contains(id), id.applies_to(mode), "{id:?} in {mode:?}");
+            for &id in Id::ALL.iter().filter(|id| !elsewhere.contains(id)) {
+                let count = shown.iter().filter(|&&shown| shown == id).count();
+                assert_eq!(
+                    count,
+                    usize::from(settings.uses(id)),
+                    "{id:?} in {}",
+                    settings.mode_name()
+                );
             }
         }
     }

@@ -1,12 +1,16 @@
-//! Changes parameters at once, inside the gestures that let a host record automation and undo.
+//! Changes parameters at once, inside the gestures that let a host record automation, and keeps each
+//! edit for undoing.
 
 use std::sync::Arc;
 
-use trundle_dsp::{Id, Settings};
+use trundle_dsp::{Id, Mode, Settings};
 use trundle_files::Preset;
 
+use crate::feed::Transport;
+use crate::journal::Step;
 use crate::outbox::Edit;
 use crate::params::TrundleParams;
+use crate::view::{Desk, Origin, Spare};
 
 /// A gesture that lasts for several frames.
 #[derive(Clone, Copy)]
@@ -21,12 +25,22 @@ pub struct Edits {
     pub params: Arc<TrundleParams>,
     /// The parameters at the start of this frame.
     pub settings: Settings,
+    /// The host's, for values that are typed as notes.
+    pub transport: Transport,
     drag: Option<Drag>,
+    /// What has been changed and is not in the journal yet.
+    step: Option<Step>,
 }
 
 impl Edits {
     pub fn new(params: Arc<TrundleParams>) -> Self {
-        Self { settings: params.settings(), params, drag: None }
+        Self {
+            settings: params.settings(),
+            params,
+            transport: Transport::default(),
+            drag: None,
+            step: None,
+        }
     }
 
     /// Call before each frame. It ends a drag that was not continued in the last one, even if its
@@ -35,8 +49,37 @@ impl Edits {
         self.settings = self.params.settings();
         match &mut self.drag {
             Some(drag) if drag.is_current => drag.is_current = false,
-            _ => self.end_drag(),
+            _ => self.finish(),
         }
+    }
+
+    /// Whether another frame is needed to end an edit.
+    pub fn is_unfinished(&self) -> bool {
+        self.step.is_some()
+    }
+
+    /// Ends any drag, and makes one step of all that has been changed since the last.
+    pub fn finish(&mut self) {
+        self.end_drag();
+        let Some(mut step) = self.step.take() else { return };
+        step.positions.retain(|(_, [before, after])| before != after);
+        step.desks[1] = self.desk();
+        if !step.positions.is_empty() || step.desks[0] != step.desks[1] {
+            self.params.journal().record(step);
+        }
+    }
+
+    pub fn desk(&self) -> Desk {
+        self.params.view().desk.clone()
+    }
+
+    fn step(&mut self) -> &mut Step {
+        let desk = || self.params.view().desk.clone();
+        self.step.get_or_insert_with(|| Step {
+            positions: Vec::new(),
+            desks: [desk(), Desk::default()],
+            is_nudge: false,
+        })
     }
 
     /// Where the knob stands, from 0 to 1, without the host's modulation.
@@ -49,44 +92,109 @@ impl Edits {
         self.set_position(id, self.params.control(id).position_of(value));
     }
 
+    /// Sets the default that suits the mode.
+    pub fn reset(&mut self, id: Id) {
+        self.set(id, self.settings.defaults().get(id));
+    }
+
     pub fn set_position(&mut self, id: Id, position: f32) {
         self.drag(id, |_| position);
         self.end_drag();
     }
 
+    /// Marks this edit as one of a run of small ones.
+    pub fn nudge(&mut self) {
+        self.step().is_nudge = true;
+    }
+
     /// Starts or continues a drag: `turn` gets the knob's position and returns the new one.
     pub fn drag(&mut self, id: Id, turn: impl FnOnce(f32) -> f32) {
-        let continued = self.drag.filter(|drag| drag.id == id);
+        let (continued, at_start) = (self.drag.filter(|drag| drag.id == id), self.position(id));
         if continued.is_none() {
             self.end_drag();
             self.params.outbox.post(id, Edit::Begin);
         }
-        let before = continued.map_or_else(|| self.position(id), |drag| drag.position);
+        let before = continued.map_or(at_start, |drag| drag.position);
         let position = turn(before).clamp(0.0, 1.0);
         if position != before || continued.is_none() {
             self.params.control(id).set_position(position);
-            self.params.outbox.post(id, Edit::Set(self.position(id)));
+            let at_end = self.position(id);
+            self.params.outbox.post(id, Edit::Set(at_end));
+            let changed = &mut self.step().positions;
+            match changed.iter_mut().find(|change| change.0 == id) {
+                Some((_, positions)) => positions[1] = at_end,
+                None => changed.push((id, [at_start, at_end])),
+            }
         }
         self.drag = Some(Drag { id, position, is_current: true });
     }
 
-    pub fn is_dragging(&self) -> bool {
-        self.drag.is_some()
+    /// Drags to a value.
+    pub fn drag_to(&mut self, id: Id, value: f32) {
+        let position = self.params.control(id).position_of(value);
+        self.drag(id, |_| position);
     }
 
-    pub fn end_drag(&mut self) {
+    fn end_drag(&mut self) {
         if let Some(drag) = self.drag.take() {
             self.params.outbox.post(drag.id, Edit::End);
         }
     }
 
-    /// Sets the parameters that differ from the preset's.
-    pub fn load(&mut self, preset: &Preset) {
+    /// Undoes a step, or redoes one.
+    pub fn go(&mut self, is_forward: bool) {
+        self.finish();
+        let Some(step) = self.params.journal().go(is_forward) else { return };
+        for (id, positions) in step.positions {
+            self.set_position(id, positions[usize::from(is_forward)]);
+        }
+        self.params.view().desk.clone_from(&step.desks[usize::from(is_forward)]);
+        self.step = None;
+    }
+
+    /// Sets the parameters that differ, but for the bypass.
+    fn take_up(&mut self, settings: &Settings, desk: Desk) {
+        self.step();
         for id in Preset::ids() {
-            if self.settings.get(id) != preset.settings.get(id) {
-                self.set(id, preset.settings.get(id));
+            if self.settings.get(id) != settings.get(id) {
+                self.set(id, settings.get(id));
             }
         }
-        self.params.view().preset.clone_from(&preset.name);
+        self.params.view().desk = desk;
+    }
+
+    pub fn load(&mut self, settings: &Settings, origin: Origin) {
+        self.take_up(settings, Desk { origin, ..self.desk() });
+    }
+
+    /// `None` for Unmask.
+    pub fn choose_mode(&mut self, mode: Option<Mode>) {
+        let mut settings = self.settings;
+        settings.switch_unmask(mode.is_none());
+        settings.mode = mode.unwrap_or(Mode::Duck);
+        self.take_up(&settings, self.desk());
+    }
+
+    fn as_spare(&self) -> Spare {
+        Spare {
+            values: Id::ALL.iter().map(|&id| self.settings.get(id)).collect(),
+            origin: self.desk().origin,
+        }
+    }
+
+    /// Goes over to the other side of the A/B comparison.
+    pub fn swap_sides(&mut self) {
+        let desk = self.desk();
+        let (other, mut settings) =
+            (desk.spare.unwrap_or_else(|| self.as_spare()), Settings::default());
+        Id::ALL.iter().zip(other.values).for_each(|(&id, value)| settings.set(id, value));
+        self.take_up(
+            &settings,
+            Desk { origin: other.origin, is_b: !desk.is_b, spare: Some(self.as_spare()) },
+        );
+    }
+
+    pub fn copy_to_other_side(&mut self) {
+        self.take_up(&{ self.settings }, Desk { spare: Some(self.as_spare()), ..self.desk() });
     }
 }

@@ -1,15 +1,17 @@
-//! The editor. `surface` lays it out, and the rest are its parts. `formats::window` opens it.
+//! The editor. `surface` lays it out: `listening` keeps what the audio thread sends, `scope` and
+//! `displays` draw that, and the controls change parameters through `edits`. `formats::window` opens it.
 
 mod controls;
-mod cycle_view;
+mod displays;
 mod edits;
+mod files;
 mod header;
-mod history;
 mod keys;
-mod library;
-mod meters;
-mod monitor;
+mod listening;
+mod offscreen;
+mod presets;
 mod scope;
+mod shapes;
 mod status;
 mod surface;
 #[cfg(test)]
@@ -18,5 +20,6 @@ mod theme;
 mod widgets;
 
 pub use keys::Keys;
+pub use offscreen::Offscreen;
 pub use surface::Surface;
 pub use theme::install as install_theme;

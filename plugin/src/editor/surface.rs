@@ -3,32 +3,36 @@
 use std::sync::Arc;
 
 use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
-use trundle_dsp::Mode;
+use trundle_dsp::Id;
 
-use super::controls;
-use super::cycle_view::CycleView;
+use super::displays::{CycleView, curve, spectrum};
 use super::edits::Edits;
-use super::header::Header;
+use super::files::Files;
 use super::keys::Keys;
-use super::library::Library;
-use super::monitor::Monitor;
+use super::listening::Monitor;
+use super::presets::{Library, PresetBar};
 use super::scope::Scope;
 use super::status::Status;
 use super::theme::{self, GAP};
+use super::{controls, header, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
-use crate::state::View;
+use crate::source::Player;
+use crate::view::View;
 
 const HEADER_HEIGHT: f32 = 48.0;
-const STATUS_HEIGHT: f32 = 36.0;
+const STATUS_HEIGHT: f32 = 38.0;
+/// The spectrum's share of the height, when it is shown.
+const SPECTRUM_SHARE: f32 = 0.42;
 
 pub struct Surface {
     edits: Edits,
     monitor: Monitor,
-    header: Header,
+    presets: PresetBar,
     scope: Scope,
     cycle_view: CycleView,
     status: Status,
+    files: Option<Files>,
     /// As they were at the end of the last frame.
     keys: Keys,
     view: View,
@@ -36,34 +40,44 @@ pub struct Surface {
 
 impl Surface {
     /// With the user's own presets.
-    pub fn for_user(params: Arc<TrundleParams>, feed: Arc<Feed>) -> Self {
-        Self::new(params, feed, Library::new(Library::user_folder()))
+    pub fn for_user(
+        params: Arc<TrundleParams>,
+        feed: Arc<Feed>,
+        player: Option<Arc<dyn Player>>,
+    ) -> Self {
+        Self::new(params, feed, Library::new(Library::user_folder()), player)
     }
 
-    pub(super) fn new(params: Arc<TrundleParams>, feed: Arc<Feed>, library: Library) -> Self {
+    pub(super) fn new(
+        params: Arc<TrundleParams>,
+        feed: Arc<Feed>,
+        library: Library,
+        player: Option<Arc<dyn Player>>,
+    ) -> Self {
         Self {
             keys: Keys::Tab,
             view: View::default(),
             edits: Edits::new(params),
             monitor: Monitor::new(feed),
-            header: Header::new(library),
+            presets: PresetBar::new(library),
             scope: Scope::default(),
             cycle_view: CycleView::default(),
             status: Status::default(),
+            files: player.map(Files::new),
         }
     }
 
     /// Takes in the audio of the last `seconds`. Returns whether a frame would now look different.
     pub fn listen(&mut self, seconds: f32) -> bool {
-        let view = self.edits.params.view().clone();
-        let has_moved = self.monitor.update(seconds, view.span_ms);
+        let has_moved = self.monitor.update(seconds, self.scope.memory_seconds());
         let has_expired = self.status.age(seconds);
+        let has_loaded = self.files.as_ref().is_some_and(|files| files.report(&mut self.status));
         has_moved
             || has_expired
-            || view != self.view
+            || has_loaded
+            || *self.edits.params.view() != self.view
             || self.edits.params.settings() != self.edits.settings
-            // A drag ends in the frame after its last.
-            || self.edits.is_dragging()
+            || self.edits.is_unfinished()
     }
 
     /// Drops the audio that has waited while nobody listened.
@@ -73,15 +87,17 @@ impl Surface {
 
     /// Ends a drag, because the window is closing.
     pub fn let_go(&mut self) {
-        self.edits.end_drag();
+        self.edits.finish();
     }
 
-    /// Draws a frame. Returns the size that the user has dragged the corner to.
+    /// Draws a frame. Returns the size that the user has asked for, in logical pixels.
     pub fn show(&mut self, ui: &mut Ui) -> Option<[f32; 2]> {
         self.keys.hide_others(ui.ctx());
         self.view.clone_from(&self.edits.params.view());
         self.edits.start_frame();
-        let mode = self.edits.settings.mode;
+        self.edits.transport = self.monitor.transport;
+        // A copy, so that no lock is held while the host is called: it may save the state.
+        let mut view = self.view.clone();
 
         let whole = ui.max_rect();
         ui.painter().rect_filled(whole, 0.0, theme::BACKGROUND);
@@ -90,26 +106,60 @@ impl Surface {
             .shrink2(vec2(GAP, 0.0));
         let (header, rest) = inner.split_top_bottom_at_y(inner.top() + HEADER_HEIGHT);
         let (rest, status) = rest.split_top_bottom_at_y(rest.bottom() - STATUS_HEIGHT);
-        let (displays, panels) = rest.split_top_bottom_at_y(rest.bottom() - controls::height(mode));
-        let displays = displays.with_max_y(displays.bottom() - GAP);
-        let (scope, side) = displays
-            .split_left_right_at_x(displays.right() - (0.2 * inner.width()).clamp(196.0, 320.0));
-        let (cycle, meters) =
-            side.split_top_bottom_at_y(side.top() + (0.43 * side.height()).min(0.9 * side.width()));
+        let (displays, panels) = rest.split_top_bottom_at_y(rest.bottom() - controls::HEIGHT);
 
-        self.header.show(ui, header, &mut self.edits, &mut self.status);
-        let shown_until = self.scope.show(
-            ui,
-            scope.with_max_x(scope.right() - GAP),
-            &mut self.edits,
-            &mut self.monitor,
-        );
-        self.cycle_view.show(ui, cycle, &self.monitor.history, shown_until);
-        self.monitor.levels.show(ui, meters.with_min_y(meters.top() + GAP), mode != Mode::Duck);
-        controls::show(ui, panels, &mut self.edits);
+        let room = header::show(ui, header, &mut view, &mut self.edits);
+        self.presets.show(ui, room, &mut self.edits, &mut self.status);
+        self.displays(ui, displays.with_max_y(displays.bottom() - GAP), &mut view);
+        controls::first(ui, panels, &mut self.edits, &mut self.monitor, &mut self.status);
+        controls::pages(ui, panels, &mut view, &mut self.edits, self.files.as_mut());
         self.status.show(ui, status, &mut self.edits, &self.monitor);
+        let dragged_size =
+            resize_grip(ui, whole).map(|size| size.map(|side| (side * view.scale).round()));
         self.keys = Keys::needed(ui.ctx());
-        resize_grip(ui, whole)
+
+        let new_size = (view.scale != self.view.scale).then_some(view.size);
+        if view != self.view {
+            // The desk is for `edits` to change, and the size for the host.
+            let mut shared = self.edits.params.view();
+            *shared =
+                View { desk: shared.desk.clone(), size: new_size.unwrap_or(shared.size), ..view };
+        }
+        new_size.or(dragged_size)
+    }
+
+    fn displays(&mut self, ui: &mut Ui, rect: Rect, view: &mut View) {
+        let settings = self.edits.settings;
+        let (main, side) =
+            rect.split_left_right_at_x(rect.right() - (0.2 * rect.width()).clamp(196.0, 320.0));
+        let mut scope = main.with_max_x(main.right() - GAP);
+        if settings.uses(Id::BandLow) && view.shows_spectrum[usize::from(settings.unmask)] {
+            let (top, rest) = scope.split_top_bottom_at_fraction(SPECTRUM_SHARE);
+            spectrum::show(ui, top, &mut self.edits, &mut self.monitor);
+            scope = rest.with_min_y(rest.top() + GAP);
+        }
+        let shown_until = self.scope.show(ui, scope, view, &mut self.edits, &mut self.monitor);
+
+        let (top, meters) =
+            side.split_top_bottom_at_y(side.top() + (0.5 * side.height()).min(1.05 * side.width()));
+        ui.painter().rect_filled(top, 8.0, theme::PANEL);
+        let (tabs, well) = top.shrink(6.0).split_top_bottom_at_y(top.top() + 32.0);
+        let tab = |left: f32| Rect::from_min_size(tabs.min + vec2(left, 0.0), vec2(52.0, 22.0));
+        for (left, name, is_cycle) in [(0.0, "Curve", false), (54.0, "Cycle", true)] {
+            if widgets::tab(ui, tab(left), name, view.shows_cycle == is_cycle, false).clicked() {
+                view.shows_cycle = is_cycle;
+            }
+        }
+        if view.shows_cycle {
+            self.cycle_view.show(ui, well, &self.monitor.history, shown_until);
+        } else {
+            curve::show(ui, well, &settings, &self.monitor);
+        }
+        self.monitor.levels.show(
+            ui,
+            meters.with_min_y(meters.top() + GAP),
+            settings.uses(Id::MaxBoost),
+        );
     }
 }
 

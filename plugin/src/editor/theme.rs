@@ -23,6 +23,9 @@ pub const GAIN: Color32 = Color32::from_rgb(230, 159, 0);
 pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
 pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
 pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
+/// The main, before and after.
+pub const BEFORE: Color32 = Color32::from_rgb(52, 59, 75);
+pub const AFTER: Color32 = Color32::from_rgb(44, 116, 162);
 pub const ACCENT: Color32 = UPPER;
 
 pub const SMALL: f32 = 11.0;
@@ -33,7 +36,7 @@ pub const GAP: f32 = 8.0;
 pub const FIELD_HEIGHT: f32 = 24.0;
 pub const ROUNDING: f32 = 5.0;
 
-/// Styles egui's own widgets, which appear in menus and tooltips, to match.
+/// Styles egui's own widgets, which appear in menus, to match.
 pub fn install(context: &Context) {
     context.set_theme(Theme::Dark);
     // The window would grow with the zoom, behind the host's back.
@@ -54,12 +57,12 @@ pub fn install(context: &Context) {
             (&mut widgets.hovered, HOVERED),
             (&mut widgets.active, HOVERED),
         ] {
-            (state.weak_bg_fill, state.fg_stroke.color) = (fill, TEXT);
+            state.weak_bg_fill = fill;
+            state.fg_stroke.color = TEXT;
         }
         // Blinking would keep a hidden window drawing.
         style.visuals.text_cursor.blink = false;
         style.spacing.button_padding = vec2(8.0, 4.0);
-        style.spacing.tooltip_width = 300.0;
         style.interaction.selectable_labels = false;
         for text in [TextStyle::Body, TextStyle::Button] {
             style.text_styles.insert(text, FontId::proportional(BODY));
@@ -91,6 +94,20 @@ pub fn panel(painter: &Painter, rect: Rect, title: &str) -> Rect {
         DIM,
     );
     Rect::from_min_max(rect.min + vec2(6.0, 24.0), rect.max - vec2(6.0, 6.0))
+}
+
+/// Writes a key to the colours from `left` on, as far as there is room before `right`.
+pub fn legend(painter: &Painter, mut left: Pos2, right: f32, entries: &[(&str, Color32)]) {
+    for (name, colour) in entries {
+        let words = painter.layout_no_wrap((*name).to_owned(), FontId::proportional(SMALL), DIM);
+        let size = words.size();
+        if left.x + 14.0 + size.x > right {
+            break;
+        }
+        painter.hline(left.x..=left.x + 10.0, left.y, (3.0, *colour));
+        painter.galley(left + vec2(14.0, -size.y / 2.0), words, DIM);
+        left.x += size.x + 23.0;
+    }
 }
 
 /// Marks the widget that the keyboard is on.

@@ -13,7 +13,7 @@ use crossbeam::atomic::AtomicCell;
 use trundle_dsp::{ControlChange, Id, Listen, Lookahead};
 
 use super::buses::{Buses, Scratch};
-use crate::feed::Feed;
+use crate::feed::{Feed, Transport};
 use crate::params::TrundleParams;
 use crate::processor::Processor;
 
@@ -114,11 +114,18 @@ impl Hosted {
     ///
     /// # Safety
     /// Each channel of `buses` has `frames` samples.
-    pub unsafe fn process(&self, buses: &Buses, frames: usize, events: &mut impl Events) {
+    pub unsafe fn process(
+        &self,
+        buses: &Buses,
+        frames: usize,
+        transport: Transport,
+        events: &mut impl Events,
+    ) {
         let mut next_event = events.apply(0);
         match self.audio.try_lock() {
             Ok(mut audio) if buses.has_output() => {
                 let (processor, scratch) = &mut *audio;
+                processor.follow(transport);
                 let mut start = 0;
                 while start < frames {
                     if next_event.is_some_and(|frame| frame <= start) {

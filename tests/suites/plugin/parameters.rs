@@ -36,6 +36,11 @@ fn typed_values_with_units_come_back_as_they_are_shown() {
     for (id, typed, shown) in [
         (Id::Threshold, "-18.5dB", "-18.5 dB"),
         (Id::Ratio, "8:1", "8.0:1"),
+        (Id::Ratio, "inf", "100.0:1"),
+        (Id::Range, "-12", "12.0 dB"),
+        (Id::Threshold, "30", "-30.0 dB"),
+        (Id::Threshold, "+3", "0.0 dB"),
+        (Id::OutputGain, "-3", "-3.0 dB"),
         (Id::Release, "1.2 s", "1200 ms"),
         (Id::KeyLowpass, "2.5k", "2.50 kHz"),
         (Id::KeyHighpass, "off", "Off"),

@@ -124,6 +124,12 @@ fn a_band_is_ducked_in_full_and_the_rest_is_left() {
             |hz: f64| level_at(&render(&stereo(sine(RATE, hz, 1.0)), &key, band)[0][STEADY], hz);
         assert_near(gain_db(inside_hz), law_db(0.5), 0.3);
         assert_near(gain_db(outside_hz), 0.0, 0.05);
+        // The editor draws this curve.
+        assert_near(
+            gain_db(260.0),
+            settings(band).band_gain_db(law_db(0.5), 260.0, RATE as f32),
+            0.05,
+        );
     }
 }
 

@@ -21,6 +21,7 @@ in_both_formats! {
     frames_are_drawn_only_while_something_can_be_seen_to_move,
     the_first_size_is_right_at_the_screens_scale_and_at_the_hosts,
     the_grip_resizes_a_window_that_may_not_resize_itself,
+    the_interface_scale_grows_the_window_and_is_saved,
     the_parent_may_go_first_and_in_the_middle_of_a_drag,
 }
 
@@ -85,7 +86,7 @@ fn editors_reopen_resize_and_work_side_by_side_without_changing_the_sound<F: For
 
         let (window, _) = open(&mut first, &display, frames[0]);
         let (other, line) = open(&mut second, &display, frames[1]);
-        display.drag(other, [400, line], [400, line - 60]);
+        display.drag(other, [400, line], [400, line - 28]);
         until(&mut second, "the second threshold to move", |second| {
             second.settings().threshold_db > -12.0
         });
@@ -113,9 +114,9 @@ fn an_edit_takes_effect_while_the_host_passes_no_audio<F: Format>() {
     let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
     let (frame, mut stream) = (display.frame(0), plugin.activate(RATE as f64));
     let (window, line) = open(&mut plugin, &display, frame);
-    display.drag(window, [400, line], [400, line - 60]);
+    display.drag(window, [400, line], [400, line - 28]);
     until(&mut plugin, "the line to move", |_| {
-        display.editor(frame).is_some_and(|moved| moved.1.abs_diff(line - 60) <= 2)
+        display.editor(frame).is_some_and(|moved| moved.1.abs_diff(line - 28) <= 2)
     });
     let threshold_db = plugin.settings().threshold_db;
     assert!(threshold_db > -12.0);
@@ -243,6 +244,24 @@ fn the_grip_resizes_a_window_that_may_not_resize_itself<F: Format>() {
     });
 }
 
+fn the_interface_scale_grows_the_window_and_is_saved<F: Format>() {
+    let (display, [mut first, mut second]) =
+        (Display::for_this_process(96), [0, 1].map(|_| plugin::<F>()));
+    let frame = display.frame_of(0, [2300, 1500]);
+    let (window, line) = open(&mut first, &display, frame);
+    display.click(window, SCALE_MENU);
+    display.click(window, LARGER_SCALE);
+    until(&mut first, "the window to grow", |plugin| plugin.format.editor_size() == [1680, 1110]);
+    until(&mut first, "its contents to grow", |_| {
+        display.editor(frame).is_some_and(|grown| grown.1.abs_diff(line * 3 / 2) <= 2)
+    });
+    assert_eq!(first.format.resize_editor([100, 100]), [1320, 870]);
+    close(&mut first, &display, frame);
+    assert!(second.load(&first.save()));
+    let (window, _) = open(&mut second, &display, frame);
+    assert_eq!(display.picture(window).unwrap().size, [1320, 870]);
+}
+
 #[test]
 fn the_window_goes_under_its_opening_size_by_ardours_rule() {
     let display = Display::for_this_process(96);
@@ -276,7 +295,7 @@ fn the_editor_opens_in_a_clap_host_with_no_extensions() {
     let display = Display::for_this_process(96);
     let mut plugin = Plugin::made_by(Clap::bare, [2, 2], &Settings::default());
     let (window, line) = open(&mut plugin, &display, display.frame(0));
-    display.drag(window, [400, line], [400, line - 60]);
+    display.drag(window, [400, line], [400, line - 28]);
     until(&mut plugin, "the threshold to move", |plugin| plugin.settings().threshold_db > -12.0);
 }
 

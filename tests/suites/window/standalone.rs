@@ -2,8 +2,9 @@
 
 use std::process::{Command, Stdio};
 
-use trundle_tests::built::{program, python, succeed};
+use trundle_tests::built::{Scratch, program, python, succeed};
 use trundle_tests::display::{Display, Running, wait_for};
+use trundle_tests::places::*;
 use trundle_tests::signal::*;
 
 fn standalone(display: &Display, arguments: &str) -> Command {
@@ -56,7 +57,7 @@ fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
 
     assert_near(gain_db("0"), 0.0, 0.01);
     assert_near(gain_db("0.5"), -13.48, 0.1);
-    display.drag(window, [400, line], [400, line - 30]);
+    display.drag(window, [400, line], [400, line - 18]);
     assert!((-9.0..-2.0).contains(&gain_db("0.5")));
 
     drop(server);
@@ -74,9 +75,9 @@ fn the_window_is_twice_the_size_on_a_double_density_screen() {
     let _app = Running::start(&mut standalone(&display, "--backend dummy --demo"));
     let (window, line) = wait_for("the editor", || display.editor(display.root()));
     assert_eq!(display.picture(window).unwrap().size, [2240, 1480]);
-    display.drag(window, [800, line], [800, line - 100]);
+    display.drag(window, [800, line], [800, line - 50]);
     wait_for("the line to follow the pointer", || {
-        display.editor(display.root()).filter(|moved| moved.1.abs_diff(line - 100) <= 3)
+        display.editor(display.root()).filter(|moved| moved.1.abs_diff(line - 50) <= 3)
     });
 }
 
@@ -99,4 +100,33 @@ fn a_standalone_that_cannot_run_says_why_and_fails() {
             "{output:?}"
         );
     }
+}
+
+#[test]
+fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
+    let (display, scratch) = (Display::new(96), Scratch::default());
+    scratch.write("key.wav", &vec![sine(RATE, 100.0, 0.5)]);
+    let start = || {
+        let mut command = standalone(&display, "--backend dummy");
+        let app = Running::start(
+            command
+                .env("TRUNDLE_STANDALONE", scratch.path("kept/state.json"))
+                .current_dir(scratch.path("")),
+        );
+        (app, wait_for("the editor", || display.editor(display.root())))
+    };
+    let (app, (window, line)) = start();
+    // The hint's border is the only long line of this colour.
+    let has_hint = || display.picture(window).unwrap().row_of([245, 130, 50]).is_some();
+    wait_for("the hint", || has_hint().then_some(()));
+    [FILES_TAB, KEY_FILE, FILE_NAME].into_iter().for_each(|place| display.click(window, place));
+    display.xdotool(&format!("windowfocus {window} key --delay 200 End k e y period w a v Return"));
+    wait_for("the key to play", || (!has_hint()).then_some(()));
+
+    display.drag(window, [400, line], [400, line - 20]);
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    drop(app);
+    wait_for("the window to go", || display.child(display.root()).is_none().then_some(()));
+    let (_app, (_, remembered)) = start();
+    assert!(remembered.abs_diff(line - 20) <= 2, "{remembered}, from {line}");
 }

@@ -82,7 +82,7 @@ fn the_editor_draws_edits_resizes_and_leaves_the_host_its_keys<F: Format>() {
     }
 
     let line = session.threshold_line().unwrap();
-    session.drag([400, line], [400, line - 40]);
+    session.drag([400, line], [400, line - 28]);
     session.until("the edit", |session| session.plugin.heard().finished_gestures == 1);
     assert!(session.plugin.settings().threshold_db > -15.0);
     let format = std::any::type_name::<F>().rsplit(':').next().unwrap();

@@ -1,81 +1,77 @@
 //! `cargo xtask screenshot`: photographs the standalone's real window, and draws the manual's
-//! pictures. The README's and the manual's go to `assets/`; the rest, for checking the layout, to
-//! `target/screenshots/`.
+//! pictures, from the project's own sounds. Given `--main FILE --key FILE`, it photographs every mode
+//! at three sizes with those instead, into `target/screenshots/`.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::process::Stdio;
+use std::time::Duration;
 
-use trundle_dsp::Demo;
+use serde_json::{Value, json};
+use trundle_dsp::{Demo, Id};
 use trundle_tests::built::{Scratch, program, source, succeed, target};
 use trundle_tests::display::{Display, Running, wait_for};
-use trundle_tests::signal::RATE;
+use trundle_tests::signal::{RATE, settings};
 
-struct Session {
-    window: u32,
-    _standalone: Running,
-    display: Display,
-}
+const MODES: [(&str, &str); 4] = [
+    ("duck", ""),
+    ("unmask", "unmask=on"),
+    ("follow", "mode=follow"),
+    ("flatten", "mode=flatten speed=800 floor=-50"),
+];
+const SIZES: [(&str, [u32; 2], f32); 3] =
+    [("smallest", [880, 580], 1.0), ("default", [1120, 740], 1.0), ("large", [2000, 1300], 1.5)];
 
-impl Session {
-    fn new(dots_per_inch: u32, arguments: &[&str], scratch: &Scratch) -> Self {
-        let display = Display::new(dots_per_inch);
-        let mut command = program("trundle-standalone");
-        command
-            .args(["--backend", "dummy"])
-            .args(arguments)
-            .current_dir(scratch.path(""))
-            .stderr(Stdio::null());
-        let standalone = Running::start(
-            command.env("DISPLAY", &display.name).env("TRUNDLE_PRESETS", scratch.path("presets")),
-        );
-        let (window, _) = wait_for("the editor", || display.editor(display.root()));
-        Self { window, _standalone: standalone, display }
-    }
-
-    fn click(&self, x: u32, y: u32) -> &Self {
-        self.display.xdotool(&format!(
-            "mousemove --window {} {x} {y} sleep 0.3 click 1 sleep 0.4",
-            self.window
-        ));
-        self
-    }
-
-    fn resize(&self, width: u32, height: u32) -> &Self {
-        self.display.xdotool(&format!("windowsize {} {width} {height} sleep 0.5", self.window));
-        self
-    }
-
-    fn shoot(&self, path: PathBuf) -> &Self {
-        self.display.xdotool("mousemove 2399 1599 sleep 2");
-        self.display.picture(self.window).unwrap().save(&path);
-        println!("Wrote {}", path.display());
-        self
-    }
+/// Opens the standalone with these settings and this view, lets it play, and saves its picture.
+fn shoot(arguments: &[impl AsRef<std::ffi::OsStr>], changes: &str, view: &Value, path: &Path) {
+    let (display, scratch, settings) = (Display::new(96), Scratch::default(), settings(changes));
+    let values =
+        Id::ALL.iter().map(|&id| (id.parameter().id.to_owned(), json!({"f32": settings.get(id)})));
+    let state = json!({"params": Value::Object(values.collect()), "fields": {"format": "2", "view": view.to_string()}});
+    std::fs::write(scratch.path("state.json"), state.to_string()).unwrap();
+    display.xdotool("mousemove 2399 1599");
+    let mut command = program("trundle-standalone");
+    command.args(["--backend", "dummy"]).args(arguments).stderr(Stdio::null());
+    command.env("DISPLAY", &display.name).env("TRUNDLE_PRESETS", scratch.path("presets"));
+    let _standalone = Running::start(command.env("TRUNDLE_STANDALONE", scratch.path("state.json")));
+    let window = wait_for("the editor", || display.child(display.root()));
+    std::thread::sleep(Duration::from_millis(4600));
+    wait_for("its picture", || display.picture(window)).save(path);
+    println!("Wrote {}", path.display());
 }
 
 fn main() {
-    let (scratch, assets, checks) =
-        (Scratch::default(), source("assets"), target().join("screenshots"));
-    std::fs::create_dir_all(&checks).unwrap();
+    let sources: Vec<_> = std::env::args_os().skip(1).collect();
+    if !sources.is_empty() {
+        let folder = target().join("screenshots");
+        std::fs::create_dir_all(&folder).unwrap();
+        for ((mode, changes), (name, size, scale)) in
+            MODES.into_iter().flat_map(|mode| SIZES.map(|size| (mode, size)))
+        {
+            shoot(
+                &sources,
+                changes,
+                &json!({"size": size, "scale": scale}),
+                &folder.join(format!("{mode}-{name}.png")),
+            );
+        }
+        return;
+    }
+
+    let (scratch, assets) = (Scratch::default(), source("assets"));
     let Demo { main: [music, _], key } = Demo::new(RATE as f32);
     scratch.write("bass-and-pad.wav", &vec![music]);
     scratch.write("kick.wav", &vec![key]);
-
-    let demo = Session::new(96, &["--demo"], &scratch);
-    demo.shoot(assets.join("editor.png")).resize(1800, 1100).shoot(checks.join("large.png"));
-    demo.resize(880, 580)
-        .shoot(checks.join("smallest.png"))
-        .click(272, 24)
-        .shoot(checks.join("follow.png"));
-    demo.click(352, 24).click(560, 24).shoot(checks.join("flatten-and-presets.png"));
-    drop(demo);
-    // The zoom slider, then the peak follower.
-    Session::new(96, &["--key", "bass-and-pad.wav", "--main", "bass-and-pad.wav"], &scratch)
-        .click(612, 65)
-        .click(730, 65)
-        .shoot(assets.join("circle.png"));
-    Session::new(96, &[], &scratch).shoot(checks.join("silent-sidechain.png"));
-    Session::new(192, &["--demo"], &scratch).shoot(checks.join("hidpi.png"));
+    shoot(&["--demo"], "", &json!({}), &assets.join("editor.png"));
+    shoot(&["--demo"], "unmask=on", &json!({"page": "Band"}), &assets.join("unmask.png"));
+    let bass = scratch.path("bass-and-pad.wav").into_os_string();
+    let view =
+        json!({"span_ms": 110, "is_decibels": false, "shows_follower": true, "shows_cycle": true});
+    shoot(
+        &["--key".into(), bass.clone(), "--main".into(), bass],
+        "",
+        &view,
+        &assets.join("circle.png"),
+    );
 
     for (name, arguments) in [
         ("frontiers", "--from 470 --to 800 --width 1100 --height 440"),

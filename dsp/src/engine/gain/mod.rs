@@ -15,4 +15,6 @@ mod unmask;
 pub(super) use control::Control;
 pub(super) use lane::{Envelope, Reading};
 pub(super) use laws::{Ceiling, Timing};
+pub(super) use laws::{duck_reduction_db, levelling_gain_db};
 pub(super) use unmask::Unmask;
+pub(super) use unmask::opening as unmask_opening;

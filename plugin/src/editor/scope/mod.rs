@@ -1,9 +1,11 @@
-//! The scope: `axes` maps time and level to the screen, `traces` draws on them, and `view` and
-//! `toolbar` let the user move about.
+//! The scope: `framing` says which stretch of time is on show, `axes` maps time and level to the
+//! screen, `traces` draws on them, and `view` and `toolbar` let the user move about.
 
 mod axes;
+mod framing;
 mod toolbar;
 mod traces;
 mod view;
 
+pub use axes::{gain_scale, gain_ticks, signed};
 pub use view::Scope;

@@ -1,41 +1,67 @@
 //! The scope's legend and its controls.
 
 use egui::{Align2, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use trundle_dsp::{Id, Settings};
 
-use crate::editor::history::FOLLOWER_RELEASE_MS;
-use crate::editor::theme::{self, DIM, SMALL};
-use crate::editor::widgets;
-use crate::state::View;
+use crate::editor::listening::FOLLOWER_RELEASE_MS;
+use crate::editor::theme::{self, SMALL};
+use crate::editor::widgets::{self, Help};
+use crate::view::{Lock, View};
 
 /// What an arrow key multiplies the span by.
 const ZOOM_STEP: f32 = 1.25;
+const LOCKS: [(Lock, &str, &str); 4] = [
+    (Lock::Free, "Scroll", "The picture moves with the sound."),
+    (Lock::Onsets, "Onsets", "Each sweep starts at an onset of the key."),
+    (
+        Lock::Beat,
+        "Beat",
+        "One of the host's beats, standing still. It scrolls while the host is stopped.",
+    ),
+    (
+        Lock::Bar,
+        "Bar",
+        "One of the host's bars, standing still. It scrolls while the host is stopped.",
+    ),
+];
 
-pub fn show(ui: &Ui, rect: Rect, view: &mut View, is_frozen: &mut bool) {
+pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen: &mut bool) {
     let mut right = rect.right();
     let mut slot = |width: f32| {
         right -= width + 4.0;
         Rect::from_min_size(pos2(right + 4.0, rect.center().y - 11.0), vec2(width, 22.0))
     };
-    let [freeze, scale, follower, zoom] =
-        [56.0, 32.0, 96.0, (0.3 * rect.width() - 60.0).min(220.0)].map(&mut slot);
-    zoom_slider(ui, zoom, view);
+    let toggle = |rect: Rect, name: &str, is_on: &mut bool, help: &str| {
+        *is_on ^= widgets::button(ui, rect, name, Some(*is_on)).help(help).clicked()
+    };
+    toggle(
+        slot(54.0),
+        "Freeze",
+        is_frozen,
+        "Stop the picture. Then drag it to look back, and scroll to zoom.",
+    );
+    if settings.uses(Id::BandLow) {
+        toggle(
+            slot(70.0),
+            "Spectrum",
+            &mut view.shows_spectrum[usize::from(settings.unmask)],
+            "Show the spectrum, with the band and the key's filters.",
+        );
+    }
     let about_follower = format!(
         "Overlay an ordinary peak follower: instant attack, {FOLLOWER_RELEASE_MS} ms release."
     );
-    for (rect, name, is_on, about) in [
-        (follower, "Peak follower", &mut view.shows_follower, about_follower.as_str()),
-        (scale, "dB", &mut view.is_decibels, "Show levels in dB, or linearly."),
-        (
-            freeze,
-            "Freeze",
-            is_frozen,
-            "Stop the picture. Then drag it to look back, and scroll to zoom.",
-        ),
-    ] {
-        *is_on ^= widgets::button(ui, rect, name, Some(*is_on)).on_hover_text(about).clicked();
+    toggle(slot(64.0), "Follower", &mut view.shows_follower, &about_follower);
+    toggle(slot(30.0), "dB", &mut view.is_decibels, "Show the key in dB, or linearly.");
+    let locks = LOCKS.map(|(lock, name, help)| (name, lock == view.lock, help));
+    if let Some(index) =
+        widgets::pick(ui, slot(70.0), "Lock", "Make the picture stand still.", &locks)
+    {
+        view.lock = LOCKS[index].0;
     }
-
-    let mut left = rect.left() + 6.0;
+    if matches!(view.lock, Lock::Free | Lock::Onsets) {
+        zoom_slider(ui, slot((0.3 * rect.width() - 60.0).min(220.0)), view);
+    }
     let entries = [
         ("Key", theme::WAVE),
         ("Envelope", theme::ENVELOPE),
@@ -43,19 +69,12 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, is_frozen: &mut bool) {
         ("Lower", theme::LOWER),
         ("Follower", theme::FOLLOWER),
     ];
-    for (name, colour) in &entries[..4 + usize::from(view.shows_follower)] {
-        ui.painter().hline(left..=left + 10.0, rect.center().y, (3.0, *colour));
-        left = theme::text(
-            ui.painter(),
-            pos2(left + 14.0, rect.center().y),
-            Align2::LEFT_CENTER,
-            name,
-            SMALL,
-            DIM,
-        )
-        .right()
-            + 9.0;
-    }
+    theme::legend(
+        ui.painter(),
+        rect.left_center() + vec2(6.0, 0.0),
+        right,
+        &entries[..4 + usize::from(view.shows_follower)],
+    );
 }
 
 /// Zoomed in to the right, on a logarithmic scale.
@@ -98,7 +117,7 @@ fn zoom_slider(ui: &Ui, rect: Rect, view: &mut View) {
     if response.has_focus() {
         theme::focus_ring(painter, response.rect);
     }
-    response.on_hover_text(
+    response.help(
         "The time across the scope. Zoom in to see the circle. Scrolling over the scope zooms too.",
     );
 }

@@ -1,12 +1,14 @@
 //! What the scope draws.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
-use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, pos2};
-use trundle_dsp::{Contact, Side, db_to_gain, gain_to_db};
+use egui::{Color32, Painter, Pos2, Shape, Stroke, pos2};
+use trundle_dsp::{Contact, Side, db_to_gain};
 
 use super::axes::Axes;
-use crate::editor::history::{Extremes, History};
+use crate::editor::listening::{Extremes, History};
+use crate::editor::shapes::{band, line};
 use crate::editor::theme;
 
 /// Frontier points are dots once they are this many pixels apart.
@@ -16,11 +18,21 @@ const SMALLEST_CIRCLE: f64 = 0.04;
 /// With fewer frames than this to a pixel, the wave is a line and not a band.
 const LINE_FRAMES: f64 = 12.0;
 
-/// The history, cut into columns of a pixel or of a frame, whichever is wider. They are tied to the
+/// The main is drawn as a solid shape over its cycles, which may be this long. Zoomed in until half of
+/// that is over `LONGEST_REACH` columns, it is drawn as a wave.
+const CYCLE_SECONDS: f64 = 0.028;
+const LONGEST_REACH: usize = 40;
+
+/// Picks a signal's lowest and highest.
+type Part = fn(&Extremes) -> [f32; 2];
+
+/// More cost time on a large screen, and show nothing new.
+const MOST_COLUMNS: f32 = 1100.0;
+
+/// The history, cut into columns of a point or of a frame, whichever is wider. They are tied to the
 /// audio and not to the screen, so that a scrolling wave does not shimmer.
-fn columns(axes: &Axes, history: &History, pixels_per_point: f32) -> Vec<(f32, Extremes)> {
-    let frames = (axes.span / f64::from(axes.wave.width() * pixels_per_point)).max(1.0) as i64;
-    let range = axes.positions();
+fn columns(axes: &Axes, history: &History, range: Range<i64>) -> Vec<(f32, Extremes)> {
+    let frames = (axes.span / f64::from(axes.wave.width().min(MOST_COLUMNS))).max(1.0) as i64;
     let column = |index: i64| {
         let start = index * frames;
         Some((
@@ -31,37 +43,8 @@ fn columns(axes: &Axes, history: &History, pixels_per_point: f32) -> Vec<(f32, E
     (range.start.div_euclid(frames)..=range.end.div_euclid(frames)).filter_map(column).collect()
 }
 
-/// Fills between the two heights that go with each x.
-fn band(edges: impl Iterator<Item = (f32, f32, f32)>, colour: Color32) -> Shape {
-    let mut mesh = Mesh::default();
-    for ((x, from, to), index) in edges.zip((0u32..).step_by(2)) {
-        mesh.colored_vertex(pos2(x, from), colour);
-        mesh.colored_vertex(pos2(x, to), colour);
-        if index > 0 {
-            mesh.add_triangle(index - 2, index - 1, index);
-            mesh.add_triangle(index - 1, index, index + 1);
-        }
-    }
-    mesh.into()
-}
-
-/// Separate paths: one joined path throws spikes at the sharp turns of dense data, and egui snaps
-/// plain segments to pixels, which leaves gaps.
-fn line(
-    painter: &Painter,
-    points: impl Iterator<Item = Pos2> + Clone,
-    width: f32,
-    colour: Color32,
-) {
-    painter.extend(
-        points
-            .clone()
-            .zip(points.skip(1))
-            .map(|(from, to)| Shape::line(vec![from, to], Stroke::new(width, colour))),
-    );
-}
-
-/// Draws everything. The circle rests at `circle_at`, if the zoom gives it room.
+/// Draws everything within the painter's clip. The circle rests at `circle_at`, if the zoom gives it
+/// room.
 pub fn paint(
     painter: &Painter,
     axes: &Axes,
@@ -69,51 +52,102 @@ pub fn paint(
     shows_follower: bool,
     circle_at: f64,
 ) {
-    let columns = columns(axes, history, painter.pixels_per_point());
+    let [first, last] =
+        [painter.clip_rect().left(), painter.clip_rect().right()].map(|x| axes.position(x) as i64);
+    let positions = first.max(axes.positions().start) - 1..last.min(axes.positions().end) + 1;
+    let columns = columns(axes, history, positions.clone());
+    let is_close = axes.span / f64::from(axes.wave.width()) < LINE_FRAMES;
+    let wave = |painter: &Painter, range: Part, y: &dyn Fn(f32) -> f32, colours: [Color32; 2]| {
+        band(
+            painter,
+            columns
+                .iter()
+                .map(|(x, column)| (*x, y(range(column)[1]) - 0.5, y(range(column)[0]) + 0.5)),
+            colours[0],
+        );
+        if is_close {
+            line(
+                painter,
+                columns
+                    .iter()
+                    .map(|(x, column)| pos2(*x, y(0.5 * range(column).iter().sum::<f32>()))),
+                1.3,
+                colours[1],
+            );
+        }
+    };
     let trace = |level: fn(&Extremes) -> f32| {
         columns.iter().map(move |(x, column)| pos2(*x, axes.y(level(column))))
     };
 
-    let wave = painter.with_clip_rect(axes.wave);
+    let upper = painter.with_clip_rect(axes.wave);
     let body =
         columns.iter().map(|(x, column)| (*x, axes.y(column.envelope), axes.y(-column.envelope)));
-    wave.add(band(body, theme::WAVE.gamma_multiply(0.16)));
-    wave.add(band(
-        columns.iter().map(|(x, column)| (*x, axes.y(column.high) - 0.5, axes.y(column.low) + 0.5)),
-        theme::WAVE,
-    ));
-    if axes.span / f64::from(axes.wave.width()) < LINE_FRAMES {
-        line(
-            &wave,
-            trace(|column| 0.5 * (column.low + column.high)),
-            1.3,
-            theme::DIM.gamma_multiply(0.8),
-        );
-    }
+    band(&upper, body, theme::WAVE.gamma_multiply(0.16));
+    wave(
+        &upper,
+        |column| column.key,
+        &|sample| axes.y(sample),
+        [theme::WAVE.gamma_multiply(0.75), theme::DIM.gamma_multiply(0.8)],
+    );
     if shows_follower {
-        line(&wave, trace(|column| column.follower), 1.5, theme::FOLLOWER);
+        line(&upper, trace(|column| column.follower), 1.5, theme::FOLLOWER);
     }
-    line(&wave, trace(|column| column.envelope), 2.2, theme::ENVELOPE);
+    line(&upper, trace(|column| column.envelope), 2.2, theme::ENVELOPE);
     for (side, sign, colour) in
         [(Side::Upper, 1.0, theme::UPPER), (Side::Lower, -1.0, theme::LOWER)]
     {
-        let contacts: Vec<&Contact> = history.contacts(side, axes.positions()).collect();
-        frontier(&wave, axes, &contacts, colour);
+        let contacts: Vec<&Contact> = history.contacts(side, positions.clone()).collect();
+        frontier(&upper, axes, &contacts, colour);
         let resting = contacts
             .partition_point(|contact| (contact.position as f64) < circle_at)
             .clamp(1, contacts.len().max(2) - 1);
         if let Some(&[left, right]) = contacts.get(resting - 1..=resting) {
-            circle(&wave, axes, [left, right], sign, colour);
+            circle(&upper, axes, [left, right], sign, colour);
         }
     }
 
-    let gain = painter.with_clip_rect(axes.gain);
-    let curve = columns.iter().map(|(x, column)| pos2(*x, axes.gain_y(gain_to_db(column.gain))));
-    gain.add(band(
-        curve.clone().map(|point| (point.x, axes.gain_y(0.0), point.y)),
-        theme::GAIN.gamma_multiply(0.22),
-    ));
-    line(&gain, curve, 1.6, theme::GAIN);
+    let lower = painter.with_clip_rect(axes.gain);
+    let reach = (CYCLE_SECONDS * f64::from(history.sample_rate)
+        / (axes.span / f64::from(axes.wave.width().min(MOST_COLUMNS)))
+        / 2.0) as usize;
+    let sounds: [(Part, Color32); 2] =
+        [(|column| column.main, theme::BEFORE), (|column| column.output, theme::AFTER)];
+    for (range, colour) in sounds {
+        if reach > LONGEST_REACH {
+            wave(&lower, range, &|sample| axes.main_y(sample), [colour; 2]);
+            continue;
+        }
+        let [lows, highs] = [(0, -1.0), (1, 1.0)].map(|(end, sign)| {
+            outline(columns.iter().map(|column| sign * range(&column.1)[end]).collect(), reach)
+        });
+        let edges = columns.iter().zip(lows).zip(highs).map(|((column, low), high)| {
+            (column.0, axes.main_y(high) - 0.5, axes.main_y(-low) + 0.5)
+        });
+        band(&lower, edges, colour);
+    }
+    line(
+        &lower,
+        columns.iter().map(|(x, column)| pos2(*x, axes.gain_y(column.gain_db()))),
+        1.8,
+        theme::GAIN,
+    );
+}
+
+/// Fills the dips that are narrower than twice `reach`, and leaves edges where they are.
+fn outline(mut heights: Vec<f32>, reach: usize) -> Vec<f32> {
+    for sign in [1.0, -1.0] {
+        let near = |index: usize| {
+            &heights[index.saturating_sub(reach)..heights.len().min(index + reach + 1)]
+        };
+        let furthest = |index: usize| {
+            sign * near(index).iter().fold(f32::MIN, |most, height| {
+                if sign * height > most { sign * height } else { most }
+            })
+        };
+        heights = (0..heights.len()).map(furthest).collect();
+    }
+    heights
 }
 
 fn place(axes: &Axes, contact: &Contact) -> Pos2 {
@@ -121,8 +155,13 @@ fn place(axes: &Axes, contact: &Contact) -> Pos2 {
 }
 
 fn frontier(painter: &Painter, axes: &Axes, contacts: &[&Contact], colour: Color32) {
-    line(painter, contacts.iter().map(|contact| place(axes, contact)), 1.2, colour);
-    let spacing = axes.wave.width() / contacts.len() as f32;
+    // Of points that crowd one column, the furthest out stands for the rest.
+    let crowds = contacts
+        .chunk_by(|a, b| axes.x(a.position as f64) as i32 == axes.x(b.position as f64) as i32);
+    let points = crowds
+        .filter_map(|crowd| crowd.iter().max_by(|a, b| a.sample.abs().total_cmp(&b.sample.abs())));
+    line(painter, points.map(|contact| place(axes, contact)), 1.2, colour);
+    let spacing = painter.clip_rect().width() / contacts.len() as f32;
     if spacing >= DOT_SPACING {
         let dots = contacts.iter().filter(|contact| contact.sample != 0.0);
         painter.extend(dots.map(|contact| {
@@ -149,22 +188,13 @@ fn circle(painter: &Painter, axes: &Axes, contacts: [&Contact; 2], sign: f32, co
         pos2(axes.x(circle.position + circle.radius_samples * cosine), axes.y(sign * level))
     };
     let turns = |count: u8| (0..=count).map(|step| f64::from(step) / 160.0);
-    painter.add(band(
+    band(
+        painter,
         turns(80).map(|turn| (rim(turn).x, rim(turn).y, rim(-turn).y)),
         colour.gamma_multiply(0.1),
-    ));
+    );
     line(painter, turns(160).map(rim), 1.5, colour);
     for contact in contacts {
         painter.circle_stroke(place(axes, contact), 6.0, Stroke::new(1.5, colour));
     }
-}
-
-/// A dashed line across `rect`.
-pub fn dashed(painter: &Painter, rect: Rect, y: f32, stroke: Stroke) {
-    painter.extend(Shape::dashed_line(
-        &[pos2(rect.left(), y), pos2(rect.right(), y)],
-        stroke,
-        6.0,
-        4.0,
-    ));
 }

@@ -1,121 +1,162 @@
-//! Which stretch of the history is on show, and what can be dragged on it.
+//! Lays the scope out, with what can be dragged on it.
 
-use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
-use trundle_dsp::{Id, KeyInput, Mode, Settings, Side, db_to_gain};
+use egui::{Align2, CursorIcon, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use trundle_dsp::{Id, KeyInput, db_to_gain, gain_to_db, peak};
 
-use super::axes::Axes;
+use super::axes::{Axes, gain_scale};
+use super::framing::Framing;
 use super::{toolbar, traces};
 use crate::editor::edits::Edits;
-use crate::editor::history::History;
-use crate::editor::monitor::Monitor;
+use crate::editor::listening::Monitor;
+use crate::editor::shapes::dashed;
 use crate::editor::theme::{self, BODY, SMALL};
+use crate::editor::widgets::{self, Help};
+use crate::view::View;
 
-/// Under this span a scrolling wave is a blur, so it is pinned to its latest peak instead.
-const PINNED_BELOW_MS: f32 = 250.0;
 /// Pixels of scrolling that double the span.
 const SCROLL_PER_OCTAVE: f32 = 120.0;
+/// The key's share of the height.
+const KEY_SHARE: f32 = 0.6;
+/// The scales of the main and the gain fit at least this much of the past, so that they seldom move.
+const SCALE_SECONDS: f32 = 4.0;
+/// The main is enlarged in steps of 3 dB, but no further than this.
+const FAINTEST_MAIN_DB: f32 = -48.0;
 
 #[derive(Default)]
 pub struct Scope {
-    /// The position at the right edge. It follows the audio unless the picture is frozen.
-    end: f64,
+    /// It follows the audio unless the picture is frozen.
+    framing: Framing,
+    memory_seconds: f32,
 }
 
 impl Scope {
-    /// Returns the position at the right edge.
-    pub fn show(&mut self, ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) -> i64 {
+    /// How long a sound can stay in the picture.
+    pub fn memory_seconds(&self) -> f32 {
+        self.memory_seconds
+    }
+
+    /// Returns the newest position on show.
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        view: &mut View,
+        edits: &mut Edits,
+        monitor: &mut Monitor,
+    ) -> i64 {
         ui.painter().rect_filled(rect, 8.0, theme::PANEL);
         let (bar, room) = rect.shrink2(vec2(6.0, 0.0)).split_top_bottom_at_y(rect.top() + 34.0);
         let strips = Rect::from_min_max(room.min, room.max - vec2(26.0, 19.0));
-        let (wave, gain) =
-            strips.split_top_bottom_at_y(strips.bottom() - (0.22 * strips.height()).max(52.0));
-        let wave = wave.with_max_y(wave.bottom() - 4.0);
-
-        // A copy, so that the lock is not held while the host is called: it may save the state.
-        let mut view = edits.params.view().clone();
-        let before = view.clone();
-        toolbar::show(ui, bar, &mut view, &mut monitor.is_frozen);
-        let history = &monitor.history;
-        let frames = |ms: f32| f64::from(ms * history.sample_rate / 1000.0);
+        let (wave, gain) = strips.split_top_bottom_at_fraction(KEY_SHARE);
+        let (wave, tag) = wave.split_top_bottom_at_y(wave.bottom() - 17.0);
+        toolbar::show(ui, bar, view, &edits.settings, &mut monitor.is_frozen);
         let response = ui.interact(strips, ui.scope_id().with("scope"), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Scope"));
-        if let Some(pointer) = response.hover_pos() {
-            let old_ms = view.span_ms;
+        self.move_about(ui, &response, view, monitor);
+
+        let (Framing { end, span, earlier_end }, history) = (self.framing, &monitor.history);
+        let newest = (end as i64).min(history.span().end);
+        let seconds = span as f32 / history.sample_rate;
+        self.memory_seconds =
+            SCALE_SECONDS.max(seconds * if earlier_end.is_some() { 2.0 } else { 1.0 });
+        let recent =
+            history.extremes(newest - (self.memory_seconds * history.sample_rate) as i64..newest);
+        let loudest_db =
+            gain_to_db(recent.map_or(0.0, |recent| peak(&recent.main).max(peak(&recent.output))));
+        let axes = Axes {
+            wave,
+            gain,
+            end,
+            span,
+            span_ms: 1000.0 * seconds,
+            is_decibels: view.is_decibels,
+            gain_db: gain_scale(
+                &edits.settings,
+                recent.map_or(0.0, |recent| gain_to_db(recent.gain[0])),
+            ),
+            main_scale: db_to_gain(3.0 * (loudest_db.max(FAINTEST_MAIN_DB) / 3.0).ceil()),
+            is_locked: earlier_end.is_some(),
+        };
+        axes.paint_grid(ui.painter());
+        let (pointer_x, sweep_x) = (
+            response.hover_pos().map_or(wave.center().x, |pointer| pointer.x),
+            axes.x(newest as f64),
+        );
+        let paint = |axes: Axes, clip: Rect| {
+            traces::paint(
+                &ui.painter().with_clip_rect(clip),
+                &axes,
+                history,
+                view.shows_follower,
+                axes.position(pointer_x),
+            )
+        };
+        match earlier_end.filter(|_| sweep_x < strips.right() - 1.0) {
+            None => paint(axes, strips),
+            Some(end) => {
+                paint(axes, strips.with_max_x(sweep_x));
+                paint(Axes { end, ..axes }, strips.with_min_x(sweep_x));
+                ui.painter().vline(
+                    sweep_x.max(strips.left()),
+                    strips.y_range(),
+                    (1.0, theme::WAVE),
+                );
+            }
+        }
+        let entries =
+            [("Main before", theme::BEFORE), ("After", theme::AFTER), ("Gain", theme::GAIN)];
+        theme::legend(ui.painter(), tag.left_center() + vec2(6.0, 0.0), tag.right(), &entries);
+        widgets::describe(
+            ui,
+            tag,
+            Role::Image,
+            &format!("Trace of the gain down to {} dB", axes.gain_db[1]),
+        );
+
+        if monitor.is_frozen {
+            response.on_hover_cursor(CursorIcon::Grab);
+        }
+        let settings = edits.settings;
+        for id in [Id::Threshold, Id::Target].into_iter().filter(|&id| settings.uses(id)) {
+            level_line(ui, &axes, id, edits);
+        }
+        let needs_sidechain =
+            settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
+        if needs_sidechain && monitor.is_sidechain_silent() && !monitor.is_frozen {
+            sidechain_hint(ui, wave);
+        }
+        newest
+    }
+
+    fn move_about(&mut self, ui: &Ui, response: &Response, view: &mut View, monitor: &Monitor) {
+        let (history, strips) = (&monitor.history, response.rect);
+        let frames_per_ms = f64::from(history.sample_rate) / 1000.0;
+        if response.hovered() {
             view.zoom_to(
-                old_ms
+                view.span_ms
                     * ui.input(|input| {
                         (-input.smooth_scroll_delta().y / SCROLL_PER_OCTAVE).exp2()
                             / input.zoom_delta()
                     }),
             );
+        }
+        let Framing { end, span, earlier_end } = self.framing;
+        let wanted_span = f64::from(view.span_ms) * frames_per_ms;
+        if !monitor.is_frozen {
+            self.framing = self.framing.next(view, history);
+        } else if earlier_end.is_none() || response.dragged() {
             // What is under the pointer stays there.
-            self.end += frames(view.span_ms - old_ms)
-                * f64::from((wave.right() - pointer.x) / wave.width());
-        }
-        let (span, held) = (frames(view.span_ms), history.span());
-        self.end = if monitor.is_frozen {
-            let dragged = self.end - span * f64::from(response.drag_delta().x / wave.width());
-            dragged.max(held.start as f64 + span).min(held.end as f64)
-        } else if view.span_ms < PINNED_BELOW_MS {
-            pinned_end(history, span)
-        } else {
-            held.end as f64
-        };
-        if view != before {
-            edits.params.view().clone_from(&view);
-        }
-
-        let axes = Axes {
-            wave,
-            gain,
-            end: self.end,
-            span,
-            span_ms: view.span_ms,
-            is_decibels: view.is_decibels,
-            gain_db: gain_scale(&edits.settings),
-        };
-        axes.paint_grid(ui.painter());
-        let circle_at =
-            axes.position(response.hover_pos().map_or(wave.center().x, |pointer| pointer.x));
-        traces::paint(ui.painter(), &axes, history, view.shows_follower, circle_at);
-        let tag = Rect::from_min_size(gain.left_bottom() + vec2(4.0, -18.0), vec2(34.0, 15.0));
-        ui.painter().rect_filled(tag, 4.0, theme::WELL);
-        theme::text(ui.painter(), tag.center(), Align2::CENTER_CENTER, "Gain", SMALL, theme::GAIN);
-        if monitor.is_frozen {
-            response.on_hover_cursor(CursorIcon::Grab);
-        }
-        match edits.settings.mode {
-            Mode::Duck => level_line(ui, &axes, Id::Threshold, edits),
-            Mode::Flatten => level_line(ui, &axes, Id::Target, edits),
-            Mode::Follow => {}
-        }
-        let needs_sidechain =
-            edits.settings.mode != Mode::Flatten && edits.settings.key_input == KeyInput::Sidechain;
-        if needs_sidechain && monitor.is_sidechain_silent() && !monitor.is_frozen {
-            sidechain_hint(ui, wave);
-        }
-        self.end as i64
-    }
-}
-
-/// Puts an upper contact in the middle, so that a steady note stands still.
-fn pinned_end(history: &History, span: f64) -> f64 {
-    // The frontiers are known a little later than the wave; this leaves them time to reach the edge.
-    let latest = history.span().end - (0.5 * span + 0.06 * f64::from(history.sample_rate)) as i64;
-    let peak = history
-        .contacts(Side::Upper, latest..latest)
-        .map(|contact| contact.position as i64)
-        .rfind(|&position| position <= latest);
-    peak.unwrap_or(latest) as f64 + 0.5 * span
-}
-
-/// Just enough for what the settings can do, in steps of 6 dB.
-fn gain_scale(settings: &Settings) -> [f32; 2] {
-    let round = |db: f32| 6.0 * (db / 6.0).ceil().max(1.0);
-    match settings.mode {
-        Mode::Duck => [0.0, -round(settings.range_db.min(-settings.threshold_db))],
-        Mode::Follow | Mode::Flatten => {
-            [1.0, -1.0].map(|sign| sign * round(settings.max_boost_db.max(24.0)))
+            let from_right = response
+                .hover_pos()
+                .map_or(0.0, |pointer| f64::from((strips.right() - pointer.x) / strips.width()));
+            let end = end + (wanted_span - span) * from_right
+                - wanted_span * f64::from(response.drag_delta().x / strips.width());
+            let held = history.span();
+            self.framing = Framing {
+                end: end.max(held.start as f64 + wanted_span).min(held.end as f64),
+                span: wanted_span,
+                earlier_end: None,
+            };
         }
     }
 }
@@ -133,16 +174,15 @@ fn level_line(ui: &Ui, axes: &Axes, id: Id, edits: &mut Edits) {
         WidgetInfo::slider(true, level_db.into(), format!("{} line", parameter.name))
     });
     if response.double_clicked() {
-        edits.set(id, id.default_value());
+        edits.reset(id);
     } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        let position = edits.params.control(id).position_of(axes.level_db(pointer.y));
-        edits.drag(id, |_| position);
+        edits.drag_to(id, axes.level_db(pointer.y));
     }
 
     let painter = ui.painter().with_clip_rect(axes.wave);
     let width = if response.hovered() || response.dragged() { 2.0 } else { 1.0 };
-    traces::dashed(&painter, axes.wave, y, Stroke::new(width, theme::THRESHOLD));
-    traces::dashed(
+    dashed(&painter, axes.wave, y, Stroke::new(width, theme::THRESHOLD));
+    dashed(
         &painter,
         axes.wave,
         axes.y(-db_to_gain(level_db)),
@@ -158,16 +198,16 @@ fn level_line(ui: &Ui, axes: &Axes, id: Id, edits: &mut Edits) {
     );
     let text = format!("{} {}", parameter.name, parameter.format(level_db));
     theme::text(&painter, tag.center(), Align2::CENTER_CENTER, text, SMALL, theme::THRESHOLD);
-    response.on_hover_cursor(CursorIcon::ResizeVertical);
+    response.on_hover_cursor(CursorIcon::ResizeVertical).help(parameter.help);
 }
 
 fn sidechain_hint(ui: &Ui, wave: Rect) {
     const HEADLINE: &str = "No signal on the sidechain";
     const ADVICE: &str =
-        "Route a track to Trundle's sidechain input, or set the key's Input to Main.";
+        "Route a track to Trundle's sidechain input, or set Input to Main on the Key page.";
     let card = Rect::from_center_size(
-        pos2(wave.center().x, wave.bottom() - 0.22 * wave.height()),
-        vec2(450.0, 50.0),
+        pos2(wave.center().x, wave.bottom() - (0.22 * wave.height()).max(20.0)),
+        vec2(470.0, 50.0),
     );
     ui.painter().rect(
         card,

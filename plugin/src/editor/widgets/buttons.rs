@@ -2,10 +2,11 @@
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{
-    Align2, FontId, Popup, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2,
+    Align2, FontId, Popup, Rect, Response, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, vec2,
 };
-use trundle_dsp::{Choice, Id, Kind};
+use trundle_dsp::{Id, Kind};
 
+use super::Help;
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, ROUNDING};
 
@@ -49,14 +50,62 @@ pub fn button(ui: &Ui, rect: Rect, name: &str, is_on: Option<bool>) -> Response 
     response
 }
 
-/// A button that points left (-1) or right (1).
-pub fn arrow(ui: &Ui, rect: Rect, name: &str, direction: f32) -> Response {
+/// One of several, side by side.
+pub fn radio(ui: &Ui, rect: Rect, name: &str, is_current: bool) -> Response {
+    let response = lettered(ui, rect, name, name, is_current);
+    response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, is_current, name));
+    response
+}
+
+/// The title of a page. A dot says that something on it `is_changed`.
+pub fn tab(ui: &Ui, rect: Rect, name: &str, is_open: bool, is_changed: bool) -> Response {
+    let response = ui.interact(rect, ui.scope_id().with(("tab", name)), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, name));
+    if is_open {
+        ui.painter().rect_filled(rect, ROUNDING, theme::RAISED);
+    }
+    let colour = if is_open || response.hovered() { theme::TEXT } else { theme::DIM };
+    let text =
+        theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, name, BODY - 0.5, colour);
+    if is_changed {
+        ui.painter().circle_filled(text.right_top() + vec2(5.0, 4.0), 2.5, theme::ACCENT);
+    }
+    if response.has_focus() {
+        theme::focus_ring(ui.painter(), rect);
+    }
+    response
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Icon {
+    Left,
+    Right,
+    Undo,
+    Redo,
+}
+
+pub fn icon(ui: &Ui, rect: Rect, name: &str, icon: Icon, is_enabled: bool) -> Response {
     let response = plate(ui, rect, name, false);
-    let points = [vec2(-2.5, -5.0), vec2(2.5, 0.0), vec2(-2.5, 5.0)]
-        .map(|offset| rect.center() + offset * vec2(direction, 1.0));
-    ui.painter().add(Shape::line(points.into(), Stroke::new(1.5, theme::TEXT)));
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
-    response.on_hover_text(name)
+    let mirror = vec2(if matches!(icon, Icon::Left | Icon::Undo) { -1.0 } else { 1.0 }, 1.0);
+    let draw = |points: Vec<Vec2>| {
+        let points = points.into_iter().map(|offset| rect.center() + offset * mirror).collect();
+        ui.painter().add(Shape::line(
+            points,
+            Stroke::new(1.5, if is_enabled { theme::TEXT } else { theme::WAVE }),
+        ));
+    };
+    if matches!(icon, Icon::Left | Icon::Right) {
+        draw(vec![vec2(-2.5, -5.0), vec2(2.5, 0.0), vec2(-2.5, 5.0)]);
+    } else {
+        let bend = (0..=8u8).map(|step| {
+            vec2(-2.0, 1.5)
+                + 4.5 * Vec2::angled(std::f32::consts::PI * (0.5 + f32::from(step) / 8.0))
+        });
+        draw([vec2(2.0, 6.0)].into_iter().chain(bend).chain([vec2(6.0, -3.0)]).collect());
+        draw(vec![vec2(2.5, -6.5), vec2(6.0, -3.0), vec2(2.5, 0.5)]);
+    }
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, is_enabled, name));
+    response
 }
 
 /// Shows a value, and opens something when it is clicked.
@@ -85,56 +134,45 @@ pub fn switch(ui: &Ui, rect: Rect, id: Id, caption: &str, edits: &mut Edits) {
     let (parameter, is_on) = (id.parameter(), edits.settings.get(id) != 0.0);
     let response = lettered(ui, rect, parameter.name, caption, is_on);
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, parameter.name));
-    if response.on_hover_text(parameter.help).clicked() {
+    if response.help(parameter.help).clicked() {
         edits.set(id, (!is_on).into());
     }
 }
 
-/// Each choice of a parameter, its value, and whether it is the current one.
-fn choices(id: Id, edits: &Edits) -> Vec<(&'static Choice, f32, bool)> {
-    let choices = if let Kind::Choice(choices) = id.parameter().kind { choices } else { &[] };
-    choices
-        .iter()
-        .zip(0u8..)
-        .map(|(choice, index)| (choice, index.into(), edits.settings.get(id) == f32::from(index)))
-        .collect()
-}
-
-/// A choice, with all its values side by side.
-pub fn segments(ui: &Ui, rect: Rect, id: Id, edits: &mut Edits) {
-    let choices = choices(id, edits);
-    let size = vec2(rect.width() / choices.len() as f32, rect.height());
-    for (choice, value, is_current) in choices {
-        let segment =
-            Rect::from_min_size(rect.min + vec2(value * size.x, 0.0), size - vec2(2.0, 0.0));
-        let response = lettered(ui, segment, choice.label, choice.label, is_current);
-        response.widget_info(|| {
-            WidgetInfo::selected(Role::RadioButton, true, is_current, choice.label)
-        });
-        if response.on_hover_text(choice.help).clicked() {
-            edits.set(id, value);
-        }
-    }
-}
-
-/// A choice, as a drop-down menu.
-pub fn menu(ui: &Ui, rect: Rect, id: Id, edits: &mut Edits) {
-    let parameter = id.parameter();
-    let response = field(ui, rect, parameter.name, &parameter.format(edits.settings.get(id)))
-        .on_hover_text(parameter.help);
-    Popup::menu(&response)
-        .width(rect.width())
-        .accessible_name(format!("{} choices", parameter.name))
-        .show(|ui| {
-            for (choice, value, is_current) in choices(id, edits) {
-                if ui
-                    .selectable_label(is_current, choice.label)
-                    .on_hover_text(choice.help)
-                    .clicked()
-                {
-                    edits.set(id, value);
+/// A drop-down menu of items: each a label, whether it is the current one, and help. Returns the one
+/// that has been picked.
+pub fn pick(
+    ui: &Ui,
+    rect: Rect,
+    name: &str,
+    help: &str,
+    items: &[(impl AsRef<str>, bool, &str)],
+) -> Option<usize> {
+    let current = items.iter().find(|item| item.1).map_or("", |item| item.0.as_ref());
+    let (response, mut picked) = (field(ui, rect, name, current).help(help), None);
+    Popup::menu(&response).width(rect.width()).accessible_name(format!("{name} choices")).show(
+        |ui| {
+            for (index, (label, is_current, help)) in items.iter().enumerate() {
+                if ui.selectable_label(*is_current, label.as_ref()).help(help).clicked() {
+                    picked = Some(index);
                     ui.close();
                 }
             }
-        });
+        },
+    );
+    picked
+}
+
+/// A parameter that is a choice.
+pub fn menu(ui: &Ui, rect: Rect, id: Id, edits: &mut Edits) {
+    let (parameter, current) = (id.parameter(), edits.settings.get(id) as usize);
+    let choices = if let Kind::Choice(choices) = parameter.kind { choices } else { &[] };
+    let items: Vec<_> = choices
+        .iter()
+        .enumerate()
+        .map(|(index, choice)| (choice.label, index == current, choice.help))
+        .collect();
+    if let Some(index) = pick(ui, rect, parameter.name, parameter.help, &items) {
+        edits.set(id, index as f32);
+    }
 }

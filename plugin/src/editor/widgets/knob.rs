@@ -3,17 +3,19 @@
 use std::f32::consts::PI;
 
 use egui::accesskit::{Action, ActionData};
-use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align2, CursorIcon, EventFilter, Key, Painter, Pos2, Rect, Response, Role, Sense, Shape,
-    Stroke, TextEdit, Ui, WidgetInfo, pos2, vec2,
+    Stroke, Ui, WidgetInfo, pos2, vec2,
 };
 use trundle_dsp::{Id, Kind};
 
+use super::Help;
+use super::entry::type_value;
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, SMALL};
 
-const RADIUS: f32 = 21.0;
+/// The height of the name and the value together. The dial has the rest of its cell.
+const TEXT_HEIGHT: f32 = 46.0;
 /// Pixels of drag for the whole range.
 const TRAVEL: f32 = 220.0;
 /// What Shift divides a drag or a step by.
@@ -23,11 +25,13 @@ const STEP: f32 = 0.01;
 
 pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
     let parameter = id.parameter();
-    let centre = pos2(cell.center().x, cell.top() + 41.0);
-    let dial = Rect::from_center_size(centre, vec2(2.0 * RADIUS + 8.0, 2.0 * RADIUS + 4.0));
+    let (centre, radius) = (cell.center() - vec2(0.0, 0.5), (cell.height() - TEXT_HEIGHT) / 2.0);
+    // A large knob has larger type.
+    let growth = radius / 14.0 - 1.5;
+    let dial = Rect::from_center_size(centre, vec2(2.0 * radius + 8.0, 2.0 * radius + 4.0));
     let readout = Rect::from_center_size(
         pos2(centre.x, cell.bottom() - 9.0),
-        vec2(cell.width().min(76.0), 18.0),
+        vec2(cell.width().min(84.0), 18.0),
     );
     let response = ui.interact(dial, ui.scope_id().with(id), Sense::click_and_drag());
     let (value, text) = (edits.settings.get(id), parameter.format(edits.settings.get(id)));
@@ -39,7 +43,7 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         cell.center_top(),
         Align2::CENTER_TOP,
         caption,
-        SMALL + 1.0,
+        SMALL + 1.0 + growth,
         theme::DIM,
     );
     let control = edits.params.control(id);
@@ -54,6 +58,7 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
     paint_dial(
         ui.painter(),
         centre,
+        radius,
         rest,
         control.position_of(value),
         response.hovered() || response.dragged(),
@@ -72,13 +77,20 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
     label.widget_info(|| {
         WidgetInfo::labeled(Role::Button, true, format!("{}: {text}", parameter.name))
     });
-    theme::text(ui.painter(), readout.center(), Align2::CENTER_CENTER, &text, BODY, theme::TEXT);
+    theme::text(
+        ui.painter(),
+        readout.center(),
+        Align2::CENTER_CENTER,
+        &text,
+        BODY + 2.0 * growth,
+        theme::TEXT,
+    );
     if label.clicked() || (response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)))
     {
         ui.data_mut(|data| data.insert_temp(entry, text));
         ui.data_mut(|data| data.insert_temp(entry, true));
     }
-    response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(parameter.help);
+    response.on_hover_cursor(CursorIcon::ResizeVertical).help(parameter.help);
 }
 
 /// Steps up, less steps down, from the arrow keys and from assistive technology.
@@ -121,7 +133,7 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
         })
     });
     if response.double_clicked() || is_pressed(Key::Delete) || is_pressed(Key::Backspace) {
-        edits.set(id, id.default_value());
+        edits.reset(id);
     } else if response.dragged() {
         // It does not take the keyboard, or Home and Enter would no longer work the transport.
         let delta = response.drag_delta();
@@ -129,6 +141,7 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
     } else if wheel != egui::Vec2::ZERO {
         // With Shift held, the wheel arrives as sideways scrolling.
         edits.drag(id, |position| position + scale * (wheel.x + wheel.y) / (6.0 * TRAVEL));
+        edits.nudge();
     } else if let Some(value) = dictated.filter(|value| value.is_finite()) {
         edits.set(id, value);
     } else if is_pressed(Key::Home) || is_pressed(Key::End) {
@@ -140,79 +153,38 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
             scale * STEP
         };
         edits.set_position(id, edits.position(id) + steps * step);
+        edits.nudge();
     }
 }
 
-/// The text box. Enter or leaving it takes the value, and Escape or nonsense changes nothing.
-fn type_value(
-    ui: &mut Ui,
-    rect: Rect,
-    entry: egui::Id,
-    mut typed: String,
-    dial: &Response,
-    id: Id,
-    edits: &mut Edits,
+fn paint_dial(
+    painter: &Painter,
+    centre: Pos2,
+    radius: f32,
+    rest: f32,
+    position: f32,
+    is_hot: bool,
 ) {
-    let parameter = id.parameter();
-    let is_new = ui.data_mut(|data| data.remove_temp::<bool>(entry)).is_some();
-    if is_new {
-        let mut state = TextEdit::load_state(ui.ctx(), entry).unwrap_or_default();
-        state.cursor.set_char_range(Some(CCursorRange::two(
-            CCursor::new(0),
-            CCursor::new(typed.chars().count()),
-        )));
-        state.store(ui.ctx(), entry);
-        ui.memory_mut(|memory| memory.request_focus(entry));
-    }
-    let colour = if parameter.parse_clamped(&typed).is_some() { theme::TEXT } else { theme::ALERT };
-    let input = ui.place(
-        rect,
-        TextEdit::singleline(&mut typed)
-            .id(entry)
-            .align(Align2::CENTER_CENTER)
-            .text_color(colour)
-            .margin(1.0),
-    );
-    ui.ctx()
-        .accesskit_node_builder(entry, |node| node.set_label(format!("{} value", parameter.name)));
-    if is_new || input.has_focus() {
-        ui.data_mut(|data| data.insert_temp(entry, typed));
-        return;
-    }
-    ui.data_mut(|data| data.remove::<String>(entry));
-    let [is_entered, is_cancelled] =
-        [Key::Enter, Key::Escape].map(|key| ui.input(|input| input.key_pressed(key)));
-    // The text that was shown is rounded, so taking it back unchanged would move the knob.
-    let is_changed = typed != parameter.format(edits.settings.get(id));
-    if let Some(value) = parameter.parse_clamped(&typed).filter(|_| is_changed && !is_cancelled) {
-        edits.set(id, value);
-    }
-    if is_entered || is_cancelled {
-        dial.request_focus();
-    }
-}
-
-fn paint_dial(painter: &Painter, centre: Pos2, rest: f32, position: f32, is_hot: bool) {
     let at = |position: f32, radius: f32| {
         centre + radius * egui::Vec2::angled(PI * (0.75 + 1.5 * position))
     };
     let arc = |from: f32, to: f32, colour| {
-        let points = (0..=40).map(|step| at(from + (to - from) * step as f32 / 40.0, RADIUS));
+        let points = (0..=40).map(|step| at(from + (to - from) * step as f32 / 40.0, radius));
         Shape::line(points.collect(), Stroke::new(3.0, colour))
     };
     painter.add(arc(0.0, 1.0, theme::WELL));
     if (position - rest).abs() > 0.004 {
         painter.add(arc(rest, position, theme::ACCENT));
     }
-    painter.circle_filled(centre + vec2(0.0, 1.5), RADIUS - 4.5, theme::BACKGROUND);
+    painter.circle_filled(centre + vec2(0.0, 1.5), radius - 4.5, theme::BACKGROUND);
     painter.circle(
         centre,
-        RADIUS - 5.5,
+        radius - 5.5,
         if is_hot { theme::HOVERED } else { theme::RAISED },
         Stroke::new(1.0, theme::HOVERED),
     );
     painter.line_segment(
-        [at(position, 6.0), at(position, RADIUS - 7.0)],
+        [at(position, 0.3 * radius), at(position, radius - 7.0)],
         Stroke::new(2.0, theme::TEXT),
     );
 }

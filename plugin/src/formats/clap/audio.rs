@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::*;
+use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
@@ -12,6 +13,7 @@ use trundle_dsp::ControlChange;
 
 use super::host::Host;
 use super::instance::Instance;
+use crate::feed::Transport;
 use crate::formats::buses::{Bus, Buses};
 use crate::formats::hosted::{Events, Hosted};
 use crate::outbox::Edit;
@@ -55,7 +57,12 @@ pub unsafe extern "C" fn process(
         let mut events = Lists::new(&this.hosted, block.in_events, block.out_events);
         // First, since a list must be in order of time (`NP/clap/wrapper.rs:2268` puts them last).
         events.send_edits();
-        this.hosted.process(&buses, block.frames_count as usize, &mut events);
+        this.hosted.process(
+            &buses,
+            block.frames_count as usize,
+            block.transport.as_ref().map(transport).unwrap_or_default(),
+            &mut events,
+        );
         if buses.has_output() {
             (*block.audio_outputs).constant_mask = 0;
         }
@@ -68,6 +75,21 @@ pub unsafe extern "C" fn process(
         }
     }
     CLAP_PROCESS_CONTINUE
+}
+
+fn transport(host: &clap_event_transport) -> Transport {
+    let has = |flag: u32| host.flags & flag != 0;
+    let beats = |fixed: i64| {
+        has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE).then_some(fixed as f64 / CLAP_BEATTIME_FACTOR as f64)
+    };
+    Transport::new(
+        has(CLAP_TRANSPORT_IS_PLAYING),
+        has(CLAP_TRANSPORT_HAS_TEMPO).then_some(host.tempo),
+        beats(host.song_pos_beats),
+        beats(host.bar_start),
+        has(CLAP_TRANSPORT_HAS_TIME_SIGNATURE)
+            .then_some((host.tsig_num.into(), host.tsig_denom.into())),
+    )
 }
 
 /// The events of one call to `process` or `flush`.

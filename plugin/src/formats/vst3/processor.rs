@@ -8,6 +8,7 @@ use trundle_dsp::SAMPLE_RATES;
 use super::events::Changes;
 use super::instance::Instance;
 use super::result;
+use crate::feed::Transport;
 use crate::formats::buses::{Bus, Buses};
 use crate::processor::MOST_CHANNELS;
 
@@ -21,6 +22,20 @@ unsafe fn list<'a, T>(first: *const T, count: i32) -> &'a [T] {
     }
     // SAFETY: the caller's.
     unsafe { std::slice::from_raw_parts(first, count as usize) }
+}
+
+fn transport(host: &ProcessContext) -> Transport {
+    use ProcessContext_::StatesAndFlags_::*;
+    let has = |flag: ProcessContext_::StatesAndFlags| {
+        host.state as ProcessContext_::StatesAndFlags & flag != 0
+    };
+    Transport::new(
+        has(kPlaying),
+        has(kTempoValid).then_some(host.tempo),
+        has(kProjectTimeMusicValid).then_some(host.projectTimeMusic),
+        has(kBarPositionValid).then_some(host.barPositionMusic),
+        has(kTimeSigValid).then_some((host.timeSigNumerator, host.timeSigDenominator)),
+    )
 }
 
 impl Instance {
@@ -142,7 +157,12 @@ impl IAudioProcessorTrait for Instance {
                 key: bus(data.inputs, data.numInputs, 1, self.key_speakers.load()),
                 output: bus(data.outputs, data.numOutputs, 0, self.output_speakers.load()),
             };
-            self.hosted.process(&buses, frames, &mut Changes::new(&self.hosted, data));
+            self.hosted.process(
+                &buses,
+                frames,
+                data.processContext.as_ref().map(transport).unwrap_or_default(),
+                &mut Changes::new(&self.hosted, data),
+            );
             if buses.has_output() {
                 (*data.outputs).silenceFlags = 0;
                 self.set_processing(true);

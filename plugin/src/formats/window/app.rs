@@ -16,6 +16,7 @@ use super::watcher::Watcher;
 use crate::editor::{self, Keys, Surface};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
+use crate::source::Player;
 
 /// The window's own timer has nothing to look for, since the [`Watcher`] asks for frames.
 pub const POLL_INTERVAL: Duration = Duration::from_secs(3600);
@@ -51,15 +52,24 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(params: Arc<TrundleParams>, feed: Arc<Feed>, link: Option<Arc<Link>>) -> Self {
-        let surface = Arc::new(Mutex::new(Surface::for_user(params.clone(), feed)));
+    pub fn new(
+        params: Arc<TrundleParams>,
+        feed: Arc<Feed>,
+        link: Option<Arc<Link>>,
+        player: Option<Arc<dyn Player>>,
+    ) -> Self {
+        let surface = Arc::new(Mutex::new(Surface::for_user(params.clone(), feed, player)));
         Self { lookahead: params.lookahead(), params, surface, link, watcher: None, zoom: 1.0 }
     }
 
-    /// baseview prefers the system's scale to the host's, so egui's zoom makes up the difference.
+    /// baseview prefers the system's scale to the host's, so egui's zoom makes up the difference, and
+    /// adds the user's own.
     fn wanted_zoom(&self, frame: &Frame) -> f32 {
         let link = self.link.as_ref().filter(|_| !cfg!(target_os = "macos"));
-        link.map_or(1.0, |link| (link.scale.load() / frame.baseview_window().scale_factor()) as f32)
+        self.params.view().scale
+            * link.map_or(1.0, |link| {
+                (link.scale.load() / frame.baseview_window().scale_factor()) as f32
+            })
     }
 }
 
@@ -87,6 +97,7 @@ impl nice_plug_egui::App for App {
         let native = self.watcher.as_ref().and_then(Watcher::native);
         // Before the frame, while the editor still needs what it needed when they were pressed.
         native.inspect(|native| native.forward_keys());
+        let scale = self.params.view().scale;
         let asked_size = self.surface.lock().unwrap_or_else(PoisonError::into_inner).show(ui);
         let keys = Keys::needed(ui.ctx());
         native.inspect(|native| native.keep(keys));
@@ -97,8 +108,9 @@ impl nice_plug_egui::App for App {
             None => KeyCapture::CaptureAll,
         });
 
-        let resize =
-            |size: [f32; 2]| ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size.into()));
+        let resize = |size: [f32; 2]| {
+            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(egui::Vec2::from(size) / scale))
+        };
         // A new zoom makes the window resize itself, unless it is told its size in the same frame.
         if std::mem::replace(&mut self.zoom, ui.ctx().zoom_factor()) != self.zoom {
             resize(self.params.view().size);

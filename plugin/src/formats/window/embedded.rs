@@ -22,7 +22,7 @@ use super::app::{App, Link, POLL_INTERVAL};
 use super::native::system_scale;
 use super::thread_end::ThreadEnd;
 use crate::formats::hosted::Hosted;
-use crate::state::View;
+use crate::view::View;
 
 /// No screen is denser or coarser.
 const SCALES: std::ops::RangeInclusive<f64> = 0.25..=8.0;
@@ -86,8 +86,8 @@ impl Embedded {
 
     /// The nearest size that the editor fits.
     pub fn constrain(&self, size: [u32; 2]) -> [u32; 2] {
-        let [smallest, largest] =
-            [View::SMALLEST, [View::LARGEST; 2]].map(|size| self.pixels(size));
+        let [smallest, largest] = [self.hosted.params.view().smallest(), [View::LARGEST; 2]]
+            .map(|size| self.pixels(size));
         [0, 1].map(|axis| size[axis].clamp(smallest[axis], largest[axis]))
     }
 
@@ -146,6 +146,7 @@ impl Embedded {
                 self.hosted.params.clone(),
                 self.hosted.feed.clone(),
                 Some(self.link.clone()),
+                None,
             );
             let settings = EguiWindowSettings::new()
                 .with_title("Trundle")

@@ -16,18 +16,23 @@ use super::app::{App, POLL_INTERVAL};
 use super::native::system_scale;
 use crate::feed::Feed;
 use crate::params::TrundleParams;
-use crate::state::View;
+use crate::source::Player;
 
 /// The framework's own editor fixes its size before any state is loaded. This makes one when it is
 /// opened.
 pub struct Standalone {
     params: Arc<TrundleParams>,
     feed: Arc<Feed>,
+    player: Option<Arc<dyn Player>>,
 }
 
 impl Standalone {
-    pub(crate) fn new(params: Arc<TrundleParams>, feed: Arc<Feed>) -> Self {
-        Self { params, feed }
+    pub(crate) fn new(
+        params: Arc<TrundleParams>,
+        feed: Arc<Feed>,
+        player: Option<Arc<dyn Player>>,
+    ) -> Self {
+        Self { params, feed, player }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
@@ -46,7 +51,7 @@ impl Editor for Standalone {
         host_context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
-        let app = App::new(self.params.clone(), self.feed.clone(), None);
+        let app = App::new(self.params.clone(), self.feed.clone(), None, self.player.clone());
         let settings = EguiNiceSettings::new()
             .with_tile("Trundle")
             .with_resize_hint(self.resize_hint())
@@ -68,7 +73,7 @@ impl Editor for Standalone {
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_logical_size(View::SMALLEST.into())
+        ResizeHint::resizable().with_min_logical_size(self.params.view().smallest().into())
     }
 
     unsafe fn assume_standalone_in_process(&self) {

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod clicks;
+mod editor;
 mod ffmpeg;
 mod lsp;
 mod offline;
@@ -42,6 +43,8 @@ enum Part {
     Clicks,
     /// Ripple against recovery time, drawn to assets/ripple.png
     Ripple,
+    /// The editor's work for a frame, less OpenGL's
+    Editor,
     /// The command line's time and memory on an hour of stereo
     Streaming,
     /// The circle methods beside signal-envelope and SciPy
@@ -74,6 +77,9 @@ fn main() -> Result<()> {
     }
     if runs(Part::Ripple) {
         ripple::run()?;
+    }
+    if runs(Part::Editor) {
+        editor::run(&main, &key);
     }
     if runs(Part::Streaming) {
         offline::streaming(&main)?;

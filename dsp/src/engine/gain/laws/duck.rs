@@ -6,7 +6,7 @@ use super::{Law, Timing};
 use crate::engine::gain::attack::{Attack, Curves};
 use crate::engine::gain::ballistics::Ballistics;
 use crate::engine::key::Levels;
-use crate::level::{SILENCE_DB, factor, greater};
+use crate::level::{SILENCE_DB, factor, greater, lesser};
 use crate::parts::{Glide, History};
 use crate::simd::Simd;
 use crate::{Mode, Settings};
@@ -31,18 +31,21 @@ pub(super) struct Duck {
     curves: Curves,
 }
 
-impl Duck {
-    #[inline(always)]
-    fn reduction_db(&mut self, key_db: f32) -> f32 {
-        let (over, knee_db) = (key_db - self.threshold_db.next(), self.knee_db.next());
-        let into_knee = over + 0.5 * knee_db;
-        let softened = if into_knee > 0.0 && into_knee < knee_db {
-            into_knee * into_knee / (2.0 * knee_db)
-        } else {
-            greater(over, 0.0)
-        };
-        (softened * self.slope.next()).min(self.range_db.next())
-    }
+/// The law, for a key that is `over_db` over the threshold.
+#[inline(always)]
+pub(in crate::engine) fn reduction_db(
+    over_db: f32,
+    knee_db: f32,
+    slope: f32,
+    range_db: f32,
+) -> f32 {
+    let into_knee = over_db + 0.5 * knee_db;
+    let softened = if into_knee > 0.0 && into_knee < knee_db {
+        into_knee * into_knee / (2.0 * knee_db)
+    } else {
+        greater(over_db, 0.0)
+    };
+    lesser(softened * slope, range_db)
 }
 
 impl Law for Duck {
@@ -87,7 +90,9 @@ impl Law for Duck {
     fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32 {
         self.crests.push(levels.key_crest_db - SILENCE_DB as f32);
         let coming_db = self.crests.greatest(simd, self.coming.clone()) + SILENCE_DB as f32;
-        let wanted_db = self.reduction_db(greater(coming_db, levels.key_db));
+        let over_db = greater(coming_db, levels.key_db) - self.threshold_db.next();
+        let wanted_db =
+            reduction_db(over_db, self.knee_db.next(), self.slope.next(), self.range_db.next());
         self.curves.step(simd, factor(-self.ballistics.step(wanted_db)), coming_db >= levels.key_db)
     }
 }

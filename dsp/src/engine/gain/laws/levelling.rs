@@ -4,7 +4,7 @@ use super::{Ceiling, Law, Timing};
 use crate::engine::gain::ramp::Ramp;
 use crate::engine::gain::rider::Rider;
 use crate::engine::key::Levels;
-use crate::level::{decibels, factor, greater};
+use crate::level::{decibels, factor, greater, lesser};
 use crate::parts::Glide;
 use crate::simd::Simd;
 use crate::{Id, Mode, Settings};
@@ -27,6 +27,18 @@ const HEADROOM_DB: f32 = 4.0;
 const RESTING_SPEED_MS: f32 = 1000.0;
 /// How far above the floor the gain starts to go to rest. Narrower chatters.
 const FLOOR_KNEE_DB: f32 = 6.0;
+
+/// The law: what takes a main of `main_db` toward `wanted_db`.
+#[inline(always)]
+pub(in crate::engine) fn gain_db(
+    wanted_db: f32,
+    main_db: f32,
+    amount: f32,
+    max_boost_db: f32,
+) -> f32 {
+    let limit_db = lesser(max_boost_db, BOOST_PER_DB * greater(main_db - NOISE_FLOOR_DB, 0.0));
+    lesser(amount * greater(wanted_db - main_db, DEEPEST_CUT_DB), limit_db)
+}
 
 /// Follow if it `FOLLOWS`, and otherwise Flatten.
 #[derive(Debug)]
@@ -151,9 +163,7 @@ impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
         let main_db = self.main_db(now_db, wanted_db, riding);
         let change_db = greater(wanted_db - main_db, DEEPEST_CUT_DB);
         self.ceiling = Ceiling { at_full_scale_db: amount * (main_db + change_db), slope: amount };
-        let limit_db =
-            self.max_boost_db.next().min(BOOST_PER_DB * greater(main_db - NOISE_FLOOR_DB, 0.0));
-        factor((amount * change_db).min(limit_db))
+        factor(gain_db(wanted_db, main_db, amount, self.max_boost_db.next()))
     }
 
     #[inline(always)]

@@ -3,6 +3,9 @@
 mod duck;
 mod levelling;
 
+pub(in crate::engine) use duck::reduction_db as duck_reduction_db;
+pub(in crate::engine) use levelling::gain_db as levelling_gain_db;
+
 use crate::Settings;
 use crate::detector::Grid;
 use crate::engine::key::Levels;

@@ -89,9 +89,8 @@ impl Law {
     /// `key_crest` is of the whole key, a lookahead ahead of the output.
     #[inline(always)]
     pub fn cuts_db(&mut self, key_db: &Spectrum, main_db: &Spectrum, key_crest: f32) -> Spectrum {
-        let share = |db: f32, width_db: f32| lesser(greater(db * (1.0 / width_db), 0.0), 1.0);
         let [whole_db] = self.gate.step([decibels(key_crest)], self.gate_steps);
-        let open = share(whole_db - self.threshold_db + 0.5 * KNEE_DB, KNEE_DB);
+        let open = opening(whole_db - self.threshold_db);
         if open == 0.0 {
             return [0.0; _];
         }
@@ -110,4 +109,15 @@ impl Law {
             self.ranges_db[band] * open * chance * covered * present
         })
     }
+}
+
+/// How much of the range a key may use when it is `over_db` over the threshold.
+#[inline(always)]
+pub(in crate::engine) fn opening(over_db: f32) -> f32 {
+    share(over_db + 0.5 * KNEE_DB, KNEE_DB)
+}
+
+#[inline(always)]
+fn share(db: f32, width_db: f32) -> f32 {
+    lesser(greater(db * (1.0 / width_db), 0.0), 1.0)
 }

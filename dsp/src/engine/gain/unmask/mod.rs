@@ -7,3 +7,4 @@ mod law;
 mod overlap;
 
 pub(in crate::engine) use control::Unmask;
+pub(in crate::engine) use law::opening;

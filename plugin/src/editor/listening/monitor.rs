@@ -1,17 +1,21 @@
 //! Drains the feed into the history and the meters.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
 use ringbuf::traits::Consumer;
 use trundle_dsp::gain_to_db;
 
+use super::DEEPEST_DB;
+use super::analyser::Analyser;
 use super::history::History;
-use super::meters::Levels;
-use crate::feed::{Feed, Peak};
+use super::learner::Learner;
+use crate::editor::displays::Levels;
+use crate::feed::{Feed, Peak, Transport};
 
 /// A sidechain under this level (-100 dB) is silent.
 const SILENT: f32 = 1e-5;
-/// A key under this level (-80 dB) is a flat line in either of the scope's scales.
+/// A sound under this level (-80 dB) is a flat line in either of the scope's scales.
 const INVISIBLE: f32 = 1e-4;
 /// The scope runs a little behind the audio, and the cycle view looks back from there.
 const SETTLE_SECONDS: f32 = 0.5;
@@ -26,10 +30,16 @@ pub struct Monitor {
     feed: Arc<Feed>,
     pub history: History,
     pub levels: Levels,
+    pub analyser: Analyser,
+    pub learner: Learner,
+    /// The latest that the host has given.
+    pub transport: Transport,
     /// While it is set the history stands still, and the meters carry on.
     pub is_frozen: bool,
     /// Seconds of audio until the sidechain counts as silent.
     until_silent: f32,
+    /// Seconds of audio since the main last had sound.
+    since_main: f32,
     /// Seconds on the clock since the last frame.
     since_audio: f32,
     /// Seconds of audio since the scope last got anything but flat lines, and the gain since then.
@@ -41,6 +51,10 @@ impl Monitor {
     pub fn new(feed: Arc<Feed>) -> Self {
         let mut monitor = Self {
             history: History::new(feed.sample_rate.load()),
+            analyser: Analyser::new(feed.sample_rate.load()),
+            learner: Learner::default(),
+            transport: Transport::default(),
+            since_main: f32::INFINITY,
             feed,
             levels: Levels::default(),
             is_frozen: false,
@@ -58,12 +72,19 @@ impl Monitor {
         let mut rings = self.feed.rings.lock().unwrap_or_else(PoisonError::into_inner);
         rings.frames.clear();
         rings.contacts.clear();
-        let peaks = self.feed.input.iter().chain(&self.feed.output).chain([&self.feed.sidechain]);
+        rings.marks.clear();
+        let peaks = self
+            .feed
+            .input
+            .iter()
+            .chain(&self.feed.output)
+            .chain([&self.feed.sidechain])
+            .chain(&self.feed.cuts);
         peaks.for_each(|peak| _ = peak.take());
     }
 
-    /// Returns whether the meters, a message, or a scope that is `span_ms` wide have changed.
-    pub fn update(&mut self, elapsed_seconds: f32, span_ms: f32) -> bool {
+    /// Returns whether the meters, a message, or a scope that shows `shown_seconds` have changed.
+    pub fn update(&mut self, elapsed_seconds: f32, shown_seconds: f32) -> bool {
         let picture = |monitor: &Self| {
             (
                 monitor.levels.picture(),
@@ -75,8 +96,8 @@ impl Monitor {
         let before = picture(self);
         let has_frames = self.drain(elapsed_seconds);
         let is_scrolling =
-            has_frames && !self.is_frozen && self.flat_seconds < span_ms / 1000.0 + SETTLE_SECONDS;
-        is_scrolling || picture(self) != before
+            has_frames && !self.is_frozen && self.flat_seconds < shown_seconds + SETTLE_SECONDS;
+        is_scrolling || self.learner.is_listening() || picture(self) != before
     }
 
     /// Returns whether there was any audio.
@@ -84,24 +105,26 @@ impl Monitor {
         let sample_rate = self.feed.sample_rate.load();
         if sample_rate != self.history.sample_rate && !self.is_frozen {
             self.history = History::new(sample_rate);
+            self.analyser = Analyser::new(sample_rate);
         }
         let mut rings = self.feed.rings.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut frames, mut key, mut gains) = (0, 0.0f32, (1.0f32, 1.0f32));
-        for stamped @ (_, frame) in rings.frames.pop_iter() {
-            (frames, key, gains) = (
-                frames + 1,
-                key.max(frame.key.abs()),
-                (gains.0.min(frame.gain), gains.1.max(frame.gain)),
-            );
+        let (mut frames, mut key, mut gains) = (0, 0.0f32, [1.0f32; 2]);
+        for stamped in rings.frames.pop_iter() {
+            let (frame, sound) = (stamped.scope, stamped.sound);
+            frames += 1;
+            key = key.max(frame.key.abs());
+            gains = [gains[0].min(frame.gain), gains[1].max(frame.gain)];
             // A hundredth of the gain is under a tenth of a dB.
-            if frame.key.abs() > INVISIBLE
+            if frame.key.abs().max(sound.main.abs()) > INVISIBLE
                 || (frame.gain - self.flat_gain).abs() > 0.01 * self.flat_gain
             {
                 self.flat_seconds = 0.0;
                 self.flat_gain = frame.gain;
             }
+            self.learner.hear(frame.envelope, sample_rate);
             if !self.is_frozen {
                 self.history.push_frame(stamped);
+                self.analyser.push(sound.key_mid, sound.main_mid);
             }
         }
         rings
@@ -109,12 +132,28 @@ impl Monitor {
             .pop_iter()
             .filter(|_| !self.is_frozen)
             .for_each(|contact| self.history.push_contact(contact));
+        for (stamp, transport) in rings.marks.pop_iter() {
+            self.transport = transport;
+            if !self.is_frozen {
+                self.history.push_mark(stamp, transport);
+            }
+        }
+        if !self.is_frozen {
+            self.analyser.pass(elapsed_seconds, frames > 0, self.feed.cuts.iter().map(Peak::take));
+        }
+        self.learner.wait(elapsed_seconds);
 
         let take = |peaks: &[Peak; 2]| peaks.each_ref().map(Peak::take);
-        let [cut_db, boost_db] = [-gain_to_db(gains.0), gain_to_db(gains.1)];
+        let [cut_db, boost_db] = [-gain_to_db(gains[0]).max(DEEPEST_DB), gain_to_db(gains[1])];
+        let input = take(&self.feed.input);
+        self.since_main = if input[0].max(input[1]) > SILENT {
+            0.0
+        } else {
+            self.since_main + frames as f32 / sample_rate
+        };
         self.levels.update(
             elapsed_seconds,
-            take(&self.feed.input),
+            input,
             key,
             take(&self.feed.output),
             [cut_db, boost_db],
@@ -123,12 +162,20 @@ impl Monitor {
         let is_heard = self.feed.sidechain.take() > SILENT;
         self.until_silent =
             if is_heard { SILENT_SECONDS } else { self.until_silent - frames as f32 / sample_rate };
+        // A host at rest says nothing about the routing, so the wait starts when it plays.
+        if !self.is_in_use() {
+            self.until_silent = self.until_silent.max(FIRST_SILENT_SECONDS);
+        }
         self.flat_seconds += frames as f32 / sample_rate;
         frames > 0
     }
 
     pub fn is_running(&self) -> bool {
         self.since_audio < STOPPED_SECONDS
+    }
+
+    fn is_in_use(&self) -> bool {
+        self.feed.is_playing.load(Ordering::Relaxed) || self.since_main < STOPPED_SECONDS
     }
 
     pub fn is_sidechain_silent(&self) -> bool {

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Painter, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use trundle_dsp::gain_to_db;
 
-use super::theme::{self, DIM, SMALL};
+use crate::editor::theme::{self, DIM, SMALL};
 
 const RANGE_DB: f32 = 60.0;
 const FALL_DB_PER_SECOND: f32 = 40.0;
@@ -23,7 +23,8 @@ impl Bar {
         self.now = reading.clamp(0.0, 4.0 * RANGE_DB).max(self.now - FALL_DB_PER_SECOND * seconds);
         self.held_for += seconds;
         if self.now >= self.held || self.held_for > HOLD_SECONDS {
-            (self.held, self.held_for) = (self.now, 0.0);
+            self.held = self.now;
+            self.held_for = 0.0;
         }
     }
 

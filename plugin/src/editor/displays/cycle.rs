@@ -4,8 +4,9 @@ use egui::{Align2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2}
 use trundle_dsp::Side;
 use trundle_dsp::analysis::{Cycles, Frontier, Frontiers};
 
-use super::history::History;
-use super::theme::{self, BODY, DIM, SMALL};
+use crate::editor::listening::History;
+use crate::editor::theme::{self, DIM, SMALL};
+use crate::editor::widgets::Help;
 
 /// Four cycles of the lowest bass. Longer smears a melody.
 const WINDOW_SECONDS: f32 = 0.16;
@@ -14,6 +15,15 @@ const REFRESH_SECONDS: f32 = 0.1;
 /// The last pitched sound stays on show this long, so that a kick can be studied.
 const LINGER_SECONDS: f32 = 2.0;
 const MOST_CYCLES: usize = 16;
+/// What counts as a real cycle. Cycles are scaled to one height, so without these the noise between
+/// two hits would look as solid as a note.
+const FEWEST_CYCLES: usize = 3;
+const PITCHES_HZ: std::ops::RangeInclusive<f64> = 20.0..=5000.0;
+/// -60 dB, and 30 dB under the key's peak of the last `LINGER_SECONDS`.
+const FAINTEST: f32 = 1e-3;
+const FAINTEST_SHARE: f32 = 0.03;
+/// The least correlation with the average. More drops the first cycles of a kick.
+const LIKENESS: f32 = 0.85;
 
 #[derive(Default)]
 pub struct CycleView {
@@ -38,6 +48,13 @@ impl CycleView {
         self.analysed_at = end;
         self.found.take_if(|found| (end - found.at).abs() > frames(LINGER_SECONDS));
         let (start, wave) = history.key(end - frames(WINDOW_SECONDS)..end);
+        let loudest = history
+            .extremes(end - frames(LINGER_SECONDS)..end)
+            .map_or(0.0, |extremes| extremes.envelope);
+        let faintest = FAINTEST.max(FAINTEST_SHARE * loudest);
+        if trundle_dsp::peak(&wave) < faintest || (start + 1..end).contains(&history.last_splice) {
+            return;
+        }
         let frontier = |side: Side| {
             let inside = history
                 .contacts(side, start..end)
@@ -50,30 +67,46 @@ impl CycleView {
         // Either frontier would do, but the picture would flip whenever the other one won.
         let upper = frontier(Side::Upper);
         let frontiers = Frontiers { upper, ..Frontiers::default() };
-        if let Some(found) = Cycles::find(&wave, history.sample_rate, &frontiers) {
-            let mut cycles: Vec<Vec<f32>> = found.normalised(&wave).collect();
+        let found = Cycles::find(&wave, history.sample_rate, &frontiers);
+        let Some(found) = found.filter(|found| PITCHES_HZ.contains(&found.frequency_hz)) else {
+            return;
+        };
+        let raw = found.starts.array_windows().filter_map(|&[from, to]| wave.get(from..to));
+        let heights = raw
+            .filter(|cycle| (1..=found.average.len()).contains(&cycle.len()))
+            .map(trundle_dsp::peak);
+        let product = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        let is_like = |cycle: &[f32]| {
+            product(cycle, &found.average)
+                > LIKENESS
+                    * (product(cycle, cycle) * product(&found.average, &found.average)).sqrt()
+        };
+        let real = found
+            .normalised(&wave)
+            .zip(heights)
+            .filter(|(cycle, height)| *height >= faintest && is_like(cycle));
+        let mut cycles: Vec<Vec<f32>> = real.map(|(cycle, _)| cycle).collect();
+        if cycles.len() >= FEWEST_CYCLES.max(found.starts.len() / 2) {
             cycles.drain(..cycles.len().saturating_sub(MOST_CYCLES));
-            self.found = Some(Found {
-                at: end,
-                frequency_hz: found.frequency_hz,
-                cycles,
-                average: found.average,
-            });
+            let mean = |index: usize| {
+                cycles.iter().map(|cycle| cycle[index]).sum::<f32>() / cycles.len() as f32
+            };
+            let average = (0..found.average.len()).map(mean).collect();
+            self.found = Some(Found { at: end, frequency_hz: found.frequency_hz, cycles, average });
         }
     }
 
-    pub fn show(&mut self, ui: &Ui, rect: Rect, history: &History, end: i64) {
+    pub fn show(&mut self, ui: &Ui, well: Rect, history: &History, end: i64) {
         self.update(history, end);
         let painter = ui.painter();
-        let well = theme::panel(painter, rect, "Cycle");
         painter.rect_filled(well, theme::ROUNDING, theme::WELL);
         let reading = self.found.as_ref().map_or("No steady pitch".to_owned(), |found| {
-            format!("{:.1} Hz  {}", found.frequency_hz, note_name(found.frequency_hz))
+            format!("{:.1} Hz {}", found.frequency_hz, note_name(found.frequency_hz))
         });
         let response = ui.interact(well, ui.scope_id().with("cycle"), Sense::hover());
         response
             .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Cycle: {reading}")));
-        response.on_hover_text(
+        response.help(
             "The key's latest pseudo-cycles, scaled to one height and length, and their average.",
         );
         let Some(found) = &self.found else {
@@ -82,10 +115,10 @@ impl CycleView {
         };
         theme::text(
             painter,
-            rect.right_top() + vec2(-12.0, 13.0),
+            well.right_top() + vec2(-2.0, -15.0),
             Align2::RIGHT_CENTER,
             reading,
-            BODY,
+            SMALL + 0.5,
             theme::TEXT,
         );
         painter.hline(well.x_range(), well.center().y, (1.0, theme::GRID));

@@ -7,6 +7,8 @@ use anyhow::{Context, Result, ensure};
 use trundle_dsp::Settings;
 use trundle_files::{Preset, printable};
 
+use crate::view::Origin;
+
 /// Leaves room in a file name of 255 bytes for a number and the extension.
 const LONGEST_STEM_BYTES: usize = 200;
 
@@ -17,6 +19,12 @@ pub struct Entry {
     pub path: Option<PathBuf>,
     /// The preset, or what is wrong with its file.
     pub preset: Result<Preset, String>,
+}
+
+impl Entry {
+    pub fn origin(&self) -> Origin {
+        Origin { preset: self.name.clone(), is_own: Some(self.path.is_some()) }
+    }
 }
 
 pub struct Library {
@@ -76,37 +84,56 @@ impl Library {
         self.entries.extend(own);
     }
 
-    /// The place of the entry with this name. The user's own wins over the factory's.
-    pub fn find(&self, name: &str) -> Option<usize> {
-        self.entries.iter().rposition(|entry| entry.name == name)
+    /// The place of an entry. If it is not known whose it is, the user's wins over the factory's.
+    pub fn find(&self, origin: &Origin) -> Option<usize> {
+        let is_it = |entry: &Entry| {
+            entry.name == origin.preset
+                && origin.is_own.is_none_or(|is_own| is_own == entry.path.is_some())
+        };
+        if origin.preset.is_empty() { Some(0) } else { self.entries.iter().rposition(is_it) }
     }
 
-    /// The user's preset that saving under `name` would replace.
-    pub fn replaced_by(&self, name: &str) -> Option<(&PathBuf, &Preset)> {
-        let entry = &self.entries[self.find(name)?];
+    /// The user's preset of this name.
+    pub fn own(&self, name: &str) -> Option<(&PathBuf, &Preset)> {
+        let entry = self.entries.iter().rfind(|entry| entry.name == name)?;
         entry.path.as_ref().zip(entry.preset.as_ref().ok())
     }
 
-    /// Saves under any name. The name lives inside the file, whose own name is only like it.
+    pub fn delete(&mut self, name: &str) -> Result<()> {
+        let (path, _) = self.own(name).context("it is no longer there")?;
+        fs::remove_file(path).with_context(|| printable(path))?;
+        self.rescan();
+        Ok(())
+    }
+
+    /// Keeps what was saved, whatever the controls now say.
+    pub fn rename(&mut self, name: &str, new_name: &str) -> Result<()> {
+        ensure!(self.own(new_name).is_none(), "you have a preset of that name already");
+        let preset = self.own(name).context("it is no longer there")?.1.clone();
+        self.write(Preset { name: new_name.to_owned(), ..preset })?;
+        self.delete(name)
+    }
+
+    /// Replaces the user's preset of this name, if there is one.
     pub fn save(&mut self, name: &str, settings: Settings) -> Result<()> {
+        let description =
+            self.own(name).map_or_else(String::new, |(_, old)| old.description.clone());
+        self.write(Preset { name: name.to_owned(), description, settings })
+    }
+
+    /// Saves under any name. The name lives inside the file, whose own name is only like it.
+    fn write(&mut self, preset: Preset) -> Result<()> {
+        let name = &preset.name;
         ensure!(!name.is_empty(), "give the preset a name");
         let folder =
             self.folder.as_ref().context("there is no folder for presets; set TRUNDLE_PRESETS")?;
         fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", printable(folder)))?;
-        let (path, description) = match self.replaced_by(name) {
-            Some((path, old)) => (path.clone(), old.description.clone()),
-            None => {
-                let mut paths = (1..).map(|copy| folder.join(file_name(name, copy)));
-                (
-                    paths
-                        .find(|path| path.symlink_metadata().is_err())
-                        .context("there is no free file name")?,
-                    String::new(),
-                )
-            }
-        };
-        Preset { name: name.to_owned(), description, settings }.save(&path)?;
+        let mut free_paths = (1..)
+            .map(|copy| folder.join(file_name(name, copy)))
+            .filter(|path| path.symlink_metadata().is_err());
+        let path = self.own(name).map(|(path, _)| path.clone()).or_else(|| free_paths.next());
+        preset.save(&path.context("there is no free file name")?)?;
         self.rescan();
         Ok(())
     }

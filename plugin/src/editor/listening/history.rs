@@ -4,10 +4,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use trundle_dsp::{Contact, ScopeFrame, Side};
+use trundle_dsp::{Contact, Side};
 
-use crate::feed::Stamped;
-use crate::state::View;
+use crate::feed::{Frame, Transport};
+use crate::view::View;
 
 /// Frames to a summary. A zoomed-out scope reads these and not the frames.
 const SUMMARY_FRAMES: i64 = 64;
@@ -16,50 +16,84 @@ pub const FOLLOWER_RELEASE_MS: f32 = 30.0;
 /// Contacts come up to one lookahead ahead of the frames. One further ahead is from before a reset.
 const LONGEST_LEAD_SECONDS: f32 = 0.05;
 
-/// The extremes over a stretch of frames.
+/// An envelope this many times its lowest of the last `ONSET_SECONDS` is an onset. Less triggers on a
+/// tremolo; more misses a kick that follows closely on the last.
+const ONSET_RATIO: f32 = 2.5;
+const ONSET_SECONDS: f32 = 0.012;
+/// -54 dB. Under that it is only noise starting.
+const FAINTEST_ONSET: f32 = 0.002;
+
+/// What is kept of a frame.
+#[derive(Debug, Clone, Copy)]
+struct Kept {
+    key: f32,
+    envelope: f32,
+    follower: f32,
+    gain: f32,
+    main: f32,
+    output: f32,
+}
+
+/// The extremes over a stretch of frames. Each pair is the lowest and the highest.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Extremes {
-    pub low: f32,
-    pub high: f32,
+    pub key: [f32; 2],
+    pub gain: [f32; 2],
+    pub main: [f32; 2],
+    pub output: [f32; 2],
     pub envelope: f32,
     pub follower: f32,
-    /// The lowest.
-    pub gain: f32,
 }
 
 impl Extremes {
-    fn of(&(frame, follower): &(ScopeFrame, f32)) -> Self {
+    fn of(&Kept { key, envelope, follower, gain, main, output }: &Kept) -> Self {
         Self {
-            low: frame.key,
-            high: frame.key,
-            envelope: frame.envelope,
+            key: [key; 2],
+            gain: [gain; 2],
+            main: [main; 2],
+            output: [output; 2],
+            envelope,
             follower,
-            gain: frame.gain,
         }
     }
 
     fn join(self, other: Self) -> Self {
+        let higher = |a: f32, b: f32| if a > b { a } else { b };
+        let both =
+            |a: [f32; 2], b: [f32; 2]| [if a[0] < b[0] { a[0] } else { b[0] }, higher(a[1], b[1])];
         Self {
-            low: self.low.min(other.low),
-            high: self.high.max(other.high),
-            envelope: self.envelope.max(other.envelope),
-            follower: self.follower.max(other.follower),
-            gain: self.gain.min(other.gain),
+            key: both(self.key, other.key),
+            gain: both(self.gain, other.gain),
+            main: both(self.main, other.main),
+            output: both(self.output, other.output),
+            envelope: higher(self.envelope, other.envelope),
+            follower: higher(self.follower, other.follower),
         }
+    }
+
+    /// The gain that is furthest from unity, in dB.
+    pub fn gain_db(&self) -> f32 {
+        let [low, high] = self.gain;
+        trundle_dsp::gain_to_db(if low * high < 1.0 { low } else { high }).max(super::DEEPEST_DB)
     }
 }
 
 pub struct History {
     pub sample_rate: f32,
-    /// Each frame with the overlay's level. The first is at `start`, a multiple of `SUMMARY_FRAMES`.
-    frames: VecDeque<(ScopeFrame, f32)>,
+    /// The first is at `start`, a multiple of `SUMMARY_FRAMES`.
+    frames: VecDeque<Kept>,
     summaries: VecDeque<Extremes>,
     start: i64,
     /// Upper, then lower.
     contacts: [VecDeque<Contact>; 2],
     /// The stamp that the next frame has if nothing was missed.
     next_stamp: u32,
-    last_splice: i64,
+    pub last_splice: i64,
+    /// Of the key, oldest first.
+    pub onsets: VecDeque<i64>,
+    is_rising: bool,
+    /// Where the host last said that it was while it played.
+    pub mark: Option<(i64, Transport)>,
     follower: f32,
     follower_decay: f32,
 }
@@ -74,6 +108,9 @@ impl History {
             contacts: Default::default(),
             next_stamp: 0,
             last_splice: 0,
+            onsets: VecDeque::new(),
+            is_rising: false,
+            mark: None,
             follower: 0.0,
             follower_decay: (-1000.0 / (FOLLOWER_RELEASE_MS * sample_rate)).exp(),
         }
@@ -84,15 +121,26 @@ impl History {
         self.start..self.start + self.frames.len() as i64
     }
 
-    pub fn push_frame(&mut self, (stamp, frame): Stamped) {
+    pub fn push_frame(&mut self, Frame { stamp, scope: frame, sound }: Frame) {
         let end = self.span().end;
         if stamp != self.next_stamp {
             self.last_splice = end;
         }
         self.next_stamp = stamp.wrapping_add(1);
         self.follower = (self.follower * self.follower_decay).max(frame.key.abs()).max(1e-9);
-        let extremes = Extremes::of(&(frame, self.follower));
-        self.frames.push_back((frame, self.follower));
+        if end % SUMMARY_FRAMES == 0 {
+            self.look_for_onset();
+        }
+        let kept = Kept {
+            key: frame.key,
+            envelope: frame.envelope,
+            follower: self.follower,
+            gain: frame.gain,
+            main: sound.main,
+            output: sound.output,
+        };
+        let extremes = Extremes::of(&kept);
+        self.frames.push_back(kept);
         match self.summaries.back_mut() {
             Some(summary) if end % SUMMARY_FRAMES != 0 => *summary = summary.join(extremes),
             _ => self.summaries.push_back(extremes),
@@ -104,9 +152,39 @@ impl History {
         }
     }
 
-    /// Call after the frames that came with it.
+    /// Looks at the summary that has just been completed.
+    fn look_for_onset(&mut self) {
+        let mut recent = self.summaries.iter().rev().map(|summary| summary.envelope);
+        let Some(newest) = recent.next() else { return };
+        let count = (ONSET_SECONDS * self.sample_rate) as usize / SUMMARY_FRAMES as usize + 1;
+        let level = (ONSET_RATIO * recent.take(count).fold(newest, f32::min)).max(FAINTEST_ONSET);
+        if !std::mem::replace(&mut self.is_rising, newest > level) && self.is_rising {
+            let loud = self
+                .frames
+                .iter()
+                .rev()
+                .take(SUMMARY_FRAMES as usize)
+                .filter(|frame| frame.envelope > level)
+                .count();
+            self.onsets.push_back(self.span().end - loud as i64);
+            while self.onsets.pop_front_if(|onset| *onset < self.start).is_some() {}
+        }
+    }
+
+    /// How far ahead of the newest frame a stamp is.
+    fn lead(&self, stamp: u32) -> i32 {
+        stamp.wrapping_sub(self.next_stamp) as i32
+    }
+
+    /// Call this and the next after the frames that came with it.
+    pub fn push_mark(&mut self, stamp: u32, transport: Transport) {
+        let position = self.span().end + i64::from(self.lead(stamp));
+        self.mark =
+            (transport.is_playing && position >= self.last_splice).then_some((position, transport));
+    }
+
     pub fn push_contact(&mut self, contact: Contact) {
-        let lead = (contact.position as u32).wrapping_sub(self.next_stamp) as i32;
+        let lead = self.lead(contact.position as u32);
         let position = self.span().end + i64::from(lead);
         if contact.side == Side::Both
             || position < self.last_splice
@@ -148,7 +226,7 @@ impl History {
             start,
             self.frames
                 .range((start - held.start) as usize..(end - held.start) as usize)
-                .map(|frame| frame.0.key)
+                .map(|frame| frame.key)
                 .collect(),
         )
     }

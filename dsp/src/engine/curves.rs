@@ -1,0 +1,43 @@
+//! What settings do to steady sound, for displays.
+
+use super::gain::{duck_reduction_db, levelling_gain_db, unmask_opening};
+use crate::level::{db_to_gain, gain_to_db};
+use crate::settings::band_edges;
+use crate::{Mode, Settings};
+
+impl Settings {
+    /// The gain that a steady key and main settle at, before the mix. In Unmask it is the deepest
+    /// that any band can get.
+    pub fn steady_gain_db(&self, key_db: f32, main_db: f32) -> f32 {
+        let over_db = key_db - self.threshold_db;
+        let levelled = |wanted_db: f32| {
+            levelling_gain_db(wanted_db, main_db, self.amount_percent / 100.0, self.max_boost_db)
+        };
+        match self.mode {
+            _ if self.unmask => -self.range_db * unmask_opening(over_db),
+            Mode::Duck => {
+                -duck_reduction_db(over_db, self.knee_db, 1.0 - 1.0 / self.ratio, self.range_db)
+            }
+            Mode::Follow => levelled(key_db),
+            Mode::Flatten => levelled(self.target_db),
+        }
+    }
+
+    /// What is heard of `gain` after the mix and the bypass.
+    pub fn heard_gain(&self, gain: f32) -> f32 {
+        if self.bypass { 1.0 } else { 1.0 + self.mix_percent / 100.0 * (gain - 1.0) }
+    }
+
+    /// What a duck of `gain_db` does at one frequency, given Band from and Band to.
+    pub fn band_gain_db(&self, gain_db: f32, hz: f32, sample_rate: f32) -> f32 {
+        let Some(edges) = band_edges(self.band_low_hz, self.band_high_hz, sample_rate) else {
+            return gain_db;
+        };
+        let [low, high, at] = [edges[0], edges[1], hz.min(0.499 * sample_rate)]
+            .map(|hz| f64::from(std::f32::consts::PI * hz / sample_rate).tan());
+        let outside = ((at * at - low * high) / (at * (high - low))).powi(4);
+        0.5 * gain_to_db(
+            ((f64::from(db_to_gain(gain_db)).powi(2) + outside) / (1.0 + outside)) as f32,
+        )
+    }
+}

@@ -1,0 +1,9 @@
+//! The displays around the scope.
+
+pub mod curve;
+mod cycle;
+mod meters;
+pub mod spectrum;
+
+pub use cycle::CycleView;
+pub use meters::Levels;

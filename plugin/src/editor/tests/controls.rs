@@ -1,0 +1,281 @@
+//! Knobs, keys, menus and help.
+
+use super::*;
+
+#[test]
+fn a_drag_is_one_gesture_and_shift_makes_it_ten_times_finer() {
+    let mut rig = Rig::new();
+    rig.drag("Threshold", 44.0, Modifiers::NONE);
+    assert_eq!((rig.settings().threshold_db, rig.gestures().as_str()), (-9.6, "(====)"));
+    rig.drag("Threshold", -44.0, Modifiers::SHIFT);
+    assert_eq!(rig.settings().threshold_db, -11.04);
+}
+
+#[test]
+fn a_double_click_resets() {
+    let mut rig = Rig::new();
+    rig.drag("Release", 60.0, Modifiers::NONE);
+    assert!(rig.settings().release_ms > 200.0);
+    let centre = rig.place("Release").center();
+    [true, false, true, false]
+        .into_iter()
+        .for_each(|pressed| rig.button(centre, pressed, Modifiers::NONE));
+    rig.ui.run_steps(3);
+    assert_eq!(rig.settings(), Settings::default());
+}
+
+#[test]
+fn values_can_be_typed_and_nonsense_or_escape_changes_nothing() {
+    let mut rig = Rig::new();
+    for (shown, typed, end, expected) in [
+        ("80 ms", "1,5 s", Key::Enter, 1500.0),
+        ("1500 ms", "soon", Key::Enter, 1500.0),
+        ("1500 ms", "20", Key::Escape, 1500.0),
+    ] {
+        rig.click(Role::Button, &format!("Release: {shown}"));
+        rig.type_in(typed, end);
+        assert_eq!(rig.settings().release_ms, expected);
+    }
+    assert_eq!(rig.gestures(), "(=)");
+}
+
+#[test]
+fn the_keyboard_reaches_and_works_a_knob() {
+    let mut rig = Rig::new();
+    for _ in 0..40 {
+        if !rig.ui.get_by_role_and_label(Role::Slider, "Threshold").is_focused() {
+            rig.press(Key::Tab);
+        }
+    }
+    for (key, expected) in [
+        (Key::ArrowUp, -23.28),
+        (Key::ArrowLeft, -24.0),
+        (Key::Home, -72.0),
+        (Key::End, 0.0),
+        (Key::Delete, -24.0),
+    ] {
+        rig.press(key);
+        assert_eq!(rig.settings().threshold_db, expected, "{key:?}");
+    }
+    rig.press(Key::Enter);
+    rig.type_in("-7", Key::Enter);
+    assert_eq!(rig.settings().threshold_db, -7.0);
+    assert!(rig.ui.get_by_role_and_label(Role::Slider, "Threshold").is_focused());
+}
+
+#[test]
+fn the_space_bar_presses_no_button_and_a_touched_knob_takes_no_keys() {
+    let mut rig = Rig::new();
+    rig.drag("Threshold", 44.0, Modifiers::NONE);
+    let before = rig.settings();
+    [Key::Home, Key::Delete, Key::ArrowUp].into_iter().for_each(|key| rig.press(key));
+    rig.ui.get_by_role_and_label(Role::CheckBox, "Bypass").focus();
+    rig.ui.run_steps(3);
+    rig.press(Key::Space);
+    assert_eq!(rig.settings(), before);
+    rig.press(Key::Enter);
+    assert!(rig.settings().bypass);
+}
+
+#[test]
+fn frames_are_wanted_until_the_last_sound_has_left_the_scope_and_when_a_value_changes() {
+    let mut rig = Rig::new();
+    rig.play(100.0, 0.5);
+    rig.play(100.0, 0.0);
+    assert!(rig.has_moved.load());
+    (0..20).for_each(|_| rig.play(100.0, 0.0));
+    assert!(!rig.has_moved.load());
+    rig.params.control(Id::Ratio).set_position(0.9);
+    rig.ui.step();
+    assert!(rig.has_moved.load());
+    rig.ui.step();
+    assert!(!rig.has_moved.load());
+}
+
+#[test]
+fn help_covers_no_control_and_no_message_is_cut_off_at_the_smallest_size() {
+    let mut rig = Rig::new();
+    // The harness has a margin.
+    let window = Rect::from_min_size(Pos2::new(8.0, 8.0), View::SMALLEST.into());
+    rig.ui.set_size(window.size() + vec2(16.0, 16.0));
+    rig.ui.run_steps(3);
+
+    for (page, role, id) in [
+        ("Shape", Role::Slider, Id::Attack),
+        ("Shape", Role::Slider, Id::Release),
+        ("Key", Role::ComboBox, Id::KeySource),
+        ("Key", Role::ComboBox, Id::Lookahead),
+    ] {
+        rig.click(Role::Tab, page);
+        let control = rig.ui.get_by_role_and_label(role, id.parameter().name);
+        let place = control.rect();
+        control.hover();
+        rig.ui.run_steps(60);
+        let help = rig.ui.get_by_role_and_label(Role::Log, id.parameter().help).rect();
+        assert!(
+            window.contains_rect(help)
+                && help.top() > window.bottom() - 38.0
+                && !help.intersects(place),
+            "{id:?}: {help}"
+        );
+    }
+    let name = "a name of many words ".repeat(10) + ".toml";
+    std::fs::write(rig.presets.path().join(&name), "version = 1").unwrap();
+    rig.pick("Preset", &name);
+    let message = rig.ui.get_by_role(Role::Log).rect();
+    assert!(
+        rig.has("has no [settings] section")
+            && window.contains_rect(message)
+            && message.height() > 30.0
+    );
+}
+
+#[test]
+fn typed_values_do_what_was_meant() {
+    let mut rig = Rig::new();
+    rig.type_value(Id::Release, "1/8");
+    assert_eq!(rig.settings().release_ms, 80.0, "there is no tempo yet");
+    rig.is_playing = true;
+    rig.play(100.0, 0.1);
+    for (id, typed, expected) in [
+        (Id::Range, "-12", 12.0),
+        (Id::Threshold, "30", -30.0),
+        (Id::Ratio, "inf", 100.0),
+        (Id::Release, "1/8", 250.0),
+        (Id::Release, "1/8.", 375.0),
+        (Id::Release, "1 bar", 2000.0),
+        (Id::Release, "1/0", 2000.0),
+        (Id::Hold, "1/16T", 83.3),
+        (Id::Hold, "1,5 beats", 750.0),
+    ] {
+        rig.type_value(id, typed);
+        assert_eq!(rig.settings().get(id), expected, "{typed}");
+    }
+}
+
+#[test]
+fn learn_gives_the_same_duck_at_any_level_and_says_when_there_is_no_key() {
+    for level_db in [-3.0, -45.0] {
+        let mut rig = Rig::new();
+        rig.click(Role::CheckBox, "Learn");
+        rig.play(100.0, 0.0);
+        rig.play_both(3.5, |_| 0.5, kicks(trundle_dsp::db_to_gain(level_db)));
+        let gain_db = rig.settings().steady_gain_db(level_db, 0.0);
+        assert!((gain_db + 12.0).abs() < 1.0 && rig.has("Threshold is now"), "{gain_db} dB");
+    }
+    let mut rig = Rig::new();
+    rig.click(Role::CheckBox, "Learn");
+    rig.ui.run_steps(800);
+    assert!(rig.has("Nothing was learnt") && rig.settings() == Settings::default());
+}
+
+#[test]
+fn one_click_hears_the_key_or_the_delta_and_another_ends_it() {
+    let mut rig = Rig::new();
+    for (button, listen) in [
+        ("Hear key", Listen::Key),
+        ("Hear delta", Listen::Delta),
+        ("Hear delta", Listen::Processed),
+    ] {
+        rig.click(Role::CheckBox, button);
+        assert_eq!(rig.settings().listen, listen);
+    }
+}
+
+#[test]
+fn the_unmask_button_gives_its_defaults_and_keeps_what_was_touched() {
+    let mut rig = Rig::new();
+    rig.click(Role::RadioButton, "Unmask");
+    assert_eq!(rig.settings(), Settings::unmasking());
+    assert!(rig.has("Focus") && !rig.has("Ratio") && rig.has("Spectrum: "));
+    rig.type_value(Id::Range, "5");
+    rig.click(Role::RadioButton, "Duck");
+    assert_eq!(rig.settings(), Settings::default().with(&[(Id::Range, 5.0)]));
+}
+
+#[test]
+fn the_spectrums_handles_set_the_band_and_the_key_filters() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Band");
+    // The spectrum spans three decades.
+    let decade = rig.ui.get_by_label_contains("Spectrum: ").rect().width() / 3.0;
+    for (id, way, hz) in [
+        (Id::BandLow, 1.0, 200.0),
+        (Id::BandHigh, -1.0, 2000.0),
+        (Id::KeyHighpass, 1.0, 200.0),
+        (Id::KeyLowpass, -2.0, 200.0),
+    ] {
+        rig.drag_by(
+            &format!("{} handle", id.parameter().name),
+            vec2(way * decade, 0.0),
+            Modifiers::NONE,
+        );
+        assert!(
+            (rig.settings().get(id) / hz - 1.0).abs() < 0.01,
+            "{id:?}: {}",
+            rig.settings().get(id)
+        );
+    }
+}
+
+#[test]
+fn the_views_settings_and_the_other_side_of_a_b_are_saved_with_the_session() {
+    let mut rig = Rig::new();
+    rig.pick("Lock", "Bar");
+    rig.pick("Scale", "125 %");
+    [
+        (Role::CheckBox, "dB"),
+        (Role::CheckBox, "Spectrum"),
+        (Role::Tab, "Cycle"),
+        (Role::Tab, "MIDI"),
+        (Role::RadioButton, "B"),
+    ]
+    .into_iter()
+    .for_each(|(role, name)| rig.click(role, name));
+    let (view, restored) = (rig.params.view().clone(), TrundleParams::default());
+    assert!(
+        view.scale == 1.25
+            && view.size == [1400.0, 925.0]
+            && !view.is_decibels
+            && view.shows_cycle
+            && view.desk.spare.is_some()
+    );
+    assert!(crate::state::load(&restored, crate::state::save(&rig.params).unwrap().as_bytes()));
+    assert_eq!(*restored.view(), view);
+}
+
+#[test]
+fn the_threshold_line_follows_the_pointer_in_both_scales_and_evenly_in_the_first() {
+    let mut rig = Rig::new();
+    let heights = [-72.0, -42.0, -24.0].map(|db| {
+        rig.automate(Id::Threshold, db);
+        rig.place("Threshold line").center().y
+    });
+    assert!(heights[0] - heights[1] > 45.0, "{heights:?}");
+    for _scale in 0..2 {
+        let (line, level_db) =
+            (rig.place("Threshold line").center().y, rig.settings().threshold_db);
+        rig.drag("Threshold line", 12.0, Modifiers::NONE);
+        assert!(rig.settings().threshold_db > level_db + 3.0);
+        assert!((rig.place("Threshold line").center().y - (line - 12.0)).abs() < 0.5);
+        rig.click(Role::CheckBox, "dB");
+    }
+}
+
+#[test]
+fn modes_menus_and_switches_set_their_parameters() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Stereo");
+    rig.pick("Channels", "Side only");
+    rig.click(Role::CheckBox, "Bypass");
+    rig.click(Role::Tab, "MIDI");
+    rig.click(Role::CheckBox, "MIDI out");
+    rig.drag("MIDI channel", 44.0, Modifiers::NONE);
+    rig.click(Role::RadioButton, "Flatten");
+    let Settings { mode, channels, bypass, midi, midi_channel, .. } = rig.settings();
+    assert_eq!(
+        (mode, channels, bypass, midi, midi_channel),
+        (Mode::Flatten, Channels::Side, true, true, 4)
+    );
+    assert!(rig.has("Target line") && !rig.has("Threshold") && !rig.has("Key gain"));
+}

@@ -1,0 +1,172 @@
+//! What the editor shows.
+
+use super::*;
+
+#[test]
+fn the_displays_show_the_pitch_the_levels_and_the_latency() {
+    let mut rig = Rig::new();
+    rig.play(110.0, 0.5);
+    assert_eq!(rig.label("Curve:"), "Curve: key -6.0 dB, gain -13.5 dB");
+    rig.click(Role::Tab, "Cycle");
+    for reading in
+        ["Cycle: 110.0 Hz A2", "Key -6.0 dB", "Gain -13.5 dB", "Latency 20.0 ms, 960 samples"]
+    {
+        assert!(rig.has(reading), "{reading}");
+    }
+}
+
+#[test]
+fn zoomed_in_the_circle_rests_on_the_wave_and_freeze_keeps_it_there() {
+    let mut rig = Rig::new();
+    rig.play(50.0, 0.5);
+    assert_eq!(rig.rings(), []);
+    rig.ui.get_by_role_and_label(Role::Slider, "Zoom").focus();
+    rig.ui.run_steps(3);
+    (0..12).for_each(|_| rig.press(Key::ArrowRight));
+    let (rings, width) = (rig.rings(), rig.ui.get_by_label("Scope").rect().width());
+    let apart_ms = (rings[1].x - rings[0].x) / width * rig.params.view().span_ms;
+    assert!(rings.len() == 4 && (apart_ms - 20.0).abs() < 0.1, "{rings:?}");
+
+    rig.click(Role::CheckBox, "Freeze");
+    rig.ui.remove_cursor();
+    rig.play(80.0, 0.1);
+    assert_eq!(rig.rings(), rings);
+    rig.click(Role::CheckBox, "Freeze");
+    rig.play(80.0, 0.1);
+    assert_ne!(rig.rings(), rings);
+}
+
+#[test]
+fn the_sidechain_hint_waits_for_the_host_to_play_or_the_main_to_sound() {
+    const HINT: &str = "No signal on the sidechain";
+    let mut rig = Rig::new();
+    rig.play_both(5.0, |_| 0.0, |_| 0.0);
+    assert!(!rig.has(HINT));
+    rig.play_both(1.0, tone(200.0, 0.3), |_| 0.0);
+    assert!(rig.has(HINT));
+    rig.play_both(2.0, |_| 0.0, |_| 0.0);
+    assert!(!rig.has(HINT));
+    rig.is_playing = true;
+    rig.play(100.0, 0.0);
+    assert!(rig.has(HINT));
+    rig.click(Role::Tab, "Key");
+    rig.pick("Key input", "Main");
+    assert!(!rig.has(HINT));
+    rig.pick("Key input", "Sidechain");
+    rig.play(100.0, 0.1);
+    assert!(!rig.has(HINT));
+}
+
+fn height(points: &[Pos2]) -> f32 {
+    Rect::from_points(points).height()
+}
+
+#[test]
+fn the_scope_shows_the_main_before_and_after() {
+    let mut rig = Rig::new();
+    rig.play_both(2.0, tone(80.0, 0.5), tone(50.0, 0.5));
+    let [before, after] =
+        [theme::BEFORE, theme::AFTER].map(|colour| height(&rig.trace(colour)) - 1.0);
+    assert!(
+        before > 100.0 && (trundle_dsp::gain_to_db(after / before) + 13.5).abs() < 0.3,
+        "{before}, {after}"
+    );
+}
+
+#[test]
+fn the_gain_that_is_shown_is_the_gain_that_is_heard() {
+    for (id, value, reading) in [(Id::Mix, 50.0, "Gain -4.4 dB"), (Id::Bypass, 1.0, "Gain 0.0 dB")]
+    {
+        let mut rig = Rig::new();
+        rig.automate(id, value);
+        rig.play_both(2.0, tone(80.0, 0.5), tone(50.0, 0.5));
+        assert!(
+            rig.has(reading) && rig.label("Curve:").ends_with(&reading[1..]),
+            "{}",
+            rig.label("Curve:")
+        );
+    }
+}
+
+#[test]
+fn in_follow_the_trace_goes_as_deep_as_the_meter() {
+    let mut rig = Rig::new();
+    rig.click(Role::RadioButton, "Follow");
+    // The first instant has no key yet, and must pass out of sight.
+    rig.play_both(14.0, tone(80.0, 0.5), tone(50.0, 0.5e-3));
+    assert!(
+        rig.has("Gain -60.0 dB") && rig.has("Trace of the gain down to -72 dB"),
+        "{}",
+        rig.label("Gain")
+    );
+    rig.play_both(1.0, tone(80.0, 0.5), |_| 0.0);
+    assert!(rig.has("Gain -96.0 dB") && rig.has("Trace of the gain down to -96 dB"));
+}
+
+#[test]
+fn a_locked_scope_stands_still_and_a_free_one_does_not() {
+    for (lock, stands_still) in [("Scroll", false), ("Onsets", true), ("Beat", true), ("Bar", true)]
+    {
+        let mut rig = Rig::new();
+        rig.is_playing = true;
+        rig.pick("Lock", lock);
+        rig.play_both(5.0, |_| 0.5, kicks(0.8));
+        // The lowest point of the gain in each of some columns.
+        let mut picture = || {
+            rig.play_both(0.3, |_| 0.5, kicks(0.8));
+            let (points, scope) = (rig.trace(theme::GAIN), rig.ui.get_by_label("Scope").rect());
+            let lowest = |column: u8| {
+                let x = scope.left() + scope.width() * (f32::from(column) + 0.5) / 23.0;
+                points
+                    .iter()
+                    .filter(|point| (point.x - x).abs() < 6.0)
+                    .fold(0.0, |lowest, point| point.y.max(lowest))
+            };
+            (0..23).map(lowest).collect::<Vec<f32>>()
+        };
+        let pictures = [picture(), picture(), picture()];
+        let gaps = pictures[1..]
+            .iter()
+            .flat_map(|picture| picture.iter().zip(&pictures[0]).map(|(a, b)| (a - b).abs()));
+        // On average, since a steep edge may fall a pixel to either side.
+        let gap = gaps.sum::<f32>() / 46.0;
+        assert_eq!(gap < 2.0, stands_still, "{lock}: {gap}");
+        assert!(height(&rig.trace(theme::GAIN)) > 80.0);
+    }
+}
+
+#[test]
+fn the_cycle_view_shows_nothing_for_faint_or_unpitched_sound() {
+    let rough = |time: f32| ((time * RATE).round() * 12.9898).sin() * 43_758.547 % 1.0;
+    let nyquist = |time: f32| if (time * RATE).round() % 2.0 == 0.0 { 0.3 } else { -0.3 };
+    for key in [&rough as &dyn Fn(f32) -> f32, &nyquist, &tone(100.0, 1e-4)] {
+        let mut rig = Rig::new();
+        rig.click(Role::Tab, "Cycle");
+        rig.play_both(1.0, |_| 0.0, key);
+        assert_eq!(rig.label("Cycle:"), "Cycle: No steady pitch");
+    }
+    // What is left between two hits does not take their place.
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Cycle");
+    rig.play(60.0, 0.8);
+    rig.play(700.0, 0.005);
+    assert!(rig.has("Cycle: 60.0 Hz"), "{}", rig.label("Cycle:"));
+}
+
+#[test]
+fn the_spectrum_shows_the_cut_where_it_is() {
+    for (mode, start) in [
+        ("Unmask", "Spectrum: deepest cut -8 dB at "),
+        ("Duck", "Spectrum: deepest cut -13 dB at "),
+    ] {
+        let mut rig = Rig::new();
+        rig.click(Role::Tab, "Band");
+        rig.automate(Id::BandLow, 500.0);
+        rig.automate(Id::BandHigh, 2000.0);
+        rig.click(Role::RadioButton, mode);
+        rig.play_both(1.0, tone(1000.0, 0.05), tone(1000.0, 0.5));
+        let label = rig.label("Spectrum:");
+        let hz: f32 = label.rsplit(' ').nth(1).unwrap().parse().unwrap();
+        assert!((500.0..1500.0).contains(&hz) && label.starts_with(start), "{label}");
+    }
+}
