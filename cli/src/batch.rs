@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
 use same_file::Handle;
-use trundle_files::{MEDIA_EXTENSIONS, input_name, is_standard_stream, printable};
+use trundle_files::{
+    AudioReader, ReadOptions, has_media_extension, input_name, is_standard_stream, printable,
+};
 use walkdir::WalkDir;
 
 use crate::args::{Files, extension};
@@ -19,10 +21,11 @@ pub struct Input {
     relative: PathBuf,
 }
 
-/// Expands folders. A folder that cannot be read or has nothing in it is reported, and passed over.
+/// Expands folders into the recordings that can be read with `options`, or without any into model
+/// files. What is left out is named. A folder that cannot be read or has nothing in it is reported, and passed over.
 pub fn find(
     inputs: &[PathBuf],
-    extensions: &[&str],
+    options: Option<&ReadOptions>,
     skip: Option<&Path>,
     report: &Report,
 ) -> Vec<Input> {
@@ -37,7 +40,15 @@ pub fn find(
             found.push(Input { path: input.clone(), relative: name.into() });
             continue;
         }
-        let before = found.len();
+        let (before, mut left_out) = (found.len(), Vec::new());
+        // A file that is named as audio is taken in any case, so that its fault is an error.
+        let is_taken = |path: &Path| match options {
+            _ if !path.is_file() => false,
+            Some(options) => {
+                has_media_extension(path) || AudioReader::open_with(path, options).is_ok()
+            }
+            None => extension(path) == "json",
+        };
         let is_skipped = |entry: &walkdir::DirEntry| {
             let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
             is_hidden
@@ -52,22 +63,28 @@ pub fn find(
             .into_iter()
             .filter_entry(|entry| !is_skipped(entry))
         {
-            match entry.map(walkdir::DirEntry::into_path) {
-                Ok(path) if !path.is_dir() && extensions.contains(&extension(&path).as_str()) => {
+            match entry.map(|entry| (entry.file_type().is_dir(), entry.into_path())) {
+                Ok((true, _)) => {}
+                Ok((_, path)) if is_taken(&path) => {
                     found.push(Input {
                         relative: path.strip_prefix(input).unwrap_or(&path).into(),
                         path,
                     });
                 }
-                Ok(_) => {}
+                Ok((_, path)) => left_out.push(printable(path)),
                 Err(error) => report.error(&anyhow!(printable(error.to_string()))),
             }
         }
+        let kind = if options.is_some() { "audio" } else { "a model" };
+        report.warn(
+            left_out
+                .iter()
+                .map(|name| format!("{name}: left out, since it cannot be read as {kind}")),
+        );
         if found.len() == before {
             report.error(&anyhow!(
-                "{}: the folder has no {} files",
-                printable(input),
-                extensions.join(", ")
+                "{}: nothing in the folder can be read as {kind}",
+                printable(input)
             ));
         }
     }
@@ -77,8 +94,8 @@ pub fn find(
 /// How a command uses its files.
 pub struct Batch<'a> {
     pub files: &'a Files,
-    /// What to look for in folders.
-    pub input_extensions: &'a [&'a str],
+    /// How recordings are read; `None` if the inputs are models.
+    pub options: Option<&'a ReadOptions>,
     /// The extension of results in `--out-dir`.
     pub output_extension: &'a str,
     /// Whether a single result goes to standard output when there is no `-o`.
@@ -88,15 +105,13 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// The usual case: audio in, nothing else read, and a result that must be given a place.
-    pub fn new(files: &'a Files, output_extension: &'a str) -> Self {
-        Self {
-            files,
-            input_extensions: MEDIA_EXTENSIONS,
-            output_extension,
-            prints: false,
-            also_reads: &[],
-        }
+    /// The usual case: nothing else read, and a result that must be given a place.
+    pub fn new(
+        files: &'a Files,
+        options: Option<&'a ReadOptions>,
+        output_extension: &'a str,
+    ) -> Self {
+        Self { files, options, output_extension, prints: false, also_reads: &[] }
     }
 
     /// Calls `work` with each input and its output. One that fails is reported, and stops no other.
@@ -125,7 +140,7 @@ impl<'a> Batch<'a> {
             return work(&inputs[0], output);
         };
 
-        let found = find(inputs, self.input_extensions, Some(out_dir), report);
+        let found = find(inputs, self.options, Some(out_dir), report);
         let is_shared =
             found.len() > 1 && self.also_reads.iter().any(|path| is_standard_stream(path));
         require!(
@@ -153,9 +168,16 @@ impl<'a> Batch<'a> {
     /// `take.flac` gives `take.wav`, or `take.flac.wav` if there is a `take.mp3` as well.
     fn name_outputs(&self, inputs: &[Input]) -> Vec<Result<PathBuf>> {
         // Names that differ only in case are one file on macOS and Windows.
-        let key = |path: &Path| path.to_string_lossy().to_lowercase();
+        let key = |path: &Path| -> Vec<u8> {
+            let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
+            chunks
+                .flat_map(|chunk| {
+                    [chunk.valid().to_lowercase().as_bytes(), chunk.invalid()].concat()
+                })
+                .collect()
+        };
         let plain = |input: &Input| input.relative.with_extension(self.output_extension);
-        let mut uses: HashMap<String, usize> = HashMap::new();
+        let mut uses: HashMap<Vec<u8>, usize> = HashMap::new();
         inputs.iter().for_each(|input| *uses.entry(key(&plain(input))).or_default() += 1);
         let mut taken = HashSet::new();
         let name = |input: &Input| {

@@ -6,8 +6,9 @@ use crate::commands::{compare, dynamics, envelope, model, plot, points};
 
 /// Rolling-circle envelopes, sidechain ducking and pseudo-cycle analysis of audio files.
 ///
-/// Reads WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 and M4A; `-` is standard input or output. Levels are
-/// in dB and times in ms. The exit status is 1 for bad input and 2 for bad usage.
+/// Reads WAV, AIFF, CAF, FLAC, Ogg, Opus, MP3, M4A and tables of numbers, and through ffmpeg most
+/// other audio and video; `-` is standard input or output. Levels are in dB and times in ms.
+/// The exit status is 1 for bad input and 2 for bad usage.
 #[derive(Parser)]
 #[command(
     name = "trundle",
@@ -18,7 +19,7 @@ Examples:
   trundle envelope voice.flac -o voice.csv --rate 200
   trundle duck bass.wav --sidechain kick.wav -o ducked.wav --preset 'Kick and bass'
   trundle plot voice.flac -o voice.png
-  ffmpeg -i film.mkv -f wav - | trundle flatten - -o level.wav
+  trundle flatten film.mkv --track 2 -o level.wav --preset Leveller
 
 `trundle COMMAND --help` gives a command's flags and examples."
 )]
@@ -29,11 +30,13 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write the envelope of each channel, as WAV or CSV
+    /// Write the envelope of each channel, as WAV, CSV or MIDI
     #[command(after_help = "\
 Examples:
   trundle envelope drums.wav -o drums-envelope.wav
   trundle envelope takes/ --out-dir envelopes --format csv --rate 100
+  trundle envelope drums.wav -o drums.mid --tempo 96
+  trundle envelope ecg.csv -o beats.csv --sample-rate 360 --method published
   trundle envelope canary.wav -o song.csv --method jarne --bunch 35 --cutoff 300")]
     Envelope(envelope::Args),
     /// Print the points of the upper frontier, the lower frontier and the envelope, as JSON
@@ -44,7 +47,8 @@ Examples:
 Examples:
   trundle duck bass.wav --sidechain kick.wav -o out.wav --threshold -30 --band-high 200
   trundle duck music.mp3 --sidechain voice.wav -o out.wav --preset 'Voice over music'
-  trundle duck music.mp3 --sidechain voice.wav -o out.wav --attack 1s --fade-ahead")]
+  trundle duck music.mp3 --sidechain voice.wav -o out.wav --attack 1s --fade-ahead
+  trundle duck music.mp3 --sidechain voice.wav -o fader.csv --gain-curve --thin 0.1")]
     Duck(dynamics::Args),
     /// Cut the main only in the bands where it covers the key
     #[command(after_help = "\

@@ -9,6 +9,9 @@ use anyhow::Result;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use trundle_files::{Audio, AudioReader};
 
+/// The status that shells give a program ended by Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
 /// An error in how the program was called, as opposed to one in a file.
 #[derive(Debug)]
 pub struct Usage(pub String);
@@ -44,6 +47,11 @@ impl Report {
                 default_hook(panic);
             }
         }));
+        // This fails if a signal is being ignored, as under `nohup`, and they are then left as they are.
+        let _ = ctrlc::try_set_handler(|| {
+            let _held = trundle_files::remove_unfinished();
+            std::process::exit(INTERRUPTED);
+        });
         Self { bars: MultiProgress::new(), status: AtomicU8::new(0) }
     }
 
@@ -82,7 +90,7 @@ impl Report {
     }
 
     /// Reads a whole recording, and returns it with a spinner for the work on it.
-    pub fn load(&self, mut reader: AudioReader) -> Result<(Audio, ProgressBar)> {
+    pub fn load(&self, reader: &mut AudioReader) -> Result<(Audio, ProgressBar)> {
         let spinner = self.bar(reader.name(), None);
         if !spinner.is_hidden() {
             spinner.enable_steady_tick(std::time::Duration::from_millis(100));

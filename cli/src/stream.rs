@@ -1,21 +1,97 @@
-//! Runs a file through a real-time processor in constant memory, and takes its latency out.
+//! Writes results, and runs a file through a real-time processor in constant memory.
 
+use std::ops::Range;
 use std::path::Path;
 
-use anyhow::Result;
-use trundle_files::{AudioReader, AudioWriter, Block, Encoding};
+use anyhow::{Result, ensure};
+use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, Provenance, printable};
 
+use crate::args::Form;
 use crate::report::Report;
+
+/// The most samples in a block. The result is the same for any block, so a longer one is cut.
+const MOST_BLOCK_SAMPLES: usize = 1 << 22;
+/// The most samples a second that a stream may have, over all its channels: 1024 channels at 96 kHz, or
+/// 128 at 768 kHz. Its delays and filters then take under 400 MB.
+const MOST_SAMPLES_A_SECOND: usize = 1024 * 96_000;
+
+/// Fails if the channels of `reader` are too many to stream at `sample_rate`.
+pub fn require_room(reader: &AudioReader, sample_rate: u32) -> Result<()> {
+    let (name, channels, most) =
+        (reader.name(), reader.channels(), MOST_SAMPLES_A_SECOND / sample_rate as usize);
+    ensure!(
+        channels <= most,
+        "{name}: {channels} channels at {sample_rate} Hz are over the limit of {most}; use fewer channels or a lower rate"
+    );
+    Ok(())
+}
+
+pub enum Writer {
+    Samples(AudioWriter),
+    Curve(CurveWriter),
+}
+
+impl Writer {
+    /// For a result that stands for what `reader` has, in `channels`.
+    pub fn like(
+        reader: &AudioReader,
+        channels: usize,
+        frames: Option<u64>,
+        output: &Path,
+        form: Form,
+        report: &Report,
+    ) -> Result<Self> {
+        let (shape, nothing) = ((reader.exact_sample_rate(), channels), Provenance::default());
+        if form.extension() == "wav" && shape.0.fract() != 0.0 {
+            report.warn([format!(
+                "{}: WAV takes only whole rates, so {} Hz is written as {}; CSV keeps it",
+                printable(output),
+                shape.0 as f32,
+                reader.sample_rate()
+            )]);
+        }
+        let provenance = if channels == reader.channels() { reader.provenance() } else { &nothing };
+        Ok(match form {
+            Form::Samples(encoding) => Self::Samples(AudioWriter::create_like(
+                output, encoding, shape, frames, provenance,
+            )?),
+            Form::Curve(curve, format, rate) => {
+                Self::Curve(CurveWriter::create(output, curve, format, shape, rate)?)
+            }
+        })
+    }
+
+    pub fn write(&mut self, block: &Block, frames: Range<usize>) -> Result<()> {
+        match self {
+            Self::Samples(writer) => writer.write(block, frames),
+            Self::Curve(writer) => writer.write(block, frames),
+        }
+    }
+
+    pub fn finish(self, report: &Report) -> Result<()> {
+        match self {
+            Self::Samples(writer) => writer.finish().map(|warning| report.warn(warning)),
+            Self::Curve(writer) => writer.finish(),
+        }
+    }
+}
 
 /// One pass from a reader to a file.
 pub struct Stream<'a> {
     pub output: &'a Path,
-    pub encoding: Encoding,
+    pub form: Form,
+    /// What `process` leaves in a block.
+    pub channels: usize,
     pub block_frames: usize,
     pub latency_frames: usize,
 }
 
 impl Stream<'_> {
+    /// `channels` is the most that any input has.
+    pub fn block_frames(wanted: usize, channels: usize) -> usize {
+        wanted.min(MOST_BLOCK_SAMPLES / channels)
+    }
+
     /// Calls `process` on each block of the input, and then on one latency of silence.
     pub fn run(
         &self,
@@ -23,12 +99,13 @@ impl Stream<'_> {
         report: &Report,
         mut process: impl FnMut(&mut Block) -> Result<()>,
     ) -> Result<()> {
-        let mut writer = AudioWriter::create(
-            self.output,
-            self.encoding,
-            reader.sample_rate(),
-            reader.channels(),
+        let mut writer = Writer::like(
+            &reader,
+            self.channels,
             reader.exact_frames(),
+            self.output,
+            self.form,
+            report,
         )?;
         let bar = report.bar(reader.name(), reader.claimed_frames());
         let (mut block, mut to_drop, mut to_add) =
@@ -48,7 +125,6 @@ impl Stream<'_> {
             bar.inc(read as u64);
         }
         report.warn(reader.warnings());
-        report.warn(writer.finish()?);
-        Ok(())
+        writer.finish(report)
     }
 }

@@ -13,11 +13,23 @@ use std::path::Path;
 
 pub use model::ModelFile;
 pub use preset::Preset;
-pub use read::{Audio, AudioReader, is_decoding};
-pub use write::{AudioWriter, Encoding, Output};
+pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, is_decoding};
+pub use write::{
+    AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, remove_unfinished,
+};
 
 /// Samples by channel, all of one length.
 pub type Block = Vec<Vec<f32>>;
+
+/// What a result needs to drop back into the session that its input came from: the speakers, the
+/// broadcast timestamp, iXML, markers and loops.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Provenance {
+    /// WAV's channel mask.
+    speakers: Option<u32>,
+    /// As WAV has them.
+    chunks: Vec<([u8; 4], Vec<u8>)>,
+}
 
 /// The most channels that a file may have.
 pub const MOST_CHANNELS: usize = 1024;
@@ -25,7 +37,8 @@ pub const MOST_CHANNELS: usize = 1024;
 /// What audio and video files are called. A file that is named outright is recognised by its content.
 pub const MEDIA_EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "m4a",
-    "mp4", "aac",
+    "mp4", "aac", "w64", "opus", "mp2", "m4b", "m4v", "mov", "mkv", "mka", "webm", "wv", "ac3",
+    "eac3", "dts", "wma", "wmv", "ape", "avi", "mxf", "mts", "m2ts", "mpg", "3gp", "amr",
 ];
 
 /// Whether `path` has one of the [`MEDIA_EXTENSIONS`].

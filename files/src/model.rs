@@ -4,10 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use trundle_dsp::SAMPLE_RATES;
 use trundle_dsp::analysis::Model;
 
-use crate::{Audio, MOST_CHANNELS, Output, input_name, printable, text};
+use crate::{Audio, FILE_RATES, MOST_CHANNELS, Output, input_name, printable, text};
 
 const FORMAT: &str = "trundle-model";
 const VERSION: u64 = 1;
@@ -63,8 +62,9 @@ impl ModelFile {
 
         let file: Self = serde_json::from_str(&text).map_err(one_line)?;
         ensure!(
-            SAMPLE_RATES.contains(&(file.sample_rate as f32)),
-            trundle_dsp::Error::SampleRate(file.sample_rate as f32)
+            FILE_RATES.contains(&file.sample_rate.into()),
+            "a sample rate of {} Hz is outside 1 Hz to 100 MHz",
+            file.sample_rate
         );
         ensure!(
             (1..=MOST_CHANNELS).contains(&file.channels.len()),

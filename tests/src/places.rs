@@ -8,8 +8,8 @@ pub const NO_LOOKAHEAD: [usize; 2] = [860, 600];
 pub const GRIP: [usize; 2] = [1114, 734];
 pub const SCALE_MENU: [usize; 2] = [162, 24];
 /// 150 %, while that menu is open.
-pub const LARGER_SCALE: [usize; 2] = [162, 160];
+pub const LARGER_SCALE: [usize; 2] = [162, 147];
 pub const FILES_TAB: [usize; 2] = [914, 581];
 pub const KEY_FILE: [usize; 2] = [700, 664];
-/// The browser's text box, while it is open for the key.
-pub const FILE_NAME: [usize; 2] = [900, 345];
+/// The browser's first entry, while it is open for the key.
+pub const FIRST_FILE: [usize; 2] = [575, 366];

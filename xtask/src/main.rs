@@ -78,8 +78,10 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
                 "--release --locked --workspace --features trundle-plugin/standalone";
             run(&mut cargo(&format!("build {EVERYTHING} --bins --tests")))?;
             run(cargo(&format!("test {EVERYTHING}")).args(arguments))?;
-            // Once more with overflow checks, which a release build leaves out.
-            run(cargo("test --locked --package trundle-dsp --lib --tests").args(arguments))
+            // The library's own suite once more with overflow checks, which a release build leaves out.
+            const CHECKED: &str =
+                "--config profile.release.package.trundle-dsp.overflow-checks=true";
+            run(cargo(&format!("test {EVERYTHING} {CHECKED} --test suite")).args(arguments))
         }
         "bench" => {
             system::ensure(&[PEERS])?;

@@ -1,10 +1,10 @@
-//! Flags for where results go, and in what form.
+//! Flags for where results go, and what they may be called.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use trundle_files::{Encoding, printable};
+use trundle_files::{has_media_extension, printable};
 
 use crate::report::{Usage, require};
 
@@ -29,13 +29,23 @@ pub fn extension(path: &Path) -> String {
 /// The format that `--format` gives, or else the extension of `output`, or else the first.
 pub fn format_of<Format: ValueEnum>(flag: Option<Format>, output: Option<&Path>) -> Result<Format> {
     match (flag, output.filter(|path| path.extension().is_some())) {
-        (Some(format), _) => Ok(format),
+        (Some(format), output) => {
+            let is_its_own = output.is_some_and(|path| {
+                format
+                    .to_possible_value()
+                    .is_some_and(|value| value.matches(&extension(path), true))
+            });
+            let name = format
+                .to_possible_value()
+                .map_or_else(String::new, |value| value.get_name().to_owned());
+            require_fit(output.filter(|_| !is_its_own), &name).map(|()| format)
+        }
         (None, None) => Ok(Format::value_variants()[0].clone()),
         (None, Some(path)) => Format::from_str(&extension(path), true).map_err(|_| {
             let values = Format::value_variants().iter().filter_map(Format::to_possible_value);
             let names: Vec<String> = values.map(|value| value.get_name().to_owned()).collect();
             Usage(format!(
-                "{}: this command writes {}; use such an extension, or --format",
+                "{}: this command writes {}; use such an extension",
                 printable(path),
                 names.join(" or ")
             ))
@@ -44,52 +54,21 @@ pub fn format_of<Format: ValueEnum>(flag: Option<Format>, output: Option<&Path>)
     }
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Wav,
-    Csv,
+/// Fails if `output` is named as another kind of result than one with this extension.
+fn require_fit(output: Option<&Path>, wanted: &str) -> Result<()> {
+    const RESULTS: [&str; 9] = ["csv", "tsv", "json", "png", "svg", "jpg", "pdf", "mid", "midi"];
+    let Some(path) = output else { return Ok(()) };
+    let given = extension(path);
+    let is_other = RESULTS.contains(&given.as_str()) || has_media_extension(path);
+    require!(
+        !is_other || given.starts_with(wanted),
+        "{}: the result is {}; give it that extension",
+        printable(path),
+        wanted.to_uppercase()
+    );
+    Ok(())
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Bits {
-    #[value(name = "16")]
-    Int16,
-    #[value(name = "24")]
-    Int24,
-    #[value(name = "float", alias = "32")]
-    Float,
-}
-
-#[derive(Args)]
-pub struct AudioOutput {
-    /// Format of the result [default: by extension, or wav]
-    #[arg(long)]
-    format: Option<Format>,
-    /// Sample format of a WAV result [default: float]
-    #[arg(long)]
-    bits: Option<Bits>,
-    /// Rows per second of a CSV result [default: the sample rate]
-    #[arg(long, value_name = "HZ")]
-    rate: Option<f64>,
-}
-
-impl AudioOutput {
-    /// The encoding, and its extension.
-    pub fn resolve(&self, files: &Files) -> Result<(Encoding, &'static str)> {
-        if format_of(self.format, files.output.as_deref())? == Format::Csv {
-            require!(self.bits.is_none(), "--bits is for WAV, and this result is CSV");
-            require!(
-                self.rate.is_none_or(|rate| rate > 0.0 && rate.is_finite()),
-                "--rate must be above 0"
-            );
-            return Ok((Encoding::Csv { rows_per_second: self.rate }, "csv"));
-        }
-        require!(self.rate.is_none(), "--rate is for CSV; a WAV result keeps the input's rate");
-        let encoding = match self.bits {
-            Some(Bits::Int16) => Encoding::Int16,
-            Some(Bits::Int24) => Encoding::Int24,
-            Some(Bits::Float) | None => Encoding::Float,
-        };
-        Ok((encoding, "wav"))
-    }
+pub fn require_json(files: &Files) -> Result<()> {
+    require_fit(files.output.as_deref(), "json")
 }

@@ -2,18 +2,19 @@
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use trundle_dsp::analysis::{Frontiers, Method, Radius};
-use trundle_dsp::{Id, Lookahead, Settings};
+use trundle_dsp::analysis::{Frontiers, Method, Radius, working_rate};
+use trundle_dsp::{Id, Lookahead, Settings, Unit};
 
+use super::{HZ, number, whole};
 use crate::report::require;
 
 /// The thesis's settings, and Jarne's for speech.
 const SAVGOL_SAMPLES: usize = 3001;
-const LOWPASS_HZ: f32 = 10.0;
-const THESIS_HILBERT_HZ: f32 = 100.0;
+const LOWPASS_HZ: f64 = 10.0;
+const THESIS_HILBERT_HZ: f64 = 100.0;
 const JARNE_BUNCH_SAMPLES: usize = 50;
-const JARNE_HZ: f32 = 100.0;
-const RMS_MS: f32 = 20.0;
+const JARNE_HZ: f64 = 100.0;
+const RMS_MS: f64 = 20.0;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MethodName {
@@ -43,13 +44,6 @@ enum RadiusName {
 
 fn lookahead(text: &str) -> Result<Lookahead, trundle_dsp::Error> {
     Id::Lookahead.parameter().parse(text).map(|index| Lookahead::ALL[index as usize])
-}
-
-fn positive(text: &str) -> Result<f32, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value| (1e-3..=1e6).contains(value))
-        .ok_or("it must be a number from 0.001 to 1000000")
 }
 
 /// For commands that need frontiers, which only the two circles give.
@@ -106,7 +100,7 @@ impl CircleArgs {
     }
 
     /// The published frontiers for that method, and the adaptive ones for any other.
-    pub fn frontiers(&self, wave: &[f32], sample_rate: u32) -> Result<Frontiers> {
+    pub fn frontiers(&self, wave: &[f32], sample_rate: f64) -> Result<Frontiers> {
         Ok(match self.method {
             MethodName::Published => Frontiers::published(wave, self.radius()),
             _ => Frontiers::adaptive(wave, sample_rate as f32, self.lookahead())?,
@@ -123,14 +117,14 @@ pub struct MethodArgs {
     #[arg(long)]
     smooth: bool,
     /// rms, savgol and --smooth: the window [default: 20 ms for rms, else 3001 samples]
-    #[arg(long, value_name = "MS", value_parser = positive)]
-    window: Option<f32>,
+    #[arg(long, value_name = "MS", value_parser = number(Unit::Ms, 1e-6..=1e9))]
+    window: Option<f64>,
     /// jarne: samples in a bunch [default: 50]
-    #[arg(long, value_name = "SAMPLES", value_parser = clap::value_parser!(u32).range(1..))]
-    bunch: Option<u32>,
+    #[arg(long, value_name = "SAMPLES", value_parser = whole(1..=u32::MAX as usize))]
+    bunch: Option<usize>,
     /// jarne [default: 100] and lowpass [default: 10]: the cutoff. hilbert: rectify and low-pass first
-    #[arg(long, value_name = "HZ", value_parser = positive)]
-    cutoff: Option<f32>,
+    #[arg(long, value_name = "HZ", value_parser = number(HZ, 1e-6..=1e8))]
+    cutoff: Option<f64>,
 }
 
 impl MethodArgs {
@@ -151,8 +145,13 @@ impl MethodArgs {
         self.circle.check()
     }
 
-    pub fn method(&self, sample_rate: u32) -> Method {
-        let samples = |ms: f32| (f64::from(ms) * f64::from(sample_rate) / 1000.0).round() as usize;
+    pub fn method(&self, sample_rate: f64) -> Method {
+        /// A mean over more than this would take hours, and is the mean of all in any case.
+        const MOST_SAMPLES: f64 = 2e9;
+        let samples = |ms: f64| (ms * sample_rate / 1000.0).round().min(MOST_SAMPLES) as usize;
+        // The defaults are for sound, and are scaled to a slower or faster signal as the circle is.
+        let scale = f64::from(sample_rate as f32 / working_rate(sample_rate as f32));
+        let cutoff_hz = |usual_hz: f64| self.cutoff.unwrap_or(usual_hz * scale) as f32;
         let (radius, window_samples) =
             (self.circle.radius(), self.window.map_or(SAVGOL_SAMPLES, samples));
         match self.circle.method {
@@ -160,15 +159,18 @@ impl MethodArgs {
             MethodName::Published if self.smooth => Method::Smooth { radius, window_samples },
             MethodName::Published => Method::Published { radius },
             MethodName::Jarne => Method::Jarne {
-                bunch_samples: self.bunch.map_or(JARNE_BUNCH_SAMPLES, |bunch| bunch as usize),
-                cutoff_hz: self.cutoff.unwrap_or(JARNE_HZ),
+                bunch_samples: self.bunch.unwrap_or(JARNE_BUNCH_SAMPLES),
+                cutoff_hz: cutoff_hz(JARNE_HZ),
             },
-            MethodName::Lowpass => Method::Lowpass { cutoff_hz: self.cutoff.unwrap_or(LOWPASS_HZ) },
+            MethodName::Lowpass => Method::Lowpass { cutoff_hz: cutoff_hz(LOWPASS_HZ) },
             MethodName::Rms => {
-                Method::Rms { window_samples: samples(self.window.unwrap_or(RMS_MS)) }
+                Method::Rms { window_samples: samples(self.window.unwrap_or(RMS_MS / scale)) }
             }
             MethodName::Savgol => Method::Savgol { window_samples },
-            MethodName::Hilbert => Method::Hilbert { cutoff_hz: self.cutoff },
+            MethodName::Hilbert => Method::Hilbert {
+                cutoff_hz: (self.cutoff.is_some() || self.smooth)
+                    .then(|| cutoff_hz(THESIS_HILBERT_HZ)),
+            },
         }
     }
 
@@ -189,10 +191,7 @@ impl MethodArgs {
             ("rms", plain(MethodName::Rms)),
             ("savgol", plain(MethodName::Savgol)),
             ("hilbert", plain(MethodName::Hilbert)),
-            (
-                "hilbert-thesis",
-                Self { cutoff: Some(THESIS_HILBERT_HZ), ..plain(MethodName::Hilbert) },
-            ),
+            ("hilbert-thesis", Self { smooth: true, ..plain(MethodName::Hilbert) }),
         ]
     }
 }

@@ -2,8 +2,14 @@
 
 mod files;
 mod method;
+mod numbers;
+mod output;
+mod reading;
 mod settings;
 
-pub use files::{AudioOutput, Files, extension, format_of};
+pub use files::{Files, extension, format_of, require_json};
 pub use method::{CircleArgs, MethodArgs};
+pub use numbers::{HZ, number, whole};
+pub use output::{AudioOutput, CurveOutput, Form};
+pub use reading::Reading;
 pub use settings::SettingsArgs;

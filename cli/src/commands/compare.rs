@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use clap::ValueEnum;
 use serde::Serialize;
 use trundle_dsp::analysis::{Measures, normalised};
-use trundle_files::{AudioReader, Output, input_name, printable};
+use trundle_files::{AudioReader, Output, ReadOptions, input_name, printable};
 
-use crate::args::{MethodArgs, format_of};
+use crate::args::{MethodArgs, Reading, format_of};
 use crate::batch::{self, Sources};
 use crate::report::Report;
 
@@ -29,6 +29,8 @@ pub struct Args {
     /// Format of the result [default: by extension, or table]
     #[arg(long)]
     format: Option<Format>,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -53,11 +55,12 @@ struct Row {
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
     let format = format_of(args.format, Some(&args.output))?;
-    let inputs = batch::find(&args.inputs, trundle_files::MEDIA_EXTENSIONS, None, report);
+    let options = args.reading.options();
+    let inputs = batch::find(&args.inputs, Some(&options), None, report);
     Sources::new(inputs.iter().map(|input| input.path.as_path())).spare(&args.output)?;
     // One at a time, or the times would measure the crowding.
     let measured = inputs.iter().filter_map(|input| {
-        measure(&input.path, report).map_err(|error| report.error(&error)).ok()
+        measure(&input.path, &options, report).map_err(|error| report.error(&error)).ok()
     });
     let files: Vec<Vec<Row>> = measured.collect();
     if files.is_empty() {
@@ -73,8 +76,8 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
     Output::write_whole(&args.output, text.as_bytes())
 }
 
-fn measure(path: &Path, report: &Report) -> Result<Vec<Row>> {
-    let (mut audio, _spinner) = report.load(AudioReader::open(path)?)?;
+fn measure(path: &Path, options: &ReadOptions, report: &Report) -> Result<Vec<Row>> {
+    let (mut audio, _spinner) = report.load(&mut AudioReader::open_with(path, options)?)?;
     audio.channels.iter_mut().for_each(|wave| *wave = normalised(wave));
     let row = |(method, args): (&'static str, MethodArgs)| {
         let (mut seconds, mut measures) = (0.0, Vec::new());
@@ -83,7 +86,7 @@ fn measure(path: &Path, report: &Report) -> Result<Vec<Row>> {
             for _ in 0..TIMINGS {
                 let started = Instant::now();
                 envelope = args
-                    .method(audio.sample_rate)
+                    .method(audio.sample_rate.into())
                     .envelope(wave, audio.sample_rate as f32)
                     .with_context(|| input_name(path))?;
                 quickest = quickest.min(started.elapsed().as_secs_f64());

@@ -2,15 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use trundle_dsp::{Engine, Id, KeyInput, KeySource, Layout, Mode, Settings};
-use trundle_files::{AudioReader, Block, Preset, is_standard_stream, printable};
+use anyhow::{Context, Result, ensure};
+use trundle_dsp::{
+    Engine, Id, KeyInput, KeySource, Layout, Mode, Observer, SAMPLE_RATES, ScopeFrame, Settings,
+};
+use trundle_files::{
+    AudioReader, Block, Curve, Preset, ReadOptions, is_standard_stream, printable,
+};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
-use crate::args::{AudioOutput, Files, SettingsArgs};
+use crate::args::{AudioOutput, CurveOutput, Files, Reading, SettingsArgs, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
-use crate::stream::Stream;
+use crate::stream::{Stream, require_room};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,14 +23,24 @@ pub struct Args {
     /// The key, of any rate, channel count and length
     #[arg(short, long, value_name = "KEY")]
     sidechain: Option<PathBuf>,
+    /// Which audio track of the key, from 1 [default: its own default]
+    #[arg(long, value_name = "N", value_parser = whole(1..=999), requires = "sidechain", help_heading = "Input")]
+    key_track: Option<usize>,
+    /// Write the gain and not the sound. A MIDI result is always that
+    #[arg(long, help_heading = "Automation")]
+    gain_curve: bool,
     /// A preset file, or a name from `trundle presets`; flags override it
     #[arg(long, value_name = "PRESET")]
     preset: Option<PathBuf>,
     #[command(flatten)]
     encoding: AudioOutput,
     /// Frames processed at a time; the result is the same for any
-    #[arg(long, value_name = "N", default_value_t = BLOCK_FRAMES, value_parser = clap::value_parser!(u32).range(1..=LARGEST_BLOCK))]
-    block: u32,
+    #[arg(long, value_name = "N", default_value_t = BLOCK_FRAMES, value_parser = whole(1..=LARGEST_BLOCK))]
+    block: usize,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    curve: CurveOutput,
     /// Finish all of the attack before the key's onset, however long it is
     #[arg(long, help_heading = "Sound")]
     fade_ahead: bool,
@@ -74,17 +88,37 @@ pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()
     // the filters, since it is not linear.
     let heard_channels = if settings.key_source == KeySource::Louder { usize::MAX } else { 2 };
 
-    let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
+    let top_db = if settings.uses(Id::MaxBoost) { settings.max_boost_db } else { 0.0 };
+    let wants_gain = args.gain_curve || args.encoding.is_midi(&args.files)?;
+    let form = args.encoding.resolve(
+        &args.files,
+        wants_gain.then_some(Curve::Gain { top_db }),
+        &args.curve,
+    )?;
+    let (options, mut key_options) = (args.reading.options(), ReadOptions::default());
+    key_options.track = args.key_track;
     let also_reads: Vec<&Path> =
         args.sidechain.iter().chain(&args.preset).map(PathBuf::as_path).collect();
-    let batch = Batch { also_reads: &also_reads, ..Batch::new(&args.files, output_extension) };
+    let batch = Batch {
+        also_reads: &also_reads,
+        ..Batch::new(&args.files, Some(&options), form.extension())
+    };
     batch.run(report, |input, output| {
-        let main = AudioReader::open(input)?;
-        let mut key = key
-            .map(|key| {
-                AudioReader::open(key)?.first_channels(heard_channels).at_rate(main.sample_rate())
-            })
-            .transpose()?;
+        let main = AudioReader::open_with(input, &options)?;
+        let sample_rate = main.sample_rate();
+        ensure!(
+            SAMPLE_RATES.contains(&(sample_rate as f32)),
+            "{}: {}",
+            main.name(),
+            trundle_dsp::Error::SampleRate(sample_rate as f32)
+        );
+        require_room(&main, sample_rate)?;
+        let open_key = |path: &Path| {
+            let key = AudioReader::open_with(path, &key_options)?.first_channels(heard_channels);
+            require_room(&key, sample_rate.max(key.sample_rate()))?;
+            key.at_rate(sample_rate)
+        };
+        let mut key = key.map(open_key).transpose()?;
         let mut layout =
             Layout::new(main.channels(), key.as_ref().map_or(0, AudioReader::channels));
         layout.fades_ahead = args.fade_ahead;
@@ -92,8 +126,12 @@ pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()
         let mut engine = engine.with_context(|| main.name().to_owned())?;
         let stream = Stream {
             output,
-            encoding,
-            block_frames: args.block as usize,
+            form,
+            channels: if wants_gain { 1 } else { layout.channels },
+            block_frames: Stream::block_frames(
+                args.block,
+                layout.channels.max(layout.key_channels),
+            ),
             latency_frames: engine.latency_samples(),
         };
         let mut key_block = Block::new();
@@ -102,15 +140,32 @@ pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()
                 key.read(block[0].len(), &mut key_block)?;
             }
             let sidechain: Vec<&[f32]> = key_block.iter().map(Vec::as_slice).collect();
-            engine.process(
-                &mut block.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-                &sidechain,
+            let (mut main, mut gains): (Vec<&mut [f32]>, _) = (
+                block.iter_mut().map(Vec::as_mut_slice).collect(),
+                Gains(wants_gain.then(Vec::new)),
             );
+            engine.process_with(&mut main, &sidechain, &mut gains);
+            if let Some(gains) = gains.0 {
+                *block = vec![gains.into_iter().map(|gain| settings.heard_gain(gain)).collect()];
+            }
             Ok(())
         })?;
         report.warn(key.iter().flat_map(AudioReader::warnings));
         Ok(())
     })
+}
+
+/// Collects the engine's gain, if it is wanted.
+struct Gains(Option<Vec<f32>>);
+
+impl Observer for Gains {
+    fn wants_scope(&self) -> bool {
+        self.0.is_some()
+    }
+
+    fn scope(&mut self, _position: i64, frames: &[ScopeFrame]) {
+        self.0.iter_mut().for_each(|gains| gains.extend(frames.iter().map(|frame| frame.gain)));
+    }
 }
 
 /// A file if there is one, or else the factory preset of that name, however it is punctuated.

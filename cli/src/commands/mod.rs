@@ -8,5 +8,5 @@ pub mod plot;
 pub mod points;
 
 /// Frames per block when `--block` is not given, and the most that it may ask for.
-const BLOCK_FRAMES: u32 = 4096;
-const LARGEST_BLOCK: i64 = 1 << 20;
+const BLOCK_FRAMES: usize = 4096;
+const LARGEST_BLOCK: usize = 1 << 20;

@@ -1,12 +1,14 @@
 //! `model` and `resynth`.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use trundle_dsp::Error;
 use trundle_dsp::analysis::{Cycles, Model, Orders, signal_to_error_db};
 use trundle_files::{AudioReader, AudioWriter, Block, ModelFile, input_name, is_standard_stream};
 
 use super::BLOCK_FRAMES;
-use crate::args::{AudioOutput, CircleArgs, Files};
+use crate::args::{
+    AudioOutput, CircleArgs, CurveOutput, Files, Form, Reading, require_json, whole,
+};
 use crate::batch::Batch;
 use crate::report::Report;
 
@@ -16,13 +18,15 @@ pub struct FitArgs {
     #[command(flatten)]
     files: Files,
     /// Order of the envelope's polynomial [default: the lowest that fits, up to 64]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=Orders::HIGHEST as i64))]
-    envelope_order: Option<u16>,
+    #[arg(long, value_name = "N", value_parser = whole(0..=Orders::HIGHEST))]
+    envelope_order: Option<usize>,
     /// Order of the cycle's polynomial [default: the lowest that fits, up to 384]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=Orders::HIGHEST as i64))]
-    cycle_order: Option<u16>,
+    #[arg(long, value_name = "N", value_parser = whole(2..=Orders::HIGHEST))]
+    cycle_order: Option<usize>,
     #[command(flatten)]
     circle: CircleArgs,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 #[derive(clap::Args)]
@@ -35,15 +39,14 @@ pub struct ResynthArgs {
 
 pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
     args.circle.check()?;
-    let orders = Orders {
-        envelope: args.envelope_order.map(usize::from),
-        cycle: args.cycle_order.map(usize::from),
-    };
-    let batch = Batch::new(&args.files, "json");
+    let orders = Orders { envelope: args.envelope_order, cycle: args.cycle_order };
+    require_json(&args.files)?;
+    let options = args.reading.options();
+    let batch = Batch::new(&args.files, Some(&options), "json");
     batch.run(report, |input, output| {
-        let (name, (audio, spinner)) = (input_name(input), report.load(AudioReader::open(input)?)?);
+        let (name, (audio, spinner)) = (input_name(input), report.load(&mut AudioReader::open_with(input, &options)?)?);
         let models = audio.channels.iter().map(|wave| {
-            let cycles = Cycles::find(wave, audio.sample_rate as f32, &args.circle.frontiers(wave, audio.sample_rate)?);
+            let cycles = Cycles::find(wave, audio.sample_rate as f32, &args.circle.frontiers(wave, audio.sample_rate.into())?);
             Ok(cycles.map(|cycles| Model::fit(wave, &cycles, orders)).transpose()?)
         });
         let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_>>()?);
@@ -72,16 +75,17 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
 }
 
 pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
-    let (encoding, output_extension) = args.encoding.resolve(&args.files)?;
-    let batch = Batch { input_extensions: &["json"], ..Batch::new(&args.files, output_extension) };
+    let form = args.encoding.resolve(&args.files, None, &CurveOutput::default())?;
+    let Form::Samples(encoding) = form else { bail!("sound cannot be written as a curve") };
+    let batch = Batch::new(&args.files, None, form.extension());
     batch.run(report, |input, output| {
         let file = ModelFile::load(input)?;
         let frames = Some(file.frames as u64);
         let mut writer =
             AudioWriter::create(output, encoding, file.sample_rate, file.channels.len(), frames)?;
         let bar = report.bar(&input_name(input), frames);
-        for start in (0..file.frames).step_by(BLOCK_FRAMES as usize) {
-            let count = (file.frames - start).min(BLOCK_FRAMES as usize);
+        for start in (0..file.frames).step_by(BLOCK_FRAMES) {
+            let count = (file.frames - start).min(BLOCK_FRAMES);
             writer.write(&render(&file, start..start + count), 0..count)?;
             bar.inc(count as u64);
         }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use trundle_dsp::analysis::{Cycles, Frontier, carrier, spectrum};
-use trundle_dsp::{Error, gain_to_db, peak};
+use trundle_dsp::{Error, Unit, gain_to_db, peak};
 use trundle_files::chart::{self, GREY, INK, PALETTE, Panel, Picture, Series, Style};
-use trundle_files::{AudioReader, input_name};
+use trundle_files::{AudioReader, MOST_CHANNELS, input_name};
 
-use crate::args::{Files, MethodArgs, format_of};
+use crate::args::{Files, MethodArgs, Reading, format_of, number, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
 
@@ -33,17 +33,19 @@ pub struct Args {
     #[arg(long, value_name = "MS", value_parser = seconds)]
     to: Option<f64>,
     /// Which channel, from 1
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    channel: u16,
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = whole(1..=MOST_CHANNELS))]
+    channel: usize,
     /// Format of the picture [default: by extension, or png]
     #[arg(long)]
     format: Option<Format>,
     /// Width in pixels
-    #[arg(long, value_name = "N", default_value_t = 1400, value_parser = clap::value_parser!(u32).range(600..=8000))]
-    width: u32,
+    #[arg(long, value_name = "N", default_value_t = 1400, value_parser = whole(600..=8000))]
+    width: usize,
     /// Height in pixels [default: to suit the kind]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(400..=8000))]
-    height: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = whole(400..=8000))]
+    height: Option<usize>,
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     method: MethodArgs,
 }
@@ -68,14 +70,8 @@ enum Format {
     Svg,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    let (number, scale) = match text.strip_suffix("ms") {
-        Some(number) => (number, 1e-3),
-        None => text.strip_suffix('s').map_or((text, 1e-3), |number| (number, 1.0)),
-    };
-    let value =
-        number.trim().parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0);
-    value.map(|value| value * scale).ok_or("it must be a time such as 250 or 1.5s")
+fn seconds(text: &str) -> Result<f64, String> {
+    number(Unit::Ms, 0.0..=1e12)(text).map(|ms| ms / 1000.0)
 }
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
@@ -85,19 +81,19 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         Format::Png => (Picture::Png, "png"),
         Format::Svg => (Picture::Svg, "svg"),
     };
-    let batch = Batch::new(&args.files, output_extension);
+    let options = args.reading.options();
+    let batch = Batch::new(&args.files, Some(&options), output_extension);
     batch.run(report, |input, output| {
-        let (name, (audio, _spinner)) =
-            (input_name(input), report.load(AudioReader::open(input)?)?);
-        let wave = audio.channels.get(usize::from(args.channel) - 1);
+        let (name, mut reader) = (input_name(input), AudioReader::open_with(input, &options)?);
+        let ((audio, _spinner), sample_rate) =
+            (report.load(&mut reader)?, reader.exact_sample_rate());
+        let wave = audio.channels.get(args.channel - 1);
         let wave = wave.with_context(|| {
             format!("{name}: it has no channel {}, only {}", args.channel, audio.channels.len())
         })?;
-        let frame = |seconds: f64| {
-            ((seconds * f64::from(audio.sample_rate)).round() as usize).min(wave.len())
-        };
+        let frame = |seconds: f64| ((seconds * sample_rate).round() as usize).min(wave.len());
         let range = frame(args.from)..args.to.map_or(wave.len(), frame);
-        let length = wave.len() as f64 / f64::from(audio.sample_rate);
+        let length = wave.len() as f64 / sample_rate;
         ensure!(
             range.len() >= 2,
             "{name}: there is nothing to draw in that time range; it is {length:.3} s long"
@@ -107,8 +103,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         if audio.channels.len() > 1 {
             title += &format!(", channel {}", args.channel);
         }
-        let view =
-            View { title, wave, sample_rate: audio.sample_rate, range, method: &args.method };
+        let view = View { title, wave, sample_rate, range, method: &args.method };
         let (panels, columns, height) = match args.kind {
             Kind::Frontiers => (view.frontiers(), 1, 560),
             Kind::Methods => (view.methods(), 3, 900),
@@ -119,7 +114,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         chart::save(
             output,
             picture,
-            (args.width, args.height.unwrap_or(height)),
+            (args.width as u32, args.height.unwrap_or(height) as u32),
             columns,
             &panels.context(name)?,
         )
@@ -130,14 +125,14 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
 struct View<'a> {
     title: String,
     wave: &'a [f32],
-    sample_rate: u32,
+    sample_rate: f64,
     range: Range<usize>,
     method: &'a MethodArgs,
 }
 
 impl View<'_> {
     fn seconds(&self, index: usize) -> f64 {
-        index as f64 / f64::from(self.sample_rate)
+        index as f64 / self.sample_rate
     }
 
     fn envelope(&self, method: &MethodArgs) -> Result<Vec<f32>> {
@@ -231,7 +226,7 @@ impl View<'_> {
         });
         let content = of_wave.iter().rposition(|&db| db > -SPECTRUM_CONTENT_DB).unwrap_or(0);
         let bins = (content * 5 / 4 + 2).min(of_wave.len());
-        let hz = |bin: usize| bin as f64 * f64::from(self.sample_rate) / self.range.len() as f64;
+        let hz = |bin: usize| bin as f64 * self.sample_rate / self.range.len() as f64;
         let panel = |title: String, label: &str, colour: chart::Colour, levels: &[f32]| Panel {
             title,
             x_label: "Frequency (Hz)",

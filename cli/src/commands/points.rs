@@ -6,7 +6,7 @@ use trundle_dsp::Side;
 use trundle_dsp::analysis::{Cycles, Frontiers};
 use trundle_files::{AudioReader, Output, input_name};
 
-use crate::args::{CircleArgs, Files};
+use crate::args::{CircleArgs, Files, Reading, require_json};
 use crate::batch::Batch;
 use crate::report::Report;
 
@@ -17,11 +17,14 @@ pub struct Args {
     files: Files,
     #[command(flatten)]
     circle: CircleArgs,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 #[derive(Serialize)]
 struct Document<Channel> {
-    sample_rate: u32,
+    /// Whole, unless a table has another.
+    sample_rate: serde_json::Value,
     channels: Vec<Channel>,
 }
 
@@ -67,20 +70,25 @@ fn run<Channel: Serialize>(
     describe: impl Fn(&[f32], f32, Frontiers, &str) -> Channel + Sync,
 ) -> Result<()> {
     args.circle.check()?;
-    let batch = Batch { prints: true, ..Batch::new(&args.files, "json") };
+    require_json(&args.files)?;
+    let options = args.reading.options();
+    let batch = Batch { prints: true, ..Batch::new(&args.files, Some(&options), "json") };
     batch.run(report, |input, output| {
-        let (audio, spinner) = report.load(AudioReader::open(input)?)?;
+        let mut reader = AudioReader::open_with(input, &options)?;
+        let ((audio, spinner), rate) = (report.load(&mut reader)?, reader.exact_sample_rate());
         let channels = audio.channels.iter().zip(1..).map(|(wave, channel)| {
-            let frontiers = args.circle.frontiers(wave, audio.sample_rate)?;
+            let frontiers = args.circle.frontiers(wave, rate)?;
             Ok(describe(
                 wave,
-                audio.sample_rate as f32,
+                rate as f32,
                 frontiers,
                 &format!("{}: channel {channel}", input_name(input)),
             ))
         });
-        let document =
-            Document { sample_rate: audio.sample_rate, channels: channels.collect::<Result<_>>()? };
+        let document = Document {
+            sample_rate: if rate.fract() == 0.0 { audio.sample_rate.into() } else { rate.into() },
+            channels: channels.collect::<Result<_>>()?,
+        };
         drop(spinner);
         Output::write_whole(output, (serde_json::to_string(&document)? + "\n").as_bytes())
     })

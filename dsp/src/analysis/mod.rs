@@ -28,9 +28,36 @@ mod polynomial;
 
 use std::borrow::Cow;
 
+use crate::SAMPLE_RATES;
+
 pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
 pub use fourier::spectrum;
+
+/// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`
+/// itself within [`SAMPLE_RATES`]. A slower signal, such as an ECG, is treated as if it ran at 6 kHz,
+/// so that the circle suits periods of 9 to 240 samples, and a faster one as if at 48 kHz.
+pub fn working_rate(sample_rate: f32) -> f32 {
+    if (1.0..*SAMPLE_RATES.start()).contains(&sample_rate) {
+        6000.0
+    } else if sample_rate > *SAMPLE_RATES.end() && sample_rate.is_finite() {
+        48_000.0
+    } else {
+        sample_rate
+    }
+}
+
+/// `wave` at a level that the detector is made for, and what it has been multiplied by to get there.
+/// Measurements come in any unit, and may be far smaller or larger than sound.
+fn in_range(wave: &[f32]) -> (Cow<'_, [f32]>, f32) {
+    let wave = finite(wave);
+    let peak = crate::peak(&wave);
+    if !peak.is_normal() || (1e-6..=1e6).contains(&peak) {
+        return (wave, 1.0);
+    }
+    let factor = (-peak.log2().round().min(126.0)).exp2();
+    (wave.iter().map(|sample| sample * factor).collect(), factor)
+}
 
 /// `wave` with silence in place of NaN and infinity. It is copied only if it has any.
 fn finite(wave: &[f32]) -> Cow<'_, [f32]> {

@@ -36,14 +36,25 @@ impl Unit {
     }
 
     /// What may follow a typed number, and the factor that it stands for. The plain unit is last.
-    fn suffixes(self) -> &'static [(&'static str, f32)] {
+    fn suffixes(self) -> &'static [(&'static str, f64)] {
         match self {
             Self::Db => &[("dBFS", 1.0), ("dB", 1.0)],
             Self::Ms => &[("s", 1000.0), ("ms", 1.0)],
             Self::Percent => &[("%", 1.0)],
             Self::Ratio => &[(":1", 1.0)],
-            Self::Hz(_) => &[("k", 1000.0), ("kHz", 1000.0), ("Hz", 1.0)],
+            Self::Hz(_) => &[("Hz", 1.0)],
         }
+    }
+
+    /// Reads a number as people type it: with or without this unit, with a decimal point or comma, and
+    /// with `k` for a thousand.
+    pub fn read(self, text: &str) -> Option<f64> {
+        let text = plain(text);
+        number(&text).or_else(|| {
+            self.suffixes().iter().find_map(|(suffix, factor)| {
+                Some(number(text.strip_suffix(&plain(suffix))?)? * factor)
+            })
+        })
     }
 
     /// The unit as it is written after a number.
@@ -179,18 +190,15 @@ impl Parameter {
     }
 
     fn read(&self, text: &str) -> Option<f32> {
-        let plain = |text: &str| {
-            text.to_lowercase().replace(char::is_whitespace, "").replace('\u{2212}', "-")
-        };
         let text = plain(text);
         match self.kind {
             Kind::Number { unit: Unit::Hz(off), .. } if text == "off" => Some(off),
-            Kind::Number { unit, .. } => number(&text).or_else(|| {
-                unit.suffixes().iter().find_map(|(suffix, factor)| {
-                    Some(number(text.strip_suffix(&plain(suffix))?)? * factor)
-                })
-            }),
-            Kind::Integer(..) => number(&text).filter(|value| value.fract() == 0.0),
+            Kind::Number { unit, .. } => {
+                unit.read(&text).map(|value| value as f32).filter(|value| value.is_finite())
+            }
+            Kind::Integer(..) => {
+                number(&text).filter(|value| value.fract() == 0.0).map(|value| value as f32)
+            }
             Kind::Choice(choices) => choices
                 .iter()
                 .position(|choice| text == choice.id || text == plain(choice.label))
@@ -204,10 +212,17 @@ impl Parameter {
     }
 }
 
+fn plain(text: &str) -> String {
+    text.to_lowercase().replace(char::is_whitespace, "").replace('\u{2212}', "-")
+}
+
 /// A finite number. "1,500" is refused: it is 1.5 to some people and 1500 to others.
-fn number(text: &str) -> Option<f32> {
-    if text.split_once(',').is_some_and(|(_, digits)| digits.len() == 3) {
+fn number(text: &str) -> Option<f64> {
+    let (text, factor) = text.strip_suffix('k').map_or((text, 1.0), |text| (text, 1000.0));
+    if text.split_once(',').is_some_and(|(whole, digits)| {
+        digits.len() == 3 && !whole.trim_start_matches(['-', '0']).is_empty()
+    }) {
         return None;
     }
-    text.replace(',', ".").parse().ok().filter(|value: &f32| value.is_finite())
+    Some(text.replace(',', ".").parse::<f64>().ok()? * factor).filter(|value| value.is_finite())
 }

@@ -1,14 +1,14 @@
 //! Opens any input, and hands out its audio in blocks of the caller's size.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
 use super::resample::Resampled;
-use super::{Decoder, Format, Opened, codec, pcm};
-use crate::{Block, input_name, is_standard_stream};
+use super::{Decoder, Format, Opened, ReadOptions, route};
+use crate::{Block, Provenance, input_name, is_standard_stream};
 
 /// A whole recording.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,6 +35,9 @@ pub struct AudioReader {
     name: String,
     format: Format,
     decoder: Box<dyn Decoder>,
+    provenance: Provenance,
+    remarks: Vec<String>,
+    is_table: bool,
     /// Decoded frames; those before `taken` have been handed out.
     buffer: Block,
     taken: usize,
@@ -46,33 +49,42 @@ pub struct AudioReader {
 impl AudioReader {
     /// Opens a file, a pipe, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with(path, &ReadOptions::default())
+    }
+
+    /// The same, with a choice of track or column.
+    pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Self> {
         let name = input_name(path);
         if is_standard_stream(path) {
-            return Self::from_stream(&name, io::stdin());
+            return Self::new(&name, route::open_stream(io::stdin(), options));
         }
         let file = File::open(path).with_context(|| name.clone())?;
         let metadata = file.metadata().with_context(|| name.clone())?;
         ensure!(!metadata.is_dir(), "{name}: it is a folder, not an audio file");
         if metadata.is_file() {
-            Self::new(&name, open_file(file))
+            Self::new(&name, route::open_file(path, file, options, None))
         } else {
-            Self::from_stream(&name, file)
+            Self::new(&name, route::open_stream(file, options))
         }
     }
 
-    /// Reads a stream that cannot seek. Uncompressed audio is decoded as it comes; other formats may need their end
-    /// first, and go through a temporary file.
+    /// Reads a stream that cannot seek. Uncompressed audio is decoded as it comes; other formats may
+    /// need their end first, and go through a temporary file.
     pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
-        Self::new(name, open_stream(stream))
+        Self::new(name, route::open_stream(stream, &ReadOptions::default()))
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
-        let (format, decoder) = opened.with_context(|| name.to_owned())?;
+        let Opened { format, decoder, provenance, remarks, is_table } =
+            opened.with_context(|| name.to_owned())?;
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
             name: name.to_owned(),
             format,
             decoder,
+            provenance,
+            remarks,
+            is_table,
             buffer,
             taken: 0,
             has_ended: false,
@@ -95,10 +107,15 @@ impl AudioReader {
 
     /// The same audio at another rate, still in time. Call it before reading.
     pub fn at_rate(mut self, sample_rate: u32) -> Result<Self> {
-        if sample_rate != self.format.sample_rate {
+        if f64::from(sample_rate) != self.format.sample_rate {
             let resampled = Resampled::new(self.decoder, self.format, sample_rate);
             self.decoder = Box::new(resampled.with_context(|| self.name.clone())?);
-            self.format = Format { sample_rate, frames: None, is_exact: false, ..self.format };
+            self.format = Format {
+                sample_rate: sample_rate.into(),
+                frames: None,
+                is_exact: false,
+                ..self.format
+            };
         }
         Ok(self)
     }
@@ -110,7 +127,22 @@ impl AudioReader {
 
     /// In Hz.
     pub fn sample_rate(&self) -> u32 {
+        self.format.sample_rate.round() as u32
+    }
+
+    /// The same, which in a table need not be a whole number.
+    pub fn exact_sample_rate(&self) -> f64 {
         self.format.sample_rate
+    }
+
+    /// Whether it is a column of numbers in a text file.
+    pub fn is_table(&self) -> bool {
+        self.is_table
+    }
+
+    /// What a result needs to take this recording's place.
+    pub fn provenance(&self) -> &Provenance {
+        &self.provenance
     }
 
     /// From 1 to [`MOST_CHANNELS`](crate::MOST_CHANNELS).
@@ -153,19 +185,20 @@ impl AudioReader {
             out.clear();
             out.extend(samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }));
         }
-        (self.taken, self.frames_read) = (self.taken + count, self.frames_read + count as u64);
+        self.taken += count;
+        self.frames_read += count as u64;
         Ok(count)
     }
 
     /// Reads the rest, if it is at most `most_samples` over all channels.
     pub fn read_all(&mut self, most_samples: usize) -> Result<Audio> {
         let most_frames = (most_samples / self.format.channels) as u64;
-        let minutes = most_frames / u64::from(self.format.sample_rate) / 60;
+        let minutes = most_frames / u64::from(self.sample_rate()) / 60;
         let too_long = format!(
             "{}: it is too long to hold in memory; the limit for its format is {minutes} minutes",
             self.name
         );
-        ensure!(self.exact_frames().unwrap_or(0) <= most_frames, too_long);
+        ensure!(self.claimed_frames().unwrap_or(0) <= most_frames, too_long);
         let (mut channels, mut block) = (vec![Vec::new(); self.format.channels], Block::new());
         while self.read(4096, &mut block)? > 0 {
             ensure!(self.frames_read <= most_frames, too_long);
@@ -174,21 +207,26 @@ impl AudioReader {
                 .zip(&block)
                 .for_each(|(channel, samples)| channel.extend_from_slice(samples));
         }
-        Ok(Audio { sample_rate: self.format.sample_rate, channels })
+        Ok(Audio { sample_rate: self.sample_rate(), channels })
     }
 
     /// What was wrong with the audio read so far, a line each.
     pub fn warnings(&self) -> Vec<String> {
-        let seconds = self.frames_read as f64 / f64::from(self.format.sample_rate);
+        let seconds = self.frames_read as f64 / self.format.sample_rate;
         let damage = self
             .decoder
             .damage()
             .map(|damage| format!("{damage}; using the {seconds:.3} s that could be read"));
         let broken = (self.broken_samples > 0).then(|| {
-            format!("{} NaN or infinite samples were taken as silence", self.broken_samples)
+            format!(
+                "{} missing, NaN or infinite samples were taken as silence",
+                self.broken_samples
+            )
         });
-        damage
-            .into_iter()
+        self.remarks
+            .iter()
+            .cloned()
+            .chain(damage)
             .chain(broken)
             .map(|warning| format!("{}: {warning}", self.name))
             .collect()
@@ -214,37 +252,4 @@ impl Decoder for FirstChannels {
     fn damage(&self) -> Option<String> {
         self.source.damage()
     }
-}
-
-fn open_file(mut file: File) -> Result<Opened> {
-    let length = file.metadata()?.len();
-    ensure!(length > 0, "it is empty");
-    file.rewind()?;
-    pcm::open(file.try_clone()?, Some(length))?.map_or_else(|| codec::open(file), Ok)
-}
-
-fn open_stream(mut stream: impl Read + Send + 'static) -> Result<Opened> {
-    /// Enough to tell whether the audio is compressed.
-    const START_BYTES: u64 = 4096;
-    /// Room for a tag with cover art before the audio.
-    const PROBED_BYTES: u64 = 32 << 20;
-    const MOST_SPOOLED_BYTES: u64 = 16 << 30;
-
-    let mut start = Vec::new();
-    (&mut stream).take(START_BYTES).read_to_end(&mut start)?;
-    let is_compressed = matches!(pcm::open(Cursor::new(start.clone()), None), Ok(None));
-    let mut stream = Cursor::new(start).chain(stream);
-    if !is_compressed {
-        return pcm::open(stream, None)?
-            .context("this kind of compressed audio can be read from a file, but not from a pipe");
-    }
-    let mut spool = tempfile::tempfile().context("cannot make a temporary file")?;
-    if io::copy(&mut (&mut stream).take(PROBED_BYTES), &mut spool)? == PROBED_BYTES {
-        // An endless stream of something else is stopped before it fills the disk.
-        codec::recognise(&spool)?;
-        spool.seek(io::SeekFrom::End(0))?;
-        let rest = io::copy(&mut stream.take(MOST_SPOOLED_BYTES), &mut spool)?;
-        ensure!(rest < MOST_SPOOLED_BYTES, "a pipe may carry at most 16 GB of compressed audio");
-    }
-    open_file(spool)
 }

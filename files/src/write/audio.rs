@@ -1,14 +1,14 @@
 //! Encodes samples as they come.
 
-use std::io::Write as _;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 
 use super::Output;
+use super::rows::{Rows, channel_headings, write_row};
 use super::wav::{self, Description};
-use crate::{Audio, Block};
+use crate::{Audio, Block, Provenance};
 
 /// How samples are written.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,7 +19,8 @@ pub enum Encoding {
     Int24,
     /// 16-bit WAV, rounded without dither.
     Int16,
-    /// A time in seconds and a column to a channel. Each row is the frame nearest to its time.
+    /// A time in seconds and a column to a channel. Each row has the sample that is furthest from zero
+    /// between its time and the next row's.
     Csv {
         /// At most the sample rate, which is the default.
         rows_per_second: Option<f64>,
@@ -32,7 +33,8 @@ pub struct AudioWriter {
     encoding: Encoding,
     description: Description,
     frames: u64,
-    rows: u64,
+    /// For CSV.
+    rows: Option<Rows>,
     clipped_samples: u64,
     peak: f32,
     bytes: Vec<u8>,
@@ -47,33 +49,51 @@ impl AudioWriter {
         channels: usize,
         frames: Option<u64>,
     ) -> Result<Self> {
+        Self::create_like(
+            path,
+            encoding,
+            (sample_rate.into(), channels),
+            frames,
+            &Provenance::default(),
+        )
+    }
+
+    /// The same for a result that is to take another recording's place. WAV rounds the rate.
+    pub fn create_like(
+        path: &Path,
+        encoding: Encoding,
+        (sample_rate, channels): (f64, usize),
+        frames: Option<u64>,
+        provenance: &Provenance,
+    ) -> Result<Self> {
         let mut output = Output::create(path)?;
         let sample_bytes = match encoding {
             Encoding::Int16 => 2,
             Encoding::Int24 => 3,
             Encoding::Float | Encoding::Csv { .. } => 4,
         };
-        let description = Description { sample_rate, channels, sample_bytes };
+        let description = Description {
+            sample_rate: sample_rate.round() as u32,
+            channels,
+            sample_bytes,
+            provenance: provenance.clone(),
+        };
+        let mut rows = None;
         if let Encoding::Csv { rows_per_second } = encoding {
-            let is_possible =
-                rows_per_second.is_none_or(|rate| rate > 0.0 && rate <= sample_rate.into());
-            ensure!(
-                is_possible,
-                "{}: the rate of its rows must be above 0 and at most the audio's {sample_rate} Hz",
-                output.name()
+            rows = Some(
+                Rows::new(sample_rate, rows_per_second)
+                    .with_context(|| output.name().to_owned())?,
             );
-            let columns: String =
-                (1..=channels).map(|channel| format!(",channel_{channel}")).collect();
-            output.write(format!("time_s{columns}\n").as_bytes())?;
+            output.write(channel_headings(channels).as_bytes())?;
         } else {
-            output.write(&wav::header(description, frames))?;
+            output.write(&wav::header(&description, frames))?;
         }
         Ok(Self {
             output,
             encoding,
             description,
             frames: 0,
-            rows: 0,
+            rows,
             clipped_samples: 0,
             peak: 0.0,
             bytes: Vec::new(),
@@ -102,9 +122,12 @@ impl AudioWriter {
             Encoding::Float => self.interleave(block, frames.clone(), f32::to_le_bytes),
             Encoding::Int24 => self.quantise::<3>(block, frames.clone()),
             Encoding::Int16 => self.quantise::<2>(block, frames.clone()),
-            Encoding::Csv { rows_per_second } => {
-                self.tabulate(block, frames.clone(), rows_per_second)?
-            }
+            Encoding::Csv { .. } => {}
+        }
+        if let Some(rows) = &mut self.rows {
+            rows.push(block, frames.clone(), |seconds, values| {
+                write_row(&mut self.bytes, seconds, values)
+            });
         }
         self.frames += frames.len() as u64;
         self.output.write(&self.bytes)
@@ -112,13 +135,17 @@ impl AudioWriter {
 
     /// Completes the file. Returns a warning if it clipped.
     pub fn finish(mut self) -> Result<Option<String>> {
-        if !matches!(self.encoding, Encoding::Csv { .. }) {
+        if let Some(rows) = &mut self.rows {
+            self.bytes.clear();
+            rows.finish(|seconds, values| write_row(&mut self.bytes, seconds, values));
+            self.output.write(&self.bytes)?;
+        } else {
             if self.frames * (self.description.channels * self.description.sample_bytes) as u64 % 2
                 == 1
             {
                 self.output.write(&[0])?;
             }
-            self.output.rewrite_start(&wav::header(self.description, Some(self.frames)))?;
+            self.output.rewrite_start(&wav::header(&self.description, Some(self.frames)))?;
         }
         let warning = (self.clipped_samples > 0).then(|| {
             let (name, count, over_db) = (self.output.name(), self.clipped_samples, trundle_dsp::gain_to_db(self.peak));
@@ -154,27 +181,5 @@ impl AudioWriter {
                 .to_le_bytes();
             std::array::from_fn(|index| bytes[index])
         });
-    }
-
-    fn tabulate(
-        &mut self,
-        block: &Block,
-        frames: Range<usize>,
-        rows_per_second: Option<f64>,
-    ) -> Result<()> {
-        let sample_rate = f64::from(self.description.sample_rate);
-        loop {
-            let seconds = self.rows as f64 / rows_per_second.unwrap_or(sample_rate);
-            let offset = (seconds * sample_rate).round() as u64 - self.frames;
-            if offset >= frames.len() as u64 {
-                return Ok(());
-            }
-            write!(self.bytes, "{seconds:.7}")?;
-            for channel in block {
-                write!(self.bytes, ",{}", channel[frames.start + offset as usize])?;
-            }
-            self.bytes.push(b'\n');
-            self.rows += 1;
-        }
     }
 }

@@ -1,8 +1,17 @@
-//! Results out: `output` is where the bytes go, and `audio` encodes samples as WAV or CSV.
+//! Results out: `output` is where the bytes go, `audio` encodes samples as WAV or CSV, and `curve`
+//! writes an envelope or a gain as automation.
 
 mod audio;
+mod curve;
+mod midi;
 mod output;
+mod rows;
+mod temporary;
 mod wav;
 
 pub use audio::{AudioWriter, Encoding};
+pub use curve::{Curve, CurveFormat, CurveWriter};
+pub use midi::Controller;
 pub use output::Output;
+pub(crate) use temporary::Temporary;
+pub use temporary::remove_unfinished;

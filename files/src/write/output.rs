@@ -1,17 +1,17 @@
 //! A result that is written whole or not at all.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use tempfile::NamedTempFile;
 
+use super::Temporary;
 use crate::{is_standard_stream, printable};
 
 enum Sink {
     /// A file beside the target, which takes the target's place once it is complete.
-    Staged(NamedTempFile, PathBuf),
+    Staged(Temporary, PathBuf),
     /// Standard output, a pipe or a device: these cannot be replaced.
     Direct(Box<dyn Write + Send>),
 }
@@ -19,7 +19,7 @@ enum Sink {
 impl Sink {
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Self::Staged(file, _) => file.as_file_mut(),
+            Self::Staged(file, _) => file.file_mut(),
             Self::Direct(stream) => stream,
         }
     }
@@ -75,7 +75,9 @@ impl Output {
     /// Writes `bytes` over the start, unless the start has already gone down a pipe.
     pub(super) fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
         let rewritten = self.sink.flush().and_then(|()| match self.sink.get_mut() {
-            Sink::Staged(file, _) => file.rewind().and_then(|()| file.write_all(bytes)),
+            Sink::Staged(file, _) => {
+                file.file_mut().rewind().and_then(|()| file.file_mut().write_all(bytes))
+            }
             Sink::Direct(_) => Ok(()),
         });
         rewritten.map_err(|error| failure(&self.name, &error))
@@ -86,7 +88,7 @@ impl Output {
         let finished = self.sink.flush().and_then(|()| match self.sink.into_parts().0 {
             // Some file systems report a full disk only now.
             Sink::Staged(file, target) => {
-                file.as_file().sync_data().and_then(|()| Ok(file.persist(target).map(drop)?))
+                file.file().sync_data().and_then(|()| file.persist(&target))
             }
             Sink::Direct(_) => Ok(()),
         });
@@ -115,12 +117,9 @@ fn open(path: &Path) -> Result<Sink> {
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder =
         target.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;
-    let staged = tempfile::Builder::new()
-        .prefix(".trundle-")
-        .suffix(".part")
-        .make_in(folder, |path| File::create_new(path))?;
+    let staged = Temporary::beside(folder)?;
     if let Some(existing) = existing {
-        staged.as_file().set_permissions(existing.permissions())?;
+        staged.file().set_permissions(existing.permissions())?;
     }
     Ok(Sink::Staged(staged, target))
 }

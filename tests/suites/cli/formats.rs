@@ -2,7 +2,7 @@
 
 use std::fs;
 #[cfg(target_os = "linux")]
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use trundle_dsp::{Detector, Lookahead};
 #[cfg(target_os = "linux")]
@@ -10,17 +10,9 @@ use trundle_tests::built::succeed;
 use trundle_tests::built::{Scratch, read_audio, write_wav};
 use trundle_tests::signal::*;
 
-use crate::assert_says;
-
-/// Copies audio through the program unchanged.
-const COPY: &str = "flatten --bypass";
-
 #[cfg(target_os = "linux")]
-fn ffmpeg(scratch: &Scratch, arguments: &str) -> Command {
-    let mut command = Command::new("ffmpeg");
-    command.args(["-v", "error", "-y"]).args(arguments.split(' ')).current_dir(scratch.path(""));
-    command
-}
+use crate::ffmpeg;
+use crate::{COPY, assert_says};
 
 #[test]
 #[cfg(target_os = "linux")]
@@ -145,7 +137,7 @@ fn csv_has_a_time_column_at_the_chosen_rate() {
 fn a_folder_keeps_its_shape_and_one_bad_file_stops_no_other() {
     let scratch = Scratch::default();
     fs::create_dir_all(scratch.path("takes/day 2")).unwrap();
-    for name in ["a.wav", "a.aiff", "day 2/Prise n°1.WAV", "z.wav"] {
+    for name in ["a.wav", "a.aiff", "day 2/Prise n°1.WAV", "z.take"] {
         scratch.write(&format!("takes/{name}"), &vec![sine(4800, 100.0, 0.5)]);
     }
     for junk in ["bad.wav", "notes.txt", "._a.wav"] {
@@ -153,10 +145,13 @@ fn a_folder_keeps_its_shape_and_one_bad_file_stops_no_other() {
     }
     // The second run must not take the first one's results for inputs.
     for _ in 0..2 {
-        assert_says(
-            &scratch.attempt("envelope takes --out-dir takes/out"),
-            1,
-            &["bad.wav", "not audio"],
+        let output = scratch.attempt("envelope takes --out-dir takes/out");
+        let lines: Vec<&str> = str::from_utf8(&output.stderr).unwrap().lines().collect();
+        assert!(output.status.code() == Some(1) && lines.len() == 2, "{lines:?}");
+        assert!(
+            lines[0].contains("notes.txt: left out")
+                && lines[1].contains("bad.wav: it is not audio"),
+            "{lines:?}"
         );
         for name in ["a.wav.wav", "a.aiff.wav", "day 2/Prise n°1.wav", "z.wav"] {
             assert_near(scratch.read(&format!("takes/out/{name}"))[0][2400], 0.5, 1e-4);
@@ -169,7 +164,7 @@ fn a_folder_keeps_its_shape_and_one_bad_file_stops_no_other() {
 fn help_has_examples_and_there_are_completions_and_a_version() {
     let scratch = Scratch::default();
     for command in
-        "envelope frontiers duck follow flatten render carrier cycles model resynth compare plot"
+        "envelope frontiers duck unmask follow flatten render carrier cycles model resynth compare plot"
             .split(' ')
     {
         assert!(

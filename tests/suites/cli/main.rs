@@ -3,9 +3,23 @@
 mod analysis;
 mod failures;
 mod formats;
+#[cfg(target_os = "linux")]
+mod media;
 mod presets;
+mod results;
+mod tables;
 
 use std::process::Output;
+
+/// Copies audio through the program unchanged.
+const COPY: &str = "flatten --bypass";
+
+#[cfg(target_os = "linux")]
+fn ffmpeg(scratch: &trundle_tests::built::Scratch, arguments: &str) -> std::process::Command {
+    let mut command = std::process::Command::new("ffmpeg");
+    command.args(["-v", "error", "-y"]).args(arguments.split(' ')).current_dir(scratch.path(""));
+    command
+}
 
 /// Checks the exit status, and that standard error is one line with these words in it.
 #[track_caller]

@@ -119,8 +119,7 @@ fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
     // The hint's border is the only long line of this colour.
     let has_hint = || display.picture(window).unwrap().row_of([245, 130, 50]).is_some();
     wait_for("the hint", || has_hint().then_some(()));
-    [FILES_TAB, KEY_FILE, FILE_NAME].into_iter().for_each(|place| display.click(window, place));
-    display.xdotool(&format!("windowfocus {window} key --delay 200 End k e y period w a v Return"));
+    [FILES_TAB, KEY_FILE, FIRST_FILE].into_iter().for_each(|place| display.click(window, place));
     wait_for("the key to play", || (!has_hint()).then_some(()));
 
     display.drag(window, [400, line], [400, line - 20]);

@@ -2,6 +2,7 @@
 //! their points are one cycle apart, and whether there are cycles at all.
 
 use crate::analysis::fourier::Fourier;
+use crate::analysis::working_rate;
 
 /// The longest period looked for (20 Hz).
 const LONGEST_SECONDS: f32 = 0.05;
@@ -35,7 +36,7 @@ impl Pitch {
     pub fn track(wave: &[f32], sample_rate: f32) -> Option<Self> {
         // Frames long enough for any note smear a high one's vibrato, so a second pass fits them
         // to the period that the first one found.
-        let longest = (LONGEST_SECONDS * sample_rate) as usize;
+        let longest = (LONGEST_SECONDS * working_rate(sample_rate)) as usize;
         let typical = typical_period(&frames(wave, (2 * longest).min(wave.len())))?;
         let width = ((5.0 * typical) as usize).max(longest / 2).min(wave.len());
         let mut frames = frames(wave, width);

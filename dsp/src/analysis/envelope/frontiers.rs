@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::published::{self, Pulse, Radius};
-use crate::analysis::finite;
+use crate::analysis::{finite, in_range, working_rate};
 use crate::{Detector, Error, Lookahead, Side};
 
 /// Samples of a wave, in order.
@@ -65,6 +65,7 @@ impl Frontiers {
 
     /// What the streaming [`Detector`] touches, without the points where it rolls along silence.
     pub fn adaptive(wave: &[f32], sample_rate: f32, lookahead: Lookahead) -> Result<Self, Error> {
+        let ((wave, factor), sample_rate) = (in_range(wave), working_rate(sample_rate));
         let mut detector = Detector::new(sample_rate, lookahead)?;
         let mut found = Self::default();
         // Enough silence for the last point to become final at any lookahead and period.
@@ -79,7 +80,7 @@ impl Frontiers {
                 };
                 if contact.sample != 0.0 {
                     frontier.index.push(contact.position as usize);
-                    frontier.value.push(contact.sample);
+                    frontier.value.push(contact.sample / factor);
                 }
             });
         }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::windows::moving_mean;
-use crate::analysis::finite;
+use crate::analysis::{finite, working_rate};
 use crate::level::peak;
 
 /// What an envelope does within this time counts as ripple. Shorter would miss the ripple of a bass
@@ -44,7 +44,8 @@ impl Measures {
         if wave_area == 0.0 {
             return Self::default();
         }
-        let trend = moving_mean(&levels, (RIPPLE_MS * sample_rate / 1000.0) as usize | 1);
+        let trend =
+            moving_mean(&levels, (RIPPLE_MS * working_rate(sample_rate) / 1000.0) as usize | 1);
         Self {
             error: sum(|level, size| (level / 2.0 - size).powi(2)) / levels.len() as f64,
             escape_percent: 100.0 * sum(|level, size| (size - level.max(0.0)).max(0.0)) / wave_area,

@@ -1,8 +1,8 @@
 //! One call for every envelope.
 
 use super::{Frontiers, Radius, butterworth, published, windows};
-use crate::analysis::finite;
 use crate::analysis::fourier::Fourier;
+use crate::analysis::{finite, in_range, working_rate};
 use crate::{Detector, Error, Lookahead};
 
 /// A way to find the envelope of a whole signal.
@@ -70,7 +70,11 @@ impl Method {
         };
         let envelope = match self {
             Self::Adaptive { lookahead } => {
-                return Ok(Detector::new(sample_rate, lookahead)?.envelope(wave));
+                let (wave, factor) = in_range(wave);
+                let mut envelope =
+                    Detector::new(working_rate(sample_rate), lookahead)?.envelope(&wave);
+                envelope.iter_mut().for_each(|level| *level /= factor);
+                return Ok(envelope);
             }
             Self::Published { radius } => {
                 return Ok(

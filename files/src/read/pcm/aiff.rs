@@ -4,8 +4,9 @@ use std::io::Read;
 
 use anyhow::Result;
 
-use super::header::{Header, field};
+use super::header::Header;
 use super::{Coding, Described, Layout};
+use crate::read::field;
 
 pub(super) fn describe(header: &mut Header<impl Read>) -> Result<Described> {
     let names_coding = match &header.take(4)?[..] {
@@ -27,7 +28,7 @@ pub(super) fn describe(header: &mut Header<impl Read>) -> Result<Described> {
                     (layout, claimed.and_then(|size| header.unless_placeholder(size)))
                 }));
             }
-            (_, size) => header.skip(size)?,
+            (name, size) => header.note(name, size)?,
         }
     }
 }
@@ -48,7 +49,7 @@ fn read_layout(chunk: &[u8], names_coding: bool) -> Option<Layout> {
     };
     // An 80-bit float: a biased exponent, then a mantissa with its leading bit written out.
     let sample_rate =
-        (number(10, 8) as f64 * (number(8, 2) as f64 - 16_383.0 - 63.0).exp2()).round() as u32;
+        (number(10, 8) as f64 * (number(8, 2) as f64 - 16_383.0 - 63.0).exp2()).round();
     Some(Layout {
         coding,
         sample_bytes,

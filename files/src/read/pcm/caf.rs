@@ -4,8 +4,9 @@ use std::io::Read;
 
 use anyhow::Result;
 
-use super::header::{Header, field};
+use super::header::Header;
 use super::{Coding, Described, Layout};
+use crate::read::field;
 
 pub(super) fn describe(header: &mut Header<impl Read>) -> Result<Described> {
     let mut layout = None;
@@ -19,7 +20,7 @@ pub(super) fn describe(header: &mut Header<impl Read>) -> Result<Described> {
                     layout.map(|layout| (layout, size.checked_sub(4).filter(|_| size != u64::MAX)))
                 );
             }
-            (_, size) => header.skip(size)?,
+            (name, size) => header.note(name, size)?,
         }
     }
 }
@@ -36,7 +37,7 @@ fn read_layout(chunk: &[u8]) -> Option<Layout> {
         b"ulaw" => Coding::MuLaw,
         _ => return None,
     };
-    let sample_rate = f64::from_bits(field(chunk, 0, 8, true)).round() as u32;
+    let sample_rate = f64::from_bits(field(chunk, 0, 8, true)).round();
     let sample_bytes = frame_bytes / channels.max(1);
     Some(Layout {
         coding,

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use anyhow::{Result, ensure};
 
-use super::integer;
+use super::notes::Notes;
+use crate::read::integer;
 
 /// A description of a format is some tens of bytes; this leaves room for any extension.
 const LONGEST_DESCRIPTION: u64 = 1 << 16;
@@ -13,11 +14,12 @@ pub(super) struct Header<R> {
     source: BufReader<R>,
     pub position: u64,
     file_bytes: Option<u64>,
+    pub notes: Notes,
 }
 
 impl<R: Read> Header<R> {
     pub fn new(source: R, file_bytes: Option<u64>) -> Self {
-        Self { source: BufReader::new(source), position: 0, file_bytes }
+        Self { source: BufReader::new(source), position: 0, file_bytes, notes: Notes::default() }
     }
 
     /// What the file has after this point; `None` for a pipe.
@@ -49,6 +51,17 @@ impl<R: Read> Header<R> {
         Ok(())
     }
 
+    /// Keeps a chunk if it is one that goes with the audio, and skips it otherwise.
+    pub fn note(&mut self, name: [u8; 4], size: u64) -> Result<()> {
+        if !self.notes.wants(name, size) || self.bytes_left().is_some_and(|left| size > left) {
+            return self.skip(size);
+        }
+        let mut bytes = Vec::new();
+        self.position += (&mut self.source).take(size).read_to_end(&mut bytes)? as u64;
+        self.notes.keep(name, bytes);
+        Ok(())
+    }
+
     /// The next chunk's name, and its size from a field of `size_bytes`.
     pub fn chunk(&mut self, size_bytes: u64, is_big_endian: bool) -> Result<([u8; 4], u64)> {
         // An odd chunk is followed by a zero, except where the writer forgot it.
@@ -70,9 +83,4 @@ impl<R: Read> Header<R> {
         let is_there = self.bytes_left().is_some_and(|left| left.abs_diff(size) < 1 << 20);
         Some(size).filter(|size| is_there || !(0x7eff_0000..=0x8000_0000).contains(size))
     }
-}
-
-/// The number at `start` of a chunk, or zero if the chunk is too short to have it.
-pub(super) fn field(chunk: &[u8], start: usize, length: usize, is_big_endian: bool) -> u64 {
-    chunk.get(start..start + length).map_or(0, |bytes| integer(bytes, is_big_endian))
 }

@@ -4,9 +4,9 @@ use std::io::Read;
 
 use anyhow::Result;
 
-use super::{Coding, Layout, integer};
+use super::{Coding, Layout};
 use crate::Block;
-use crate::read::{CUT_OFF, Decoder};
+use crate::read::{CUT_OFF, Decoder, integer};
 
 const BYTES_PER_READ: usize = 1 << 16;
 
@@ -38,7 +38,7 @@ impl<R> Samples<R> {
 
 impl<R: Read + Send> Decoder for Samples<R> {
     fn decode(&mut self, block: &mut Block) -> Result<bool> {
-        let Layout { coding, sample_bytes, channels, .. } = self.layout;
+        let Layout { sample_bytes, channels, .. } = self.layout;
         let whole_frames = BYTES_PER_READ.next_multiple_of(sample_bytes * channels) as u64;
         let wanted = self.bytes_left.map_or(whole_frames, |left| left.min(whole_frames));
         self.bytes.clear();
@@ -47,9 +47,19 @@ impl<R: Read + Send> Decoder for Samples<R> {
             *left -= got;
             self.is_cut_off = got < wanted;
         }
+        if self.layout.coding == Coding::Padded && self.bytes.iter().any(|&byte| byte != 0) {
+            // WAV leaves the low byte empty. ALSA's recorder leaves the high one, or repeats the sign in it.
+            let samples = self.bytes.as_chunks::<4>().0;
+            let is_low = samples.iter().any(|sample| sample[0] != 0)
+                && samples.iter().all(|sample| matches!(sample[3], 0 | 0xff));
+            self.layout.coding = if is_low { Coding::PaddedAbove } else { Coding::Signed };
+        }
         let signed =
             |bits: u64| (bits << (64 - 8 * sample_bytes)) as i64 as f32 / (1u64 << 63) as f32;
-        match (coding, sample_bytes) {
+        match (self.layout.coding, sample_bytes) {
+            (Coding::Padded | Coding::PaddedAbove, _) => {
+                self.spread(block, 4, |bits| signed(bits << 8))
+            }
             (Coding::ALaw, _) => self.spread(block, 1, |bits| a_law(bits as u8)),
             (Coding::MuLaw, _) => self.spread(block, 1, |bits| mu_law(bits as u8)),
             (Coding::Unsigned, _) => self.spread(block, 1, |bits| signed(bits ^ 0x80)),

@@ -98,7 +98,14 @@ impl nice_plug_egui::App for App {
         // Before the frame, while the editor still needs what it needed when they were pressed.
         native.inspect(|native| native.forward_keys());
         let scale = self.params.view().scale;
-        let asked_size = self.surface.lock().unwrap_or_else(PoisonError::into_inner).show(ui);
+        let is_rezoomed = std::mem::replace(&mut self.zoom, ui.ctx().zoom_factor()) != self.zoom;
+        // In the first frame at a new zoom, egui has the wrong size for the window.
+        let asked_size = if is_rezoomed {
+            frame.baseview_window().waker().request_redraw();
+            None
+        } else {
+            self.surface.lock().unwrap_or_else(PoisonError::into_inner).show(ui)
+        };
         let keys = Keys::needed(ui.ctx());
         native.inspect(|native| native.keep(keys));
         frame.set_key_capture(match keys.names() {
@@ -112,7 +119,7 @@ impl nice_plug_egui::App for App {
             ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(egui::Vec2::from(size) / scale))
         };
         // A new zoom makes the window resize itself, unless it is told its size in the same frame.
-        if std::mem::replace(&mut self.zoom, ui.ctx().zoom_factor()) != self.zoom {
+        if is_rezoomed {
             resize(self.params.view().size);
         }
         ui.ctx().set_zoom_factor(self.wanted_zoom(frame));

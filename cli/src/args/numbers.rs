@@ -1,0 +1,36 @@
+//! Parsers for numeric flags. All take what the plugin's boxes take: `1k`, `100Hz`, `1.5s`, `29,97`.
+
+use std::ops::RangeInclusive;
+
+use trundle_dsp::Unit;
+
+pub const HZ: Unit = Unit::Hz(0.0);
+
+pub fn number(
+    unit: Unit,
+    range: RangeInclusive<f64>,
+) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let symbol = if unit == Unit::Ratio { "" } else { unit.symbol() };
+        let advice = if text.contains(',') { "; write three decimals with a point" } else { "" };
+        let fault = || {
+            format!("it must be a number from {} to {} {symbol}", range.start(), range.end())
+                .trim()
+                .to_owned()
+                + advice
+        };
+        unit.read(text).filter(|value| range.contains(value)).ok_or_else(fault)
+    }
+}
+
+pub fn whole(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
+    move |text| {
+        let value = Unit::Ratio
+            .read(text)
+            .filter(|value| *value >= 0.0 && (value - value.round()).abs() < 1e-6);
+        let value = value.map(|value| value.round() as usize).filter(|value| range.contains(value));
+        value.ok_or_else(|| {
+            format!("it must be a whole number from {} to {}", range.start(), range.end())
+        })
+    }
+}

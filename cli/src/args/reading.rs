@@ -1,0 +1,29 @@
+//! Flags for what to read of an input.
+
+use clap::Args;
+use trundle_files::{FILE_RATES, ReadOptions};
+
+use super::{HZ, number, whole};
+
+#[derive(Args)]
+pub struct Reading {
+    /// Which audio track of a file that has several, from 1 [default: the file's own default]
+    #[arg(long, value_name = "N", value_parser = whole(1..=999), help_heading = "Input")]
+    track: Option<usize>,
+    /// A table's rows a second [default: from its time column]
+    #[arg(long, value_name = "HZ", value_parser = number(HZ, FILE_RATES), help_heading = "Input")]
+    sample_rate: Option<f64>,
+    /// A table's column, by heading or by number from 1 [default: all that hold samples]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    column: Option<String>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.track = self.track;
+        options.sample_rate = self.sample_rate;
+        options.column.clone_from(&self.column);
+        options
+    }
+}

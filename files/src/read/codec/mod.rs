@@ -1,0 +1,93 @@
+//! Compressed audio. Symphonia misreads some of it with no error, so it gets only the pairs of container
+//! and codec that the tests hold against ffmpeg, and Trundle does the trimming and keeps the time.
+
+mod flac;
+mod frames;
+mod mp4;
+mod opus;
+mod packets;
+pub(super) mod tags;
+mod timeline;
+mod trust;
+
+use std::fs::File;
+use std::io::Seek;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::{Error, Result, anyhow};
+use symphonia::core::io::{MediaSource, ReadOnlySource};
+
+use super::ffmpeg::Foreign;
+use super::{Opened, ReadOptions, track_index};
+pub(super) use frames::has_frames;
+use packets::Packets;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Container {
+    /// WAV, AIFF or CAF with compressed audio.
+    Chunked,
+    Flac,
+    Ogg,
+    Mp4,
+    Matroska,
+    /// MP3 or ADTS, which are nothing but frames.
+    Frames,
+}
+
+/// A damaged file must not bring the program down, even where a decoder panics on it.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
+    let was_decoding = IS_DECODING.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    IS_DECODING.set(was_decoding);
+    outcome.map_err(|_| anyhow!("it is too damaged to decode"))
+}
+
+thread_local! {
+    static IS_DECODING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Whether a panic on this thread will be caught and returned as an error. For panic hooks.
+pub fn is_decoding() -> bool {
+    IS_DECODING.get()
+}
+
+/// `start` is where the file's leading tags end. What is better left to ffmpeg gives a
+/// [`Foreign`] error.
+pub(super) fn open(
+    mut file: &File,
+    start: u64,
+    container: Container,
+    options: &ReadOptions,
+) -> Result<Opened> {
+    if container == Container::Frames {
+        let source = frames::Frames::open(file, start)?;
+        options.track.map(|track| track_index(track, 1)).transpose()?;
+        return source.into_opened();
+    }
+    let movie = (container == Container::Mp4).then(|| mp4::Movie::read(file)).flatten();
+    let named_speakers =
+        (container == Container::Flac).then(|| flac::speakers(file, start)).flatten();
+    let mut attempt = |may_seek: bool| {
+        let source: Box<dyn MediaSource> = if container == Container::Flac {
+            Box::new(ReadOnlySource::new(flac::bare(file, start)?))
+        } else {
+            file.rewind()?;
+            if may_seek {
+                Box::new(file.try_clone()?)
+            } else {
+                Box::new(ReadOnlySource::new(file.try_clone()?))
+            }
+        };
+        let mut packets = Packets::open(source, container, movie.as_ref(), options)?;
+        packets.speakers = named_speakers.or(packets.speakers);
+        packets.into_opened()
+    };
+    // Given the chance, some readers look at the end first, and give up if it has been cut off.
+    let is_unread = |error: &Error| matches!(error.downcast_ref(), Some(Foreign::Unread(_)));
+    match attempt(true) {
+        Err(first) if is_unread(&first) => {
+            attempt(false).map_err(|second| if is_unread(&second) { first } else { second })
+        }
+        outcome => outcome,
+    }
+}
