@@ -6,7 +6,7 @@ use super::key::{KeyInputs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
 use super::{FRONT, Layout, Row};
-use crate::clock::{Clock, PIECE, Span};
+use crate::clock::{Clock, Span};
 use crate::detector::Grid;
 use crate::level::tame;
 use crate::parts::auditory::Tuning;
@@ -168,7 +168,8 @@ impl Engine {
         }
         self.unmask.aim(&settings, self.control.timing(), steps == 0);
         self.lines.side = self.control.side();
-        self.output.aim(&settings, steps);
+        let part_wait = if self.control.needs_main() { self.lookahead_samples } else { 0 };
+        self.output.aim(&settings, steps, part_wait);
         self.midi.aim(&settings);
     }
 
@@ -205,9 +206,11 @@ impl Engine {
         }
         let mut watch = Watch::new(observer);
         widest!(self.vectors, simd => {
-            for start in (0..frames).step_by(PIECE) {
-                watch.start = start;
-                self.process_piece(simd, main, sidechain, (frames - start).min(PIECE), &mut watch);
+            while watch.start < frames {
+                let length = (frames - watch.start).min(self.output.longest_piece());
+                self.process_piece(simd, main, sidechain, length, &mut watch);
+                self.output.pass(length);
+                watch.start += length;
             }
         });
     }

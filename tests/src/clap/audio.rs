@@ -107,10 +107,8 @@ impl Audio for ClapAudio {
                 out_events: unsafe { sent.as_raw_mut() },
             };
             // SAFETY: the plugin is processing, and the caller vouches for the channels.
-            assert_eq!(
-                unsafe { (*plugin).process.unwrap()(plugin, &block) },
-                CLAP_PROCESS_CONTINUE
-            );
+            let status = unsafe { (*plugin).process.unwrap()(plugin, &block) };
+            assert_eq!(status, CLAP_PROCESS_CONTINUE);
         });
     }
 

@@ -90,7 +90,7 @@ impl Format for Clap {
             ports.get(&handle, port, true, &mut AudioPortInfoBuffer::new()).unwrap().channel_count
                 as usize
         };
-        (0..layouts.count(&handle) as u32).any(|layout| {
+        (0..layouts.count(&handle)).any(|layout| {
             layouts.select(&handle, ClapId::new(layout)).unwrap();
             [0, 1].map(channels) == [main_channels, key_channels]
         })
@@ -191,8 +191,8 @@ impl Format for Clap {
         self.editor_size()
     }
 
-    fn attach_editor(&mut self, parent: *mut c_void) {
-        let gui: PluginGui = self.extension();
+    fn attach_editor(&mut self, parent: usize) {
+        let (gui, parent) = (self.extension::<PluginGui>(), parent as *mut c_void);
         // SAFETY: the tests keep a parent until its editor is closed, unless that is what they test.
         unsafe {
             gui.set_parent(&self.handle(), Window::from_generic_ptr(window_system(), parent))

@@ -1,6 +1,5 @@
 //! One instance of a built bundle.
 
-use std::ffi::c_void;
 use std::sync::{Arc, MutexGuard};
 
 use trundle_dsp::{Id, Settings};
@@ -36,7 +35,7 @@ pub trait Format: Sized {
     /// Prepares an editor, at the host's `scale` if it has one. Returns the size that it wants.
     fn create_editor(&mut self, scale: Option<f64>) -> [u32; 2];
     /// `parent` is a window of this system.
-    fn attach_editor(&mut self, parent: *mut c_void);
+    fn attach_editor(&mut self, parent: usize);
     fn editor_size(&mut self) -> [u32; 2];
     /// Sets the nearest size that the editor takes, and returns it.
     fn resize_editor(&mut self, size: [u32; 2]) -> [u32; 2];

@@ -115,10 +115,8 @@ impl Audio for Vst3Audio {
 
     fn reset(&mut self) {
         // SAFETY: the plugin is active.
-        assert_eq!(
-            [0, 1].map(|state| unsafe { self.processor.setProcessing(state) }),
-            [kResultOk; 2]
-        );
+        let results = [0, 1].map(|state| unsafe { self.processor.setProcessing(state) });
+        assert_eq!(results, [kResultOk; 2]);
     }
 }
 

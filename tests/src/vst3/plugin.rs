@@ -228,13 +228,13 @@ impl Format for Vst3 {
         self.editor_size()
     }
 
-    fn attach_editor(&mut self, parent: *mut c_void) {
+    fn attach_editor(&mut self, parent: usize) {
         let platform = match std::env::consts::OS {
             "windows" => kPlatformTypeHWND,
             "macos" => kPlatformTypeNSView,
             _ => kPlatformTypeX11EmbedWindowID,
         };
-        ok(unsafe { self.view().attached(parent, platform) });
+        ok(unsafe { self.view().attached(parent as *mut c_void, platform) });
         if self.host.habits.is_ardour {
             *self.host.smallest.lock().unwrap() = self.editor_size();
         }

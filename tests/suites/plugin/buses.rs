@@ -70,7 +70,7 @@ fn plainly<F: Format>(channels: usize) -> Block {
 
 fn a_key_of_another_width_gives_what_the_command_line_does<F: Format>() {
     let (scratch, (main, key)) = (Scratch::default(), music(RATE / 2));
-    let key = vec![key[1].clone(), key[0].clone()];
+    let key = [key[1].clone(), key[0].clone()];
     for (main, key) in [(&main[..], &key[..1]), (&main[..1], &key[..])] {
         let (main, key) = (main.to_vec(), key.to_vec());
         for settings in ["", "link=0", "key_source=mid", "key_source=right"].map(settings) {

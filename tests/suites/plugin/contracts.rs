@@ -81,7 +81,7 @@ fn clap_takes_one_activation_to_insert_and_one_more_for_a_lookahead() {
     let mut plugin = plugin::<Clap>();
     let mut stream = plugin.activate(44_100.0);
     let render: PluginRender = plugin.format.extension();
-    render.set(&mut plugin.format.handle(), RenderMode::Offline).unwrap();
+    render.set(&plugin.format.handle(), RenderMode::Offline).unwrap();
     assert_eq!((delay(&mut stream, &[]), plugin.latency(), plugin.take_restarts()), (882, 882, 0));
 
     let changes = [plugin.event(50, Id::Lookahead, "5"), plugin.event(900, Id::Lookahead, "40")];
@@ -168,7 +168,8 @@ fn vst3_state_loads_from_a_stream_that_cannot_seek_and_with_padding() {
 
 #[test]
 fn vst3_gives_claps_audio_and_midi_under_automation() {
-    fn run<F: Format>() -> (Vec<Vec<f32>>, Vec<(usize, [u8; 3])>) {
+    type Messages = Vec<(usize, [u8; 3])>;
+    fn run<F: Format>() -> (Vec<Vec<f32>>, Messages) {
         let (mut plugin, (main, key)) = (Plugin::<F>::new(2, &settings("midi=on")), music(RATE));
         let changes = [
             (700, Id::OutputGain, "-6"),

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use trundle_dsp::gain_to_db;
+use trundle_dsp::{Id, gain_to_db};
+use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
 
 use crate::render;
@@ -68,4 +69,13 @@ fn no_setting_lets_an_onset_out_six_decibels_too_loud() {
             }
         }
     }
+}
+
+#[test]
+fn going_from_the_side_to_all_channels_does_not_give_them_the_boost_of_the_side() {
+    let main = vec![sine(RATE, 200.0, 0.25), sine(RATE, 200.0, 0.24)];
+    let mut plugin = Plugin::new(2, &settings("mode=flatten channels=side"));
+    let events = [plugin.event(RATE / 2, Id::Channels, "stereo")];
+    let output = plugin.activate(RATE as f64).run(&main, &main, 512, &events);
+    assert!(peak_db(&output[0][RATE / 4..]) < -12.0 + 6.0);
 }

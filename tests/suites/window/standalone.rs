@@ -104,13 +104,13 @@ fn a_standalone_that_cannot_run_says_why_and_fails() {
 
 #[test]
 fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
-    let (display, scratch) = (Display::new(96), Scratch::default());
+    let (display, scratch, home) = (Display::new(96), Scratch::default(), Scratch::default());
     scratch.write("key.wav", &vec![sine(RATE, 100.0, 0.5)]);
     let start = || {
         let mut command = standalone(&display, "--backend dummy");
         let app = Running::start(
             command
-                .env("TRUNDLE_STANDALONE", scratch.path("kept/state.json"))
+                .env("TRUNDLE_STANDALONE", home.path("kept/state.json"))
                 .current_dir(scratch.path("")),
         );
         (app, wait_for("the editor", || display.editor(display.root())))

@@ -72,7 +72,7 @@ fn the_editor_draws_edits_resizes_and_leaves_the_host_its_keys<F: Format>() {
     let mut session = Session { stream, plugin, frame, audio: music(2 * RATE), position: 0 };
     for is_last in [false, false, true] {
         assert_eq!(session.plugin.format.create_editor(Some(1.0)), [1120, 740]);
-        session.plugin.format.attach_editor(session.frame.handle());
+        session.plugin.format.attach_editor(session.frame.handle() as usize);
         session.until("the editor", |session| session.threshold_line().is_some());
         if !is_last {
             session.plugin.format.close_editor();

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Bank, Lines};
+use crate::clock::PIECE;
 use crate::engine::{FRONT, Row};
 use crate::level::db_to_gain;
 use crate::parts::matrix::{self, MID, UNCHANGED};
@@ -74,6 +75,10 @@ impl PartOfMain {
 #[derive(Debug)]
 pub(in crate::engine) struct OutputStage {
     pub part: PartOfMain,
+    /// The part that is wanted, and the frames until the glide to it starts.
+    wanted_part: Channels,
+    part_wait: Option<usize>,
+    glide_steps: u32,
     band: BandFilter,
     /// Room for the neighbourhood of the band's edges, by channel.
     edges: Vec<Row>,
@@ -84,14 +89,25 @@ impl OutputStage {
     pub fn new(sample_rate: f32, channels: usize) -> Self {
         Self {
             part: PartOfMain::new(channels),
+            wanted_part: Channels::Stereo,
+            part_wait: None,
+            glide_steps: 0,
             band: BandFilter::new(sample_rate, channels),
             edges: vec![[0.0; _]; channels],
             weights: Glide::ZERO,
         }
     }
 
-    pub fn aim(&mut self, settings: &Settings, steps: u32) {
-        self.part.aim(settings.channels, steps);
+    /// A new part comes in after `part_wait` frames. A gain that divides out the part's level is right
+    /// for the new one only a lookahead after that is first measured.
+    pub fn aim(&mut self, settings: &Settings, steps: u32, part_wait: usize) {
+        let is_new =
+            std::mem::replace(&mut self.wanted_part, settings.channels) != settings.channels;
+        if is_new || steps == 0 {
+            self.part_wait = Some(if steps == 0 { 0 } else { part_wait });
+        }
+        self.glide_steps = steps;
+        self.pass(0);
         let band = if settings.mode == Mode::Duck { *settings } else { Settings::default() };
         self.band.aim(band.band_low_hz, band.band_high_hz, steps);
         let gain = db_to_gain(settings.output_gain_db);
@@ -104,6 +120,21 @@ impl OutputStage {
             Listen::Envelope => [0.0, 0.0, 0.0, gain],
         };
         self.weights.aim(weights, steps);
+    }
+
+    /// How long the next piece may be.
+    #[inline(always)]
+    pub fn longest_piece(&self) -> usize {
+        self.part_wait.unwrap_or(PIECE).min(PIECE)
+    }
+
+    /// Counts a piece that has been processed.
+    #[inline(always)]
+    pub fn pass(&mut self, length: usize) {
+        self.part_wait = self.part_wait.map(|wait| wait - length);
+        if self.part_wait.take_if(|wait| *wait == 0).is_some() {
+            self.part.aim(self.wanted_part, self.glide_steps);
+        }
     }
 
     /// Whether `process` reads the key and the envelope.

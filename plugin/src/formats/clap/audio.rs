@@ -125,8 +125,8 @@ impl<'a> Lists<'a> {
 
     /// `event` starts with its header.
     fn push<T>(&self, event: &T) -> bool {
-        // SAFETY: the list is alive, and copies the event.
         self.output.is_some_and(|list| {
+            // SAFETY: the list is alive, and copies the event.
             list.try_push
                 .is_some_and(|push| unsafe { push(list, std::ptr::from_ref(event).cast()) })
         })

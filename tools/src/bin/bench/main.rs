@@ -8,6 +8,7 @@ mod lsp;
 mod offline;
 mod ripple;
 mod speed;
+mod streaming;
 
 use std::path::{Path, PathBuf};
 
@@ -47,6 +48,8 @@ enum Part {
     Editor,
     /// The command line's time and memory on an hour of stereo
     Streaming,
+    /// Its memory on an hour from each decoder, in 5.1 where that reads it
+    Decoders,
     /// The circle methods beside signal-envelope and SciPy
     Offline,
 }
@@ -82,10 +85,13 @@ fn main() -> Result<()> {
         editor::run(&main, &key);
     }
     if runs(Part::Streaming) {
-        offline::streaming(&main)?;
+        streaming::commands(&main)?;
+    }
+    if runs(Part::Decoders) {
+        streaming::decoders(&main)?;
     }
     if runs(Part::Offline) {
-        offline::methods(args.recordings.as_deref())?;
+        offline::run(args.recordings.as_deref())?;
     }
     Ok(())
 }

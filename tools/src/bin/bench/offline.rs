@@ -1,54 +1,15 @@
-//! The command line and the library, on whole files.
+//! The library on whole files, beside signal-envelope and SciPy.
 
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use trundle_dsp::Lookahead;
 use trundle_dsp::analysis::{Method, Radius};
-use trundle_files::{AudioWriter, Block, Encoding};
-use trundle_tests::built::{Scratch, memory, python, read_audio, succeed};
+use trundle_tests::built::{Scratch, python, read_audio, succeed};
 use trundle_tests::signal::{RATE, music};
 
-pub fn streaming(music: &Block) -> Result<()> {
-    println!(
-        "\nThe command line on stereo: seconds for 6 and for 60 minutes, their ratio, and peak MB for 60"
-    );
-    let scratch = Scratch::default();
-    for minutes in [6, 60] {
-        let mut writer = AudioWriter::create(
-            &scratch.path(format!("{minutes}.wav")),
-            Encoding::Int16,
-            RATE as u32,
-            2,
-            None,
-        )?;
-        let frames = 60 * minutes * RATE;
-        for start in (0..frames).step_by(music[0].len()) {
-            writer.write(music, 0..music[0].len().min(frames - start))?;
-        }
-        writer.finish()?;
-    }
-    for command in ["envelope IN", "duck IN -s IN", "follow IN -s IN", "flatten IN"] {
-        let measure = |minutes: usize| {
-            let (arguments, started, mut peak) =
-                (command.replace("IN", &format!("{minutes}.wav")) + " -o -", Instant::now(), 0);
-            let mut child = scratch.command(arguments.split(' ')).stdout(Stdio::null()).spawn()?;
-            while child.try_wait()?.is_none() {
-                peak = memory(child.id(), "VmHWM").unwrap_or(peak);
-                std::thread::sleep(Duration::from_millis(2));
-            }
-            ensure!(child.wait()?.success(), "{arguments} failed");
-            Ok((started.elapsed().as_secs_f64(), peak as f64 / 1e6))
-        };
-        let ((short, _), (long, megabytes)) = (measure(6)?, measure(60)?);
-        println!("  {command:<16} {short:>6.2} {long:>6.2} {:>6.1} {megabytes:>6.1}", long / short);
-    }
-    Ok(())
-}
-
-pub fn methods(recordings: Option<&Path>) -> Result<()> {
+pub fn run(recordings: Option<&Path>) -> Result<()> {
     let scratch = Scratch::default();
     let (main, key) = music(2 * RATE);
     for (name, channel) in [("music.wav", &main), ("kick.wav", &key)] {

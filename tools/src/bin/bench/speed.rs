@@ -49,7 +49,7 @@ impl Blocks {
     fn trundle(&mut self, rate: f64, changes: &str) -> Vec<Vec<f64>> {
         let mut plugin = Plugin::new(2, &settings(changes));
         let mut stream = plugin.activate(rate);
-        self.times(PASSES, |main, key, output| _ = stream.process(main, key, output, &[]))
+        self.times(PASSES, |main, key, output| stream.process(main, key, output, &[]))
     }
 }
 
@@ -151,7 +151,7 @@ fn instances(blocks: &mut Blocks) {
     let mut streams: Vec<_> =
         plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
     let times = blocks.times(1, |main, key, output| {
-        streams.iter_mut().for_each(|stream| _ = stream.process(main, key, output, &[]))
+        streams.iter_mut().for_each(|stream| stream.process(main, key, output, &[]))
     });
     let (cost, megabytes) = (mean(&times, BLOCK), (resident() - before) / COUNT as f64 / 1e6);
     println!(
