@@ -188,10 +188,7 @@ fn opus_of_every_mode_reads_as_in_libopus_with_no_other_program() {
 #[test]
 fn a_trimmed_or_delayed_movie_and_joined_files_read_as_in_ffmpeg() {
     let scratch = with_sources(6);
-    make(
-        &scratch,
-        "-f lavfi -i testsrc=d=6:s=32x32:r=25 -i 2.wav -c:v mpeg4 -g 125 -aac_pns 0 film.mp4",
-    );
+    make(&scratch, "-f lavfi -i testsrc=d=6:s=32x32:r=25 -i 2.wav -c:v mpeg4 -g 125 film.mp4");
     make(&scratch, "-ss 3 -i film.mp4 -t 2 -c copy cut.mp4");
     make(&scratch, "-i film.mp4 -itsoffset 1 -i film.mp4 -map 0:v -map 1:a -c copy late.mp4");
     let joined = ["mp3", "opus", "ogg"].map(|extension| {

@@ -26,6 +26,9 @@ const LONGEST_PACKET: u64 = 1 << 16;
 const ROUGH_SECONDS: f64 = 0.03;
 /// A longer gap than this is not a lost packet either, but a damaged time.
 const LONGEST_GAP_SECONDS: f64 = 600.0;
+/// How much of a trimmed movie is decoded before its start. It is as much as in ffmpeg, so that the
+/// noise which an AAC decoder makes up is the same.
+const RUN_IN_SECONDS: f64 = 1.0;
 
 pub(super) enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
@@ -86,6 +89,8 @@ pub(super) struct Packets {
     tick_seconds: f64,
     /// The time at which the last packet ended, in frames.
     end: Option<f64>,
+    /// What is still to be passed over undecoded at the start, in seconds.
+    unplayed_seconds: f64,
     /// Frames at the start of a chained Opus stream that are still to be dropped.
     to_drop: usize,
     pub speakers: Option<u32>,
@@ -179,7 +184,8 @@ impl Packets {
             // The other containers' readers make up a layout from the count.
             speakers = (container == Container::Flac).then(|| flac::usual_speakers(places.bits()));
         }
-        let mut frames = track.num_frames.filter(|&frames| frames > 0);
+        let (mut frames, mut unplayed_seconds) =
+            (track.num_frames.filter(|&frames| frames > 0), f64::MIN);
         match (
             sound.and_then(|sound| sound.edits.clone()),
             movie.and_then(|movie| movie.tagged.clone()),
@@ -200,6 +206,7 @@ impl Packets {
                     ..own_end
                         .filter(|&own_end| own_end > 0 && seconds.end.is_finite())
                         .map_or(end, |own_end| own_end.min(end));
+                unplayed_seconds = seconds.start - RUN_IN_SECONDS;
                 frames = frames.map(|frames| frames.min(kept.end.saturating_sub(start)));
                 remarks.extend((delay > 0.05).then(|| {
                     format!(
@@ -218,6 +225,7 @@ impl Packets {
             codec,
             tick_seconds,
             end: None,
+            unplayed_seconds,
             to_drop: 0,
             speakers,
             kept,
@@ -288,7 +296,14 @@ impl Source for Packets {
     fn next(&mut self, piece: &mut Piece) -> Result<bool> {
         let packet = loop {
             match self.reader.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track_id => break packet,
+                Ok(Some(packet)) if packet.track_id == self.track_id => {
+                    let seconds = packet.dur.get() as f64 * self.tick_seconds;
+                    self.unplayed_seconds -= seconds;
+                    if self.unplayed_seconds < -self.tick_seconds / 2.0 {
+                        break packet;
+                    }
+                    piece.unplayed_seconds += seconds;
+                }
                 Ok(Some(_)) => {}
                 Ok(None) => return Ok(false),
                 Err(Error::ResetRequired) => self.follow_chain()?,

@@ -18,6 +18,8 @@ const SILENT_FRAMES: u64 = 1 << 14;
 pub(super) struct Piece {
     /// Frames that are missing before `audio`.
     pub lost: u64,
+    /// What was passed over before the first piece.
+    pub unplayed_seconds: f64,
     pub audio: Block,
     pub sample_rate: u32,
     /// What went wrong on the way to it.
@@ -71,12 +73,13 @@ pub(super) fn open(
         is_exact: false,
     }
     .check()?;
+    let position = (piece.unplayed_seconds * format.sample_rate).round() as u64;
     let timeline = Timeline {
         source,
         piece: Piece { lost, ..piece },
         is_pending: true,
         format,
-        position: 0,
+        position,
         kept,
         damage,
     };

@@ -33,7 +33,7 @@ fn measure(scratch: &Scratch, command: &str, input: &str) -> Result<Cost> {
 }
 
 fn write_loop(scratch: &Scratch, music: &Block, minutes: usize) -> Result<()> {
-    let path = scratch.path(&format!("{minutes}.wav"));
+    let path = scratch.path(format!("{minutes}.wav"));
     let mut writer = AudioWriter::create(&path, Encoding::Int16, RATE as u32, music.len(), None)?;
     let frames = 60 * minutes * RATE;
     for start in (0..frames).step_by(music[0].len()) {
