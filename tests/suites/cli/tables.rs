@@ -106,6 +106,8 @@ fn a_table_that_is_unclear_gets_its_cause_and_a_remedy() {
         (table("", |_, value| value), "", ["no time column", "--sample-rate"]),
         (without_row, "", ["not evenly spaced", "line 301"]),
         (plain().replace("0.400,", "0.400,broken "), "", ["line 102", "take it out"]),
+        (plain().replacen("0.000,", "#REF!,", 1), "", ["line 2 ", "take it out"]),
+        (plain().replace("0.400,", ","), "", ["line 102 has no time", "--sample-rate"]),
         (plain().replace(',', ";").replace("0.404", "0,404"), "", ["line 103", "one decimal mark"]),
         ("1,25\n2,75\n3,5\n".to_owned(), "--sample-rate 9", ["one number or two", "headings"]),
         (plain(), "--column speed", ["`speed`", "2 value"]),

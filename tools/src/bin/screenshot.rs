@@ -2,6 +2,7 @@
 //! pictures, from the project's own sounds. Given `--main FILE --key FILE`, it photographs every mode
 //! at three sizes with those instead, into `target/screenshots/`.
 
+use std::f64::consts::TAU;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
@@ -10,7 +11,7 @@ use serde_json::{Value, json};
 use trundle_dsp::{Demo, Id};
 use trundle_tests::built::{Scratch, program, source, succeed, target};
 use trundle_tests::display::{Display, Running, wait_for};
-use trundle_tests::signal::{RATE, settings};
+use trundle_tests::signal::{RATE, sampled, settings};
 
 const MODES: [(&str, &str); 4] = [
     ("duck", ""),
@@ -61,9 +62,16 @@ fn main() {
     let Demo { main: [music, _], key } = Demo::new(RATE as f32);
     scratch.write("bass-and-pad.wav", &vec![music]);
     scratch.write("kick.wav", &vec![key]);
+    let lead = |time: f64| {
+        let partial = |number: f64| (TAU * 523.0 * number * time).sin() / number;
+        (0.09 + 0.05 * (TAU * 2.0 * time).sin()) * (partial(1.0) + partial(2.0) + partial(3.0))
+    };
+    scratch.write("lead.wav", &vec![sampled(RATE, lead)]);
     shoot(&["--demo"], "", &json!({}), &assets.join("editor.png"));
-    shoot(&["--demo"], "unmask=on", &json!({"page": "Band"}), &assets.join("unmask.png"));
-    let bass = scratch.path("bass-and-pad.wav").into_os_string();
+    let [bass, lead] =
+        ["bass-and-pad.wav", "lead.wav"].map(|name| scratch.path(name).into_os_string());
+    let sources = ["--key".into(), lead, "--main".into(), bass.clone()];
+    shoot(&sources, "unmask=on", &json!({"page": "Band"}), &assets.join("unmask.png"));
     let view =
         json!({"span_ms": 110, "is_decibels": false, "shows_follower": true, "shows_cycle": true});
     shoot(

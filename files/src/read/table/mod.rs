@@ -129,8 +129,14 @@ fn read_columns(rows: &Rows, usual: &[bool]) -> Result<(Vec<Column>, Vec<usize>,
             let cell = |column: &Column| cells.get(column.place).copied().unwrap_or_default();
             let has_words = columns.iter().any(|column| Cell::of(cell(column)) == Cell::Words);
             let is_narrow = cells.len() < usual.len();
+            // Right under the headings, numbers beside words are a damaged first row.
+            let is_damaged = number + 1 == first
+                && !is_narrow
+                && !shape(cells).is_empty()
+                && headings[1].iter().all(|heading| Cell::of(heading) == Cell::Words);
             if lines.is_empty()
                 && number < first
+                && !is_damaged
                 && (has_words || is_narrow || shape(cells).is_empty())
             {
                 if !is_narrow {

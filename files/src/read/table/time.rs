@@ -1,6 +1,6 @@
 //! Finds a table's time column, and its rate from that.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::Column;
 
@@ -100,6 +100,12 @@ pub(super) fn take_rate(
         return Ok(None);
     }
 
+    if let Some(row) = times.iter().position(|time| !time.is_finite()) {
+        bail!(
+            "line {} has no time; fill it in, or give its rows a second with --sample-rate",
+            lines[row]
+        );
+    }
     for row in 1..times.len() {
         // A clock starts again at midnight.
         if has_clock_times && times[row] < times[row - 1] - DAY_SECONDS / 2.0 {
@@ -116,7 +122,7 @@ pub(super) fn take_rate(
     if !(0..times.len()).all(|row| offset(row, step) <= UNEVENNESS) {
         let jump = |row: &usize| (times[*row] - times[*row - 1] - step).abs();
         let worst = (1..times.len()).max_by(|a, b| jump(a).total_cmp(&jump(b))).unwrap_or(0);
-        anyhow::bail!(
+        bail!(
             "its times are not evenly spaced, most of all at line {}; resample it, or take the rows as even with --sample-rate",
             lines[worst]
         );

@@ -77,7 +77,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         ui.painter(),
         well.right_top() + vec2(-2.0, -15.0),
         Align2::RIGHT_CENTER,
-        format!("Gain by {name}"),
+        if settings.unmask { "Deepest cut".to_owned() } else { format!("Gain by {name}") },
         SMALL,
         DIM,
     );
