@@ -27,7 +27,8 @@ fn main() -> Result<()> {
         (0..60 * RATE).step_by(BLOCK).map(|start| cut(&key, start..start + BLOCK)).collect();
 
     // With a main of one and this law, the output is the gain, and the gain gives the envelope away.
-    let mut plugin = Plugin::new(2, &settings("threshold=-40 ratio=2 knee=0 range=60 attack=0 release=0"));
+    let mut plugin =
+        Plugin::new(2, &settings("threshold=-40 ratio=2 knee=0 range=60 attack=0 release=0"));
     let (mut stream, latency) = (plugin.activate(RATE as f64), plugin.latency());
     let error_db = |gain: &[f32]| {
         let frames = (TONE.start + 1) * RATE..(TONE.end - 1) * RATE;
