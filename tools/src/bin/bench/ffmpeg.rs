@@ -44,20 +44,16 @@ impl Ffmpeg {
         self.scratch.read("out.wav")
     }
 
-    /// The filter's own cost: a run with it, less a run that reads and converts the same audio.
-    pub fn nanoseconds_per_frame(&self) -> f64 {
+    /// The cost of a run with the filter, and of one that only reads and converts the same audio.
+    pub fn nanoseconds_per_frame(&self) -> [f64; 2] {
         const INPUTS: &str = "[0]aformat=dbl[main];[1]aformat=dbl[key];";
         let loops = 20_000_000usize.div_ceil(self.frames);
-        let quickest = |graph: &str| {
-            let time = |_| {
+        ["[main][key]sidechaincompress=threshold=0.063:ratio=4", "[key]anullsink;[main]anull"].map(
+            |graph| {
                 let started = Instant::now();
                 self.run(loops, &format!("{INPUTS}{graph}"), "-c:a pcm_f64le -f null -");
-                started.elapsed().as_secs_f64()
-            };
-            (0..5).map(time).fold(f64::MAX, f64::min)
-        };
-        let seconds = quickest("[main][key]sidechaincompress=threshold=0.063:ratio=4")
-            - quickest("[key]anullsink;[main]anull");
-        1e9 * seconds / (loops * self.frames) as f64
+                started.elapsed().as_nanos() as f64 / (loops * self.frames) as f64
+            },
+        )
     }
 }

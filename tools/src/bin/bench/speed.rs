@@ -14,6 +14,7 @@ use crate::lsp::Lsp;
 const BLOCK: usize = 256;
 const SMALL_BLOCK: usize = 64;
 const PASSES: usize = 7;
+const ROUNDS: usize = 9;
 
 /// A main and a key, cut up beforehand.
 struct Blocks {
@@ -46,6 +47,10 @@ impl Blocks {
         (0..passes).map(|_| self.inputs.iter_mut().map(&mut time).collect()).collect()
     }
 
+    fn lsp(&mut self, passes: usize, mut lsp: Lsp) -> f64 {
+        mean(&self.times(passes, |main, key, output| lsp.process(main, key, output)), BLOCK)
+    }
+
     fn trundle(&mut self, rate: f64, changes: &str) -> Vec<Vec<f64>> {
         let mut plugin = Plugin::new(2, &settings(changes));
         let mut stream = plugin.activate(rate);
@@ -61,22 +66,19 @@ fn mean(times: &[Vec<f64>], frames: usize) -> f64 {
         .fold(f64::MAX, f64::min)
 }
 
-pub fn run(main: &Block, key: &Block) -> Result<()> {
-    let mut blocks = Blocks::new(main, key, BLOCK);
-    instances(&mut blocks);
+/// The least of each cost over several rounds. The costs take turns, so that a busy spell of the
+/// machine falls on the peers and on Trundle alike.
+fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+    let mut least = round()?;
+    for _ in 1..ROUNDS {
+        least.iter_mut().zip(round()?).for_each(|(least, cost)| *least = least.min(cost));
+    }
+    Ok(least)
+}
 
-    println!("\nStereo at 48 kHz in blocks of {BLOCK}: ns per frame, and against the faster peer");
-    let mut lsp = Lsp::new(&[])?;
-    let peers = [
-        mean(&blocks.times(PASSES, |main, key, output| lsp.process(main, key, output)), BLOCK),
-        Ffmpeg::new(main, key).nanoseconds_per_frame(),
-    ];
-    let line = |name: &str, cost: f64| {
-        println!("  {name:<64} {cost:>6.1} {:>6.2}", cost / peers[0].min(peers[1]))
-    };
-    line("LSP Sidechain Compressor Stereo", peers[0]);
-    line("ffmpeg sidechaincompress", peers[1]);
-    for changes in [
+fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
+    const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
+    const SETTINGS: [&str; 11] = [
         "mode=duck",
         "band_high=200",
         "link=0",
@@ -87,23 +89,45 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
         "mode=flatten link=0",
         "mode=follow link=0 key_highpass=80",
         "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
-    ] {
-        line(&format!("Trundle {changes}"), mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+        "mode=follow link=50 key_highpass=80 speed=500 floor=-50 lookahead=0",
+    ];
+    println!("\nStereo at 48 kHz in blocks of {BLOCK}: ns per frame, and against the faster peer");
+    let mut ffmpeg_runs = Vec::new();
+    let mut costs = quickest(|| {
+        ffmpeg_runs.push(ffmpeg.nanoseconds_per_frame());
+        let lsp = blocks.lsp(PASSES, Lsp::new(&[])?);
+        let own = SETTINGS.map(|changes| mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+        Ok([&[lsp][..], &own].concat())
+    })?;
+    let [with, without] =
+        [0, 1].map(|run| ffmpeg_runs.iter().map(|both| both[run]).fold(f64::MAX, f64::min));
+    costs.insert(1, with - without);
+    for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
+        println!("  {name:<68} {cost:>6.1} {:>6.2}", cost / costs[0].min(costs[1]));
     }
+    Ok(())
+}
 
+fn multiband(blocks: &mut Blocks) -> Result<()> {
+    const PEERS: [&str; 2] = ["LSP, eight bands, classic", "LSP, eight bands, modern"];
+    const SETTINGS: [&str; 2] = ["unmask=on", "unmask=on link=50"];
     println!("\nUnmask: ns per frame, and against the faster mode of LSP's multiband compressor");
-    let mut peer = f64::MAX;
-    for (name, is_classic) in [("classic", true), ("modern", false)] {
-        let mut lsp = Lsp::multiband(is_classic)?;
-        let cost =
-            mean(&blocks.times(2, |main, key, output| lsp.process(main, key, output)), BLOCK);
-        println!("  {:<64} {cost:>6.1}", format!("LSP, eight bands, {name}"));
-        peer = peer.min(cost);
+    let costs = quickest(|| {
+        let peers = [blocks.lsp(1, Lsp::multiband(true)?), blocks.lsp(1, Lsp::multiband(false)?)];
+        let own = SETTINGS.map(|changes| mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+        Ok([peers, own].concat())
+    })?;
+    for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
+        println!("  {name:<68} {cost:>6.1} {:>6.3}", cost / costs[0].min(costs[1]));
     }
-    for changes in ["unmask=on", "unmask=on link=50"] {
-        let cost = mean(&blocks.trundle(RATE as f64, changes), BLOCK);
-        println!("  Trundle {changes:<56} {cost:>6.1} {:>6.3}", cost / peer);
-    }
+    Ok(())
+}
+
+pub fn run(main: &Block, key: &Block) -> Result<()> {
+    let mut blocks = Blocks::new(main, key, BLOCK);
+    instances(&mut blocks);
+    whole_band(&mut blocks, &Ffmpeg::new(main, key))?;
+    multiband(&mut blocks)?;
 
     println!("\nBy rate: ns per frame, and % of one core");
     for rate in [44_100.0, 48e3, 88_200.0, 96e3, 192e3] {
