@@ -1,7 +1,8 @@
 //! Holds an onset down in Follow and Flatten when there is no lookahead to see it coming.
 
 use crate::engine::gain::Ceiling;
-use crate::level::{factor, gain_to_db, greater, peak};
+use crate::level::{decibels, factor, greater, peak};
+use crate::simd::unrolled;
 
 /// How far a sample may come out over the intended level. Less clips the crests of a sound that is
 /// only swelling; more lets an onset jump out.
@@ -27,21 +28,24 @@ impl Guard {
         self.peaks[0] = 0.0;
     }
 
+    /// The most gain that a sample of this height may have.
+    #[inline(always)]
+    fn most(&self, highest: f32) -> f32 {
+        factor(HEADROOM_DB + self.ceiling.at_full_scale_db - self.ceiling.slope * decibels(highest))
+    }
+
     #[inline(always)]
     pub fn limit(&mut self, gains: &mut [f32], main: &[f32]) {
-        let Ceiling { at_full_scale_db, slope } = self.ceiling;
-        let most =
-            |highest: f32| factor(HEADROOM_DB + at_full_scale_db - slope * gain_to_db(highest));
         let mut highest = peak(&self.peaks);
-        self.peaks[0] = greater(peak(main), self.peaks[0]);
-        if peak(gains) <= most(greater(self.peaks[0], highest)) {
+        self.peaks[0] = greater(unrolled(main, peak), self.peaks[0]);
+        if unrolled(gains, peak) <= self.most(greater(self.peaks[0], highest)) {
             return;
         }
-        let mut limit = most(highest);
+        let mut limit = self.most(highest);
         for (gain, sample) in gains.iter_mut().zip(main) {
             if sample.abs() > highest {
                 highest = sample.abs();
-                limit = most(highest);
+                limit = self.most(highest);
             }
             *gain = gain.min(limit);
         }

@@ -1,6 +1,7 @@
 //! A level that moves as slowly as an engineer's hand.
 
 use crate::detector::Grid;
+use crate::level::greater;
 use crate::parts::CoarseHold;
 
 /// Shares of the speed. A shorter hold lets the level sink between syllables, and so squashes them;
@@ -64,18 +65,16 @@ impl Rider {
     /// Takes a cell's level. It starts from `first_db`, and is never left under `least_db`.
     #[inline(always)]
     pub fn step(&mut self, heard_db: f32, first_db: f32, least_db: f32) -> f32 {
-        let level = self.level_db.unwrap_or(first_db.into());
+        let level = *self.level_db.get_or_insert(first_db.into());
         let is_pause = heard_db < level as f32 - PAUSE_DB;
         self.paused_cells = if is_pause { self.paused_cells.saturating_add(1) } else { 0 };
         if is_pause && self.paused_cells <= PAUSE_HOLDS * self.hold_cells {
-            self.level_db = Some(level);
             return level as f32;
         }
-        let gap = f64::from(self.hold.step([heard_db], self.hold_cells)[0]) - level;
-        let urgency = (gap as f32 / FULL_FALL_DB).powi(2).clamp(SLOWEST_FALL, 1.0);
-        let level = (level
-            + gap * f64::from(if gap > 0.0 { self.rise } else { urgency * self.fall }))
-        .max(least_db.into());
+        let gap = self.hold.step([heard_db], self.hold_cells)[0] - level as f32;
+        let urgency = (gap * gap * (1.0 / (FULL_FALL_DB * FULL_FALL_DB))).clamp(SLOWEST_FALL, 1.0);
+        let change = gap * if gap > 0.0 { self.rise } else { urgency * self.fall };
+        let level = greater(level + f64::from(change), least_db.into());
         self.level_db = Some(level);
         level as f32
     }

@@ -67,7 +67,7 @@ pub(in crate::engine) fn louder(left: f32, right: f32) -> f32 {
 #[inline(always)]
 fn fold<'a>(mut rows: impl Iterator<Item = &'a Row>, out: &mut [f32]) {
     let Some(first) = rows.next() else { return out.fill(0.0) };
-    let second = rows.next().unwrap_or(first);
+    let Some(second) = rows.next() else { return out.copy_from_slice(&first[..out.len()]) };
     out.iter_mut()
         .zip(first.iter().zip(second))
         .for_each(|(out, (&first, &second))| *out = louder(first, second));

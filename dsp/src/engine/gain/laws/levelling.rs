@@ -40,6 +40,21 @@ pub(in crate::engine) fn gain_db(
     lesser(amount * greater(wanted_db - main_db, DEEPEST_CUT_DB), limit_db)
 }
 
+/// The level of one of the main's riders. It stands still while nothing is heard, and starts afresh
+/// once it has had no `share`.
+#[inline(always)]
+fn ride(rider: &mut Rider, share: f32, heard_db: Option<f32>, first_db: f32, least_db: f32) -> f32 {
+    let level_db = match heard_db {
+        _ if share == 0.0 => {
+            rider.reset();
+            first_db
+        }
+        Some(heard_db) => rider.step(heard_db, first_db, least_db),
+        None => rider.level_db().unwrap_or(first_db),
+    };
+    greater(level_db, least_db)
+}
+
 /// Follow if it `FOLLOWS`, and otherwise Flatten.
 #[derive(Debug)]
 pub(super) struct Levelling<const FOLLOWS: bool> {
@@ -88,17 +103,13 @@ impl<const FOLLOWS: bool> Levelling<FOLLOWS> {
         }
         // Until there has been sound, nothing is turned up.
         let first_db = greater(now_db, wanted_db);
-        let ride = |rider: &mut Rider, share: f32| {
-            if share == 0.0 {
-                rider.reset();
-            } else if now_db > floor_db {
-                rider.step(now_db, first_db, now_db - HEADROOM_DB);
-            }
-            greater(rider.level_db().unwrap_or(first_db), now_db - HEADROOM_DB)
-        };
-        let level_db = now_db + riding * (ride(&mut self.main_rider, riding) - now_db);
+        let heard_db = (now_db > floor_db).then_some(now_db);
+        let least_db = now_db - HEADROOM_DB;
+        let ridden_db = ride(&mut self.main_rider, riding, heard_db, first_db, least_db);
+        let resting_db = ride(&mut self.resting_rider, resting, heard_db, first_db, least_db);
+        let level_db = now_db + riding * (ridden_db - now_db);
         let under = ((floor_db - now_db) / FLOOR_KNEE_DB + 1.0).clamp(0.0, 1.0);
-        level_db + resting * under * greater(ride(&mut self.resting_rider, resting) - level_db, 0.0)
+        level_db + resting * under * greater(resting_db - level_db, 0.0)
     }
 }
 
