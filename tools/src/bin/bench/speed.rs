@@ -66,6 +66,17 @@ fn mean(times: &[Vec<f64>], frames: usize) -> f64 {
         .fold(f64::MAX, f64::min)
 }
 
+/// The most that any block takes, each at its median over the passes. A burst of work comes back in
+/// every pass, and the system's interruptions do not.
+fn costliest_block(times: &[Vec<f64>]) -> f64 {
+    let median = |block: usize| {
+        let mut passes: Vec<f64> = times.iter().map(|pass| pass[block]).collect();
+        passes.sort_by(f64::total_cmp);
+        passes[passes.len() / 2]
+    };
+    (0..times[0].len()).map(median).fold(0.0, f64::max)
+}
+
 /// The least of each cost over several rounds. The costs take turns, so that a busy spell of the
 /// machine falls on the peers and on Trundle alike.
 fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
@@ -140,7 +151,7 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
 
 fn worst_cases(main: &Block, key: &Block, changes: &str) {
     println!(
-        "\nWith {changes} in blocks of {SMALL_BLOCK}: ns per frame, against music, and the 99.9th percentile block in % of its deadline"
+        "\nWith {changes} in blocks of {SMALL_BLOCK}: ns per frame, against music, and in % of the deadline the 99.9th percentile block and the costliest block"
     );
     let frames = 8 * RATE;
     let hard = [
@@ -157,9 +168,10 @@ fn worst_cases(main: &Block, key: &Block, changes: &str) {
         let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, changes);
         let (cost, mut all) = (mean(&times, SMALL_BLOCK), times.concat());
         all.sort_by(f64::total_cmp);
-        let share = all[all.len() * 999 / 1000] / (1e7 * SMALL_BLOCK as f64 / RATE as f64);
+        let [percentile, costliest] = [all[all.len() * 999 / 1000], costliest_block(&times)]
+            .map(|time| time / (1e7 * SMALL_BLOCK as f64 / RATE as f64));
         println!(
-            "  {name:<14} {cost:>6.1} {:>6.2} {share:>6.2}",
+            "  {name:<14} {cost:>6.1} {:>6.2} {percentile:>6.2} {costliest:>6.2}",
             cost / *on_music.get_or_insert(cost)
         );
     }
