@@ -6,6 +6,8 @@ use trundle_files::Block;
 use trundle_plugin::Offscreen;
 use trundle_tests::signal::{RATE, cut, settings};
 
+use crate::quantile::quantile;
+
 /// The window draws 50 frames a second.
 const FRAME: usize = RATE / 50;
 /// Enough to fill the widest scope.
@@ -34,10 +36,8 @@ pub fn run(main: &Block, key: &Block) {
             1000.0 * started.elapsed().as_secs_f64()
         };
         let mut times: Vec<f64> = (0..WARM_UP_FRAMES + TIMED_FRAMES).map(time).collect();
-        let times = &mut times[WARM_UP_FRAMES..];
-        times.sort_by(f64::total_cmp);
-        let (mean, high) =
-            (times.iter().sum::<f64>() / TIMED_FRAMES as f64, times[TIMED_FRAMES * 99 / 100]);
+        times.drain(..WARM_UP_FRAMES);
+        let (mean, high) = (times.iter().sum::<f64>() / TIMED_FRAMES as f64, quantile(times, 990));
         println!(
             "  {changes:<12} {:>4} x {:<4} {span_ms:>6} ms across {mean:>6.2} {high:>6.2}",
             size[0], size[1]

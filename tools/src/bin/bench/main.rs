@@ -6,6 +6,7 @@ mod editor;
 mod ffmpeg;
 mod lsp;
 mod offline;
+mod quantile;
 mod ripple;
 mod speed;
 mod streaming;

@@ -10,6 +10,7 @@ use trundle_tests::signal::*;
 
 use crate::ffmpeg::Ffmpeg;
 use crate::lsp::Lsp;
+use crate::quantile::quantile;
 
 const BLOCK: usize = 256;
 const SMALL_BLOCK: usize = 64;
@@ -69,11 +70,7 @@ fn mean(times: &[Vec<f64>], frames: usize) -> f64 {
 /// The most that any block takes, each at its median over the passes. A burst of work comes back in
 /// every pass, and the system's interruptions do not.
 fn costliest_block(times: &[Vec<f64>]) -> f64 {
-    let median = |block: usize| {
-        let mut passes: Vec<f64> = times.iter().map(|pass| pass[block]).collect();
-        passes.sort_by(f64::total_cmp);
-        passes[passes.len() / 2]
-    };
+    let median = |block: usize| quantile(times.iter().map(|pass| pass[block]).collect(), 500);
     (0..times[0].len()).map(median).fold(0.0, f64::max)
 }
 
@@ -166,9 +163,8 @@ fn worst_cases(main: &Block, key: &Block, changes: &str) {
         hard.into_iter().map(|(name, samples)| (name, stereo(samples.clone()), stereo(samples)));
     for (name, main, key) in [("music", main.clone(), key.clone())].into_iter().chain(signals) {
         let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, changes);
-        let (cost, mut all) = (mean(&times, SMALL_BLOCK), times.concat());
-        all.sort_by(f64::total_cmp);
-        let [percentile, costliest] = [all[all.len() * 999 / 1000], costliest_block(&times)]
+        let cost = mean(&times, SMALL_BLOCK);
+        let [percentile, costliest] = [quantile(times.concat(), 999), costliest_block(&times)]
             .map(|time| time / (1e7 * SMALL_BLOCK as f64 / RATE as f64));
         println!(
             "  {name:<14} {cost:>6.1} {:>6.2} {percentile:>6.2} {costliest:>6.2}",
