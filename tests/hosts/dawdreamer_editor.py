@@ -4,6 +4,7 @@ Usage: dawdreamer_editor.py BUNDLE, on a display that has a window manager
 """
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -26,10 +27,15 @@ def use_editor() -> None:
     xdotool("mousemove_relative -- -12 -8 sleep 0.15 " * 10 + "sleep 1")
     print(before, size(editor), flush=True)
     xdotool("mousemove_relative -- -12 -8 mouseup 1 key alt+F4")
+    # Now and then the window manager misses the shortcut.
+    while xdotool("sleep 1 search --onlyvisible --name ^Trundle$"):
+        xdotool("key alt+F4")
 
 
 # The host keeps Python's lock while its editor is open, so the user is another process.
 user = os.fork()
+# In both processes, so that a window that never closes fails the test and does not hang it.
+signal.alarm(120)
 if not user:
     use_editor()
     os._exit(0)
