@@ -218,11 +218,15 @@ impl Display {
         window
     }
 
-    /// From now on, what the children of `frame` ask for their own size is not done.
+    /// From now on, the children of `frame` can neither resize nor show themselves.
     pub fn overrule_children(&self, frame: u32) {
         let redirect =
             ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
         self.connection.change_window_attributes(frame, &redirect).unwrap().check().unwrap();
+    }
+
+    pub fn show_children(&self, frame: u32) {
+        self.connection.map_subwindows(frame).unwrap().check().unwrap();
     }
 
     pub fn destroy(&self, frame: u32) {

@@ -20,6 +20,7 @@ in_both_formats! {
     the_host_gets_every_key_that_the_editor_does_not_need,
     frames_are_drawn_only_while_something_can_be_seen_to_move,
     the_first_size_is_right_at_the_screens_scale_and_at_the_hosts,
+    a_scaled_editor_draws_though_it_is_shown_late,
     the_grip_resizes_a_window_that_may_not_resize_itself,
     the_interface_scale_grows_the_window_and_is_saved,
     the_parent_may_go_first_and_in_the_middle_of_a_drag,
@@ -230,6 +231,19 @@ fn the_first_size_is_right_at_the_screens_scale_and_at_the_hosts<F: Format>() {
         plugin.format.close_editor();
     }
     assert_eq!(lines, [lines[0]; 3], "the contents are not at the same scale");
+}
+
+/// A window manager, an XEmbed socket or a busy machine can each hold a new window back.
+fn a_scaled_editor_draws_though_it_is_shown_late<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let frame = display.frame_of(0, [1400, 925]);
+    display.overrule_children(frame);
+    plugin.format.create_editor(Some(1.25));
+    plugin.format.attach_editor(frame as _);
+    std::thread::sleep(Duration::from_millis(300));
+    assert_eq!(display.child(frame), None);
+    display.show_children(frame);
+    until(&mut plugin, "the editor", |_| display.editor(frame).is_some());
 }
 
 /// Ardour's frame is a GTK socket, which overrules its child.

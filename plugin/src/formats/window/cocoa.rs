@@ -21,6 +21,10 @@ impl Native {
         match *self {}
     }
 
+    pub fn prompt_first_frame(&self) {
+        match *self {}
+    }
+
     pub fn keep(&self, _keys: Keys) {
         match *self {}
     }

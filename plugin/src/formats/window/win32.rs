@@ -57,6 +57,9 @@ impl Native {
         unsafe { IsWindowVisible(window) != 0 && IsIconic(GetAncestor(window, GA_ROOT)) == 0 }
     }
 
+    /// Windows paints a window that appears.
+    pub fn prompt_first_frame(&self) {}
+
     pub fn keep(&self, keys: Keys) {
         if self.hook != 0 {
             // SAFETY: the value is only ever read back as a number.

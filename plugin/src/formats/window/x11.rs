@@ -11,6 +11,7 @@ use crossbeam::atomic::AtomicCell;
 use raw_window_handle::RawWindowHandle;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
+use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::{
     ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyButMask,
     KeyPressEvent, MapState,
@@ -57,6 +58,21 @@ impl Native {
             .ok()
             .and_then(|cookie| cookie.reply().ok());
         attributes.is_some_and(|attributes| attributes.map_state == MapState::VIEWABLE)
+    }
+
+    /// Has the server repeat its answer to baseview's first request for a frame.
+    ///
+    /// **Guards** against baseview, which listens for that answer only once the window is shown, and
+    /// asks for no other frame until it has come (`platform/x11/present.rs`). A request made sooner,
+    /// as any zoom makes, can leave the window black for good. An answer that it is not waiting for
+    /// is ignored. **Can go** when it listens from the start.
+    pub fn prompt_first_frame(&self) {
+        const FIRST_SERIAL: u32 = 0;
+        if let Ok(request) = self.connection.present_notify_msc(self.window, FIRST_SERIAL, 0, 1, 0)
+        {
+            request.ignore_error();
+            let _ = self.connection.flush();
+        }
     }
 
     pub fn keep(&self, keys: Keys) {
