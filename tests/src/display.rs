@@ -11,8 +11,8 @@ use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
-    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat,
-    MapState, PropMode, WindowClass,
+    AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, CreateWindowAux,
+    EventMask, ImageFormat, MapState, PropMode, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -158,6 +158,10 @@ impl Display {
             resources.as_bytes(),
         );
         set.unwrap().check().unwrap();
+        // Every desktop has these names, and JUCE exits without them.
+        for name in ["WM_PROTOCOLS", "WM_DELETE_WINDOW", "_NET_WM_WINDOW_TYPE", "_NET_WM_STATE"] {
+            display.atom(name);
+        }
         display
     }
 
@@ -174,15 +178,8 @@ impl Display {
         display
     }
 
-    pub fn window_manager(&self) -> Running {
-        let manager = Running::start(
-            Command::new("openbox").env("DISPLAY", &self.name).stderr(Stdio::null()),
-        );
-        let root = || self.connection.get_window_attributes(self.root()).unwrap().reply().unwrap();
-        wait_for("the window manager", || {
-            root().all_event_masks.contains(EventMask::SUBSTRUCTURE_REDIRECT).then_some(())
-        });
-        manager
+    fn atom(&self, name: &str) -> u32 {
+        self.connection.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom
     }
 
     pub fn root(&self) -> u32 {
@@ -227,6 +224,22 @@ impl Display {
 
     pub fn show_children(&self, frame: u32) {
         self.connection.map_subwindows(frame).unwrap().check().unwrap();
+    }
+
+    /// Does what a window manager does for the close button.
+    pub fn ask_to_close(&self, window: u32) {
+        let [protocols, delete] = ["WM_PROTOCOLS", "WM_DELETE_WINDOW"].map(|name| self.atom(name));
+        let message = ClientMessageEvent::new(32, window, protocols, [delete, 0, 0, 0, 0]);
+        let sent = self.connection.send_event(false, window, EventMask::NO_EVENT, message);
+        sent.unwrap().check().unwrap();
+    }
+
+    /// The visible window with this title.
+    pub fn titled(&self, title: &str) -> Option<u32> {
+        let mut search = Command::new("xdotool");
+        search.args(["search", "--onlyvisible", "--name", &format!("^{title}$")]);
+        let found = search.env("DISPLAY", &self.name).output().unwrap().stdout;
+        String::from_utf8(found).unwrap().trim().parse().ok()
     }
 
     pub fn destroy(&self, frame: u32) {

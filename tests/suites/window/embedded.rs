@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use trundle_dsp::{Id, Settings};
-use trundle_tests::built::{bundle, python, succeed};
+use trundle_tests::built::{bundle, python};
 use trundle_tests::clap::Clap;
-use trundle_tests::display::{Display, Stop, wait_for};
+use trundle_tests::display::{Display, Running, Stop, wait_for};
 use trundle_tests::host::{Format, Plugin};
 use trundle_tests::in_both_formats;
 use trundle_tests::places::*;
@@ -313,11 +313,27 @@ fn the_editor_opens_in_a_clap_host_with_no_extensions() {
     until(&mut plugin, "the threshold to move", |plugin| plugin.settings().threshold_db > -12.0);
 }
 
+/// It leaves out two races in which JUCE ends the host by itself. One is closing in the same instant
+/// as a resize, which `docs/limits.md` describes. In the other JUCE asks about a window manager's frame
+/// that has just gone, so there is no manager.
 #[test]
 fn dawdreamer_survives_the_grip_and_closing() {
     let display = Display::new(96);
-    let _manager = display.window_manager();
-    let mut host = python("dawdreamer_editor.py");
-    let sizes = succeed(host.arg(bundle("vst3")).env("DISPLAY", &display.name));
-    assert_eq!(sizes.trim(), "1120x740 1000x660");
+    let mut script = python("dawdreamer_editor.py");
+    let mut host = Running::start(script.arg(bundle("vst3")).env("DISPLAY", &display.name));
+    let window = wait_for("the editor", || {
+        let window = display.titled("Trundle")?;
+        display.picture(window)?.row_of(Display::THRESHOLD).and(Some(window))
+    });
+    let size = || display.picture(window).map(|picture| picture.size);
+    assert_eq!(size(), Some([1120, 740]));
+    display.drag(window, GRIP, [992, 652]);
+    wait_for("the new size", || (size() == Some([1000, 660])).then_some(()));
+    for _ in 0..20 {
+        std::thread::sleep(Duration::from_millis(50));
+        assert_eq!(size(), Some([1000, 660]), "the host and the editor disagree");
+    }
+    display.ask_to_close(display.titled("DawDreamer: Trundle").unwrap());
+    let status = wait_for("the host to end", || host.0.try_wait().unwrap());
+    assert!(status.success(), "{status}");
 }
