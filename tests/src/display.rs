@@ -278,6 +278,16 @@ impl Display {
         self.events().filter(|event| matches!(event, Event::PresentCompleteNotify(_))).count()
     }
 
+    /// Listens to `window` as JUCE does. `take_property_changes` counts what it hears.
+    pub fn watch_properties(&self, window: u32) {
+        let changes = ChangeWindowAttributesAux::new().event_mask(EventMask::PROPERTY_CHANGE);
+        self.connection.change_window_attributes(window, &changes).unwrap().check().unwrap();
+    }
+
+    pub fn take_property_changes(&self) -> usize {
+        self.events().filter(|event| matches!(event, Event::PropertyNotify(_))).count()
+    }
+
     /// The first visible child of `parent`.
     pub fn child(&self, parent: u32) -> Option<u32> {
         let is_visible = |window: &u32| {

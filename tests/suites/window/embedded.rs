@@ -276,6 +276,25 @@ fn the_interface_scale_grows_the_window_and_is_saved<F: Format>() {
     assert_eq!(display.picture(window).unwrap().size, [1320, 870]);
 }
 
+/// JUCE needs the event, or it may crash when the editor is next closed.
+#[test]
+fn the_host_is_woken_after_a_resize_and_then_left_in_peace() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<Vst3>());
+    let (window, _) = open(&mut plugin, &display, display.frame(0));
+    display.watch_properties(window);
+    plugin.format.resize_editor([1000, 660]);
+    let mut changes = 0;
+    // The first may be the window library's own.
+    until(&mut plugin, "events", |_| {
+        changes += display.take_property_changes();
+        changes >= 3
+    });
+    wait_for("peace", || {
+        std::thread::sleep(Duration::from_millis(500));
+        (display.take_property_changes() == 0).then_some(())
+    });
+}
+
 #[test]
 fn the_window_goes_under_its_opening_size_by_ardours_rule() {
     let display = Display::for_this_process(96);
@@ -313,9 +332,8 @@ fn the_editor_opens_in_a_clap_host_with_no_extensions() {
     until(&mut plugin, "the threshold to move", |plugin| plugin.settings().threshold_db > -12.0);
 }
 
-/// It leaves out two races in which JUCE ends the host by itself. One is closing in the same instant
-/// as a resize, which `docs/limits.md` describes. In the other JUCE asks about a window manager's frame
-/// that has just gone, so there is no manager.
+/// It waits before closing and has no window manager, to keep clear of the two races in
+/// `docs/limits.md` that no plugin can prevent.
 #[test]
 fn dawdreamer_survives_the_grip_and_closing() {
     let display = Display::new(96);

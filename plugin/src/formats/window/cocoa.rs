@@ -21,7 +21,7 @@ impl Native {
         match *self {}
     }
 
-    pub fn prompt_first_frame(&self) {
+    pub fn tend(&self, _has_drawn: bool) {
         match *self {}
     }
 

@@ -46,8 +46,8 @@ impl Watcher {
                     native.forward_keys();
                     if tick % TICKS_PER_LOOK == 0 {
                         is_visible = native.is_visible();
-                        if is_visible && !is_started.load(Ordering::Relaxed) {
-                            native.prompt_first_frame();
+                        if is_visible {
+                            native.tend(is_started.load(Ordering::Relaxed));
                         }
                     }
                 }

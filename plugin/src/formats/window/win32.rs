@@ -57,8 +57,8 @@ impl Native {
         unsafe { IsWindowVisible(window) != 0 && IsIconic(GetAncestor(window, GA_ROOT)) == 0 }
     }
 
-    /// Windows paints a window that appears.
-    pub fn prompt_first_frame(&self) {}
+    /// Only X11 has anything to do here.
+    pub fn tend(&self, _has_drawn: bool) {}
 
     pub fn keep(&self, keys: Keys) {
         if self.hook != 0 {

@@ -13,12 +13,16 @@ use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::{
-    ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyButMask,
-    KeyPressEvent, MapState,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyButMask,
+    KeyPressEvent, MapState, PropMode,
 };
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 use crate::editor::Keys;
+
+/// How often the host is woken after a resize. It may still be busy with that at the first.
+const WAKINGS: u8 = 3;
 
 /// Pixels to a point, by the rule that baseview will use once the window is there.
 pub fn system_scale() -> f64 {
@@ -36,6 +40,7 @@ pub struct Native {
     kept: AtomicCell<Keys>,
     /// The keys that the host has seen go down, and so must see come up.
     down: Mutex<HashSet<u8>>,
+    wakings_left: AtomicCell<u8>,
 }
 
 impl Native {
@@ -43,11 +48,18 @@ impl Native {
         let RawWindowHandle::Xlib(handle) = window else { return None };
         let (connection, window) = (x11rb::connect(None).ok()?.0, handle.window as u32);
         if has_host {
-            let keys = ChangeWindowAttributesAux::new()
-                .event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
-            connection.change_window_attributes(window, &keys).ok()?.check().ok()?;
+            let events = ChangeWindowAttributesAux::new().event_mask(
+                EventMask::KEY_PRESS | EventMask::KEY_RELEASE | EventMask::STRUCTURE_NOTIFY,
+            );
+            connection.change_window_attributes(window, &events).ok()?.check().ok()?;
         }
-        Some(Self { connection, window, kept: Keys::Tab.into(), down: Mutex::default() })
+        Some(Self {
+            connection,
+            window,
+            kept: Keys::Tab.into(),
+            down: Mutex::default(),
+            wakings_left: 0.into(),
+        })
     }
 
     /// False if it or any window around it is unmapped, as a minimised one is.
@@ -60,26 +72,50 @@ impl Native {
         attributes.is_some_and(|attributes| attributes.map_state == MapState::VIEWABLE)
     }
 
+    /// Call a few times a second while the window can be seen.
+    pub fn tend(&self, has_drawn: bool) {
+        if !has_drawn {
+            self.prompt_first_frame();
+        }
+        if self.wakings_left.fetch_update(|left| left.checked_sub(1)).is_ok() {
+            self.wake_host();
+        }
+        let _ = self.connection.flush();
+    }
+
+    /// Sends whoever watches the window an event that changes nothing.
+    ///
+    /// **Guards** against JUCE, which reads X events only when more arrive. The notice of a resize can
+    /// so wait until the user closes the editor, and JUCE then answers it through a deleted object
+    /// (`XEmbedComponent`, on `ConfigureNotify`). **Can go** when it no longer does.
+    fn wake_host(&self) {
+        let (name, text) = (AtomEnum::WM_ICON_NAME, AtomEnum::STRING);
+        let _ = self.connection.change_property8(
+            PropMode::REPLACE,
+            self.window,
+            name,
+            text,
+            b"Trundle",
+        );
+    }
+
     /// Has the server repeat its answer to baseview's first request for a frame.
     ///
     /// **Guards** against baseview, which listens for that answer only once the window is shown, and
     /// asks for no other frame until it has come (`platform/x11/present.rs`). A request made sooner,
     /// as any zoom makes, can leave the window black for good. An answer that it is not waiting for
     /// is ignored. **Can go** when it listens from the start.
-    pub fn prompt_first_frame(&self) {
+    fn prompt_first_frame(&self) {
         const FIRST_SERIAL: u32 = 0;
-        if let Ok(request) = self.connection.present_notify_msc(self.window, FIRST_SERIAL, 0, 1, 0)
-        {
-            request.ignore_error();
-            let _ = self.connection.flush();
-        }
+        let _ = self.connection.present_notify_msc(self.window, FIRST_SERIAL, 0, 1, 0);
     }
 
     pub fn keep(&self, keys: Keys) {
         self.kept.store(keys);
     }
 
-    /// Sends the parent window each key since the last call that the editor does not keep.
+    /// Sends the parent window each key since the last call that the editor does not keep. A resize
+    /// among those events is noted for `tend`.
     pub fn forward_keys(&self) {
         let mut down = self.down.lock().unwrap_or_else(PoisonError::into_inner);
         while let Ok(Some(event)) = self.connection.poll_for_event() {
@@ -91,6 +127,7 @@ impl Native {
                     self.send(key);
                 }
                 Event::KeyRelease(key) if down.remove(&key.detail) => _ = self.send(key),
+                Event::ConfigureNotify(_) => self.wakings_left.store(WAKINGS),
                 _ => {}
             }
         }
