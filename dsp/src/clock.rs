@@ -134,7 +134,19 @@ impl Clock {
     /// The cell of `row` that the last span has ended.
     #[inline(always)]
     pub fn cell(&self, row: usize) -> &[f32] {
+        self.cells(row, 1)
+    }
+
+    /// `count` cells from that one on.
+    #[inline(always)]
+    pub fn cells(&self, row: usize, count: usize) -> &[f32] {
         &self.samples[row * self.row_samples + self.cell_start - self.cell_samples..]
-            [..self.cell_samples]
+            [..count * self.cell_samples]
+    }
+
+    /// How many whole cells come after that one, in a piece of `length` frames.
+    #[inline(always)]
+    pub fn cells_ahead(&self, length: usize) -> usize {
+        (length - self.done) / self.cell_samples
     }
 }

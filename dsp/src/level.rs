@@ -13,26 +13,10 @@ pub fn db_to_gain(db: f32) -> f32 {
     (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
 }
 
-/// Places to an octave in the tables. Each cell waits for these functions several times over, and a
-/// table leaves them a series short enough to halve that wait.
+/// Places to an octave in the table, which leaves [`height_db`] a short series.
 const PLACES: usize = 256;
 const DB_PER_OCTAVE: f64 = 20.0 * std::f64::consts::LOG10_2;
 const DB_PER_NEPER: f64 = 20.0 / std::f64::consts::LN_10;
-
-/// Two to the power of each place's share of an octave.
-static POWERS: [f32; PLACES] = {
-    let (mut table, mut place) = ([0.0; PLACES], 0);
-    while place < PLACES {
-        let (mut sum, mut order) = (1.0, 20.0);
-        while order > 0.0 {
-            sum = 1.0 + sum * std::f64::consts::LN_2 * place as f64 / (PLACES as f64 * order);
-            order -= 1.0;
-        }
-        table[place] = sum as f32;
-        place += 1;
-    }
-    table
-};
 
 /// The reciprocal and the level in dB of even steps from one to two.
 static LEVELS: [[f64; 2]; PLACES] = {
@@ -52,19 +36,19 @@ static LEVELS: [[f64; 2]; PLACES] = {
     table
 };
 
-/// [`db_to_gain`] for the real-time path, from -700 to 700 dB. It makes no call.
+/// [`db_to_gain`] for the real-time path, from -700 to 700 dB. It has no call, branch or table, so a
+/// loop of it is vectorised.
 #[inline(always)]
 pub(crate) fn factor(db: f32) -> f32 {
     /// Adding this leaves the nearest whole number in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
-    const NEPERS: f32 = std::f32::consts::LN_2 / PLACES as f32;
-    let places = db * (PLACES as f64 / DB_PER_OCTAVE) as f32;
-    let whole = places + ROUNDER;
-    let octaves = (whole.to_bits() / PLACES as u32) << 23;
-    let power =
-        f32::from_bits(POWERS[whole.to_bits() as usize % PLACES].to_bits().wrapping_add(octaves));
-    let rest = places - (whole - ROUNDER);
-    power * ((1.0 + NEPERS * rest) + (0.5 * NEPERS * NEPERS) * (rest * rest))
+    let octaves = db * (1.0 / DB_PER_OCTAVE) as f32;
+    let whole = octaves + ROUNDER;
+    let x = (octaves - (whole - ROUNDER)) * std::f32::consts::LN_2;
+    let square = x * x;
+    let higher = (1.0 / 24.0 + x * (1.0 / 120.0)) + square * (1.0 / 720.0);
+    let power = 1.0 + (x + square * ((0.5 + x * (1.0 / 6.0)) + square * higher));
+    f32::from_bits(power.to_bits().wrapping_add(whole.to_bits() << 23))
 }
 
 /// Converts an amplitude to decibels. Silence gives -240 dB.
@@ -73,10 +57,29 @@ pub fn gain_to_db(gain: f32) -> f32 {
     if gain > f32::MAX { f32::INFINITY } else { height_db(gain) as f32 }
 }
 
-/// [`gain_to_db`] of a finite number, for the real-time path.
+/// [`gain_to_db`] of a finite number, written like [`factor`].
 #[inline(always)]
 pub(crate) fn decibels(gain: f32) -> f32 {
-    height_db(gain) as f32
+    const LOWEST: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
+    let bits = greater(gain, SILENCE).to_bits() as i32;
+    let octaves = (bits - LOWEST) >> 23;
+    let near_one = f32::from_bits((bits - (octaves << 23)) as u32);
+    // The inverse hyperbolic tangent of this is half the logarithm.
+    let z = (near_one - 1.0) / (near_one + 1.0);
+    let square = z * z;
+    let series = (1.0 + square * (1.0 / 3.0)) + square * square * (0.2 + square * (1.0 / 7.0));
+    let db = octaves as f32 * DB_PER_OCTAVE as f32 + (2.0 * DB_PER_NEPER) as f32 * z * series;
+    if gain > SILENCE { db } else { SILENCE_DB as f32 }
+}
+
+/// How far under the truth [`rough_decibels`] can be, with a little to spare.
+pub(crate) const ROUGHNESS_DB: f32 = 0.6;
+
+/// [`decibels`] along a straight line in each octave.
+#[inline(always)]
+pub(crate) fn rough_decibels(gain: f32) -> f32 {
+    let steps = greater(gain, SILENCE).to_bits() as i32 - 1f32.to_bits() as i32;
+    steps as f32 * (DB_PER_OCTAVE / f64::from(1 << 23)) as f32
 }
 
 /// [`decibels`] with the precision that keeps the detector's choices the same
@@ -139,11 +142,16 @@ mod tests {
 
     #[test]
     fn the_series_agree_with_the_library() {
-        assert_eq!((factor(0.0), height_db(1.0)), (1.0, 0.0));
+        assert_eq!((factor(0.0), height_db(1.0), decibels(1.0)), (1.0, 0.0, 0.0));
+        assert_eq!(decibels(0.0), SILENCE_DB as f32);
         for db in (-2300..2000).map(|step| step as f32 * 0.1003) {
             let gain = db_to_gain(db);
             // At 200 dB, the rounding of the exponent alone is this much.
             assert!((factor(db) / gain - 1.0).abs() < 2e-6, "{db}");
+            assert!((-0.001..0.9 * ROUGHNESS_DB).contains(&(db - rough_decibels(gain))), "{db}");
+            // Two roundings of the result.
+            let slack_db = 1e-6 + 2.0 * f32::EPSILON * db.abs();
+            assert!((decibels(gain) - height_db(gain) as f32).abs() < slack_db, "{db}");
             assert!((height_db(gain) - 20.0 * f64::from(gain).log10()).abs() < 1e-8, "{db}");
         }
     }

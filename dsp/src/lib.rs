@@ -13,6 +13,7 @@
 
 #[cfg(feature = "analysis")]
 pub mod analysis;
+mod batch;
 mod clock;
 mod demo;
 mod detector;

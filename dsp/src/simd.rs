@@ -4,7 +4,7 @@
 //! `#[inline(always)]`. No operation is fused or reordered, so every choice gives the same bits.
 
 pub(crate) use fearless_simd::prelude::*;
-pub(crate) use fearless_simd::{Level, f32x4, f32x8, f64x4, i32x8};
+pub(crate) use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x4, i32x8};
 
 /// The values in a vector.
 pub(crate) const LANES: usize = 8;

@@ -1,6 +1,6 @@
 //! Rolls the circle over the peaks as they arrive.
 
-use super::pulse::{Crest, PulseScanner};
+use super::pulse::{Crest, PulseScanner, Scan};
 use super::wheel::Wheel;
 use crate::Side;
 use crate::geometry::Point;
@@ -49,17 +49,14 @@ impl Frontier {
         self.crests.fill(Crest::silent(now - 1.0));
     }
 
-    /// Takes the cell that begins at sample `start`, and returns its crest.
+    /// Finds the crest of the cell that begins at sample `start`. Each is then to be pushed, in order.
     #[inline(always)]
-    pub fn push<S: Simd>(
-        &mut self,
-        simd: S,
-        cell: &[f32],
-        start: f64,
-        side: Side,
-        wheel: &Wheel,
-    ) -> Crest {
-        let (previous_is_peak, crest) = self.scanner.scan(simd, cell, start, side);
+    pub fn scan<S: Simd>(&mut self, simd: S, cell: &[f32], start: f64, side: Side) -> Scan {
+        self.scanner.scan(simd, cell, start, side)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, Scan { previous_is_peak, crest }: Scan, wheel: &Wheel) {
         if previous_is_peak && !self.crests[self.newest].is_peak {
             self.crests[self.newest].is_peak = true;
             self.roll(self.crests[self.newest], wheel);
@@ -72,7 +69,6 @@ impl Frontier {
         }
         self.newest = self.newest.wrapping_add(1);
         self.crests[self.newest] = crest;
-        crest
     }
 
     #[inline(always)]

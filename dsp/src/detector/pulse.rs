@@ -35,6 +35,14 @@ impl Crest {
     }
 }
 
+/// What a cell shows.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scan {
+    /// Whether the crest before has turned out to be a peak.
+    pub previous_is_peak: bool,
+    pub crest: Crest,
+}
+
 /// Low mantissa bits that carry a sample's index through the search. Enough for a cell at the
 /// highest rate; they blur the comparison by 0.0005 dB.
 const INDEX_MASK: i32 = 0x1ff;
@@ -81,15 +89,8 @@ pub(crate) struct PulseScanner {
 impl PulseScanner {
     pub const NEW: Self = Self { last_height: 0.0, undecided: false };
 
-    /// Returns whether the previous crest has turned out to be a peak, and this cell's crest.
     #[inline(always)]
-    pub fn scan<S: Simd>(
-        &mut self,
-        simd: S,
-        cell: &[f32],
-        start: f64,
-        side: Side,
-    ) -> (bool, Crest) {
+    pub fn scan<S: Simd>(&mut self, simd: S, cell: &[f32], start: f64, side: Side) -> Scan {
         let index = unrolled(
             cell,
             #[inline(always)]
@@ -102,6 +103,6 @@ impl PulseScanner {
         *self = Self { last_height: side.rectify(cell[last]), undecided: index == last };
         let point = Point { x: start + f64::from(index as i32), y: height_db(height) };
         let sample = if height > 0.0 { cell[index] } else { 0.0 };
-        (previous_is_peak, Crest { point, sample, is_peak })
+        Scan { previous_is_peak, crest: Crest { point, sample, is_peak } }
     }
 }

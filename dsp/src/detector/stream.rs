@@ -137,9 +137,10 @@ impl Detector {
             }
             if span.ends_cell {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                let level =
-                    amplitude(self.tracker.step(simd, self.clock.cell(0), Side::Both, on_contact));
-                self.line = (greater(self.line.1, self.highest.min(level)), level);
+                self.tracker.run(simd, self.clock.cell(0), Side::Both, on_contact, |_, tracked| {
+                    let level = amplitude(tracked.level_db);
+                    self.line = (greater(self.line.1, self.highest.min(level)), level);
+                });
                 self.highest = 0.0;
             }
         }

@@ -1,12 +1,13 @@
-//! The detector at cell rate: one cell in, one level out.
+//! The detector at cell rate: cells in, a level for each out.
 
 use super::contact::Contact;
 use super::cursor::Cursor;
 use super::frontier::Frontier;
 use super::grid::Grid;
 use super::period::{LONGEST_MS, PeriodEstimator};
-use super::pulse::Crest;
+use super::pulse::{Crest, Scan};
 use super::wheel::{REACH_PERIODS, Wheel};
+use crate::batch::BATCH;
 use crate::level::peak;
 use crate::simd::Simd;
 use crate::{Lookahead, Side};
@@ -34,6 +35,17 @@ pub(crate) struct Tracker {
     /// onlooker; `traced_until` tells when they have missed something.
     traced: [Frontier; 2],
     traced_until: f64,
+    /// For each cell of a batch: what it shows, and the period in samples if it renews that.
+    scans: [Scan; BATCH],
+    periods: [Option<f64>; BATCH],
+}
+
+/// The result for one cell, in dB.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tracked {
+    pub level_db: f64,
+    /// The highest sample of the cell itself, which is a whole lookahead further on.
+    pub crest_db: f64,
 }
 
 impl Tracker {
@@ -55,6 +67,8 @@ impl Tracker {
             cursor: Cursor::new(grid, span_cells),
             traced: std::array::from_fn(|_| Frontier::new(span_cells)),
             traced_until: -1.0,
+            scans: [Scan { previous_is_peak: false, crest: Crest::silent(0.0) }; _],
+            periods: [None; _],
         };
         tracker.restart(lookahead_samples);
         tracker
@@ -70,12 +84,6 @@ impl Tracker {
         }
     }
 
-    /// The height of the last cell that was taken.
-    #[inline(always)]
-    pub fn newest_crest_db(&self) -> f64 {
-        self.envelope.crest(0).y
-    }
-
     /// Forgets everything.
     pub fn restart(&mut self, lookahead_samples: usize) {
         self.set_lookahead(lookahead_samples);
@@ -87,28 +95,46 @@ impl Tracker {
         self.cursor.restart(-self.delay_samples);
     }
 
-    /// Takes one cell of tame samples and returns the level of `side`, in dB.
+    /// Takes up to [`BATCH`] cells of tame samples, and gives `give` the index and the result of each.
     #[inline(always)]
-    pub fn step<S: Simd>(
+    pub fn run<S: Simd>(
         &mut self,
         simd: S,
-        cell: &[f32],
+        cells: &[f32],
         side: Side,
         mut on_contact: OnContact,
-    ) -> f64 {
-        let crest = self.envelope.push(simd, cell, self.now, side, &self.wheel);
-        let cell_peak = if side == Side::Both { crest.sample.abs() } else { peak(cell) };
-        if let Some(on_contact) = &mut on_contact {
-            self.trace(simd, cell, on_contact);
+        mut give: impl FnMut(usize, Tracked),
+    ) {
+        let cells = cells.chunks_exact(self.grid.cell_samples);
+        let (cell_samples, mut start) = (self.grid.cell_samples as f64, self.now);
+        for (cell, scan) in cells.clone().zip(&mut self.scans) {
+            *scan = self.envelope.scan(simd, cell, start, side);
+            start += cell_samples;
         }
-        if self.counts_from_onsets {
-            self.period.notice_onset(cell_peak);
+        for ((cell, scan), period) in cells.clone().zip(&self.scans).zip(&mut self.periods) {
+            let cell_peak = if side == Side::Both { scan.crest.sample.abs() } else { peak(cell) };
+            if self.counts_from_onsets {
+                self.period.notice_onset(cell_peak);
+            }
+            *period = self.period.push(simd, cell, cell_peak).then(|| self.period.period_samples());
         }
-        if self.period.push(simd, cell, cell_peak) {
-            self.wheel = Wheel::new(self.period.period_samples(), self.grid.cell_samples);
+        for (cell, index) in cells.zip(0..BATCH) {
+            self.envelope.push(self.scans[index], &self.wheel);
+            if let Some(on_contact) = &mut on_contact {
+                self.trace(simd, cell, on_contact);
+            }
+            if let Some(period_samples) = self.periods[index] {
+                self.wheel = Wheel::new(period_samples, self.grid.cell_samples);
+            }
+            self.now += cell_samples;
+            let level_db = self.follow(&mut on_contact);
+            give(index, Tracked { level_db, crest_db: self.scans[index].crest.point.y });
         }
-        self.now += cell.len() as f64;
+    }
 
+    /// Moves the cursor up to the present, and returns its level.
+    #[inline(always)]
+    fn follow(&mut self, on_contact: &mut OnContact) -> f64 {
         let position = self.now - self.delay_samples;
         while let Some(next) = self.envelope.next(self.now, &self.wheel) {
             let anchor = self.envelope.anchor();
@@ -118,7 +144,7 @@ impl Tracker {
             }
             let crest = self.envelope.pass();
             self.cursor.pass(anchor, next);
-            if let Some(on_contact) = &mut on_contact {
+            if let Some(on_contact) = on_contact {
                 on_contact(contact(Side::Both, crest, &self.wheel));
             }
         }
@@ -138,7 +164,8 @@ impl Tracker {
             if self.traced_until != self.now {
                 frontier.restart(self.now);
             }
-            frontier.push(simd, cell, self.now, side, &self.wheel);
+            let scan = frontier.scan(simd, cell, self.now, side);
+            frontier.push(scan, &self.wheel);
             while frontier
                 .next(end, &self.wheel)
                 .is_some_and(|next| next.x <= end - self.delay_samples)
@@ -158,6 +185,7 @@ fn contact(side: Side, crest: Crest, wheel: &Wheel) -> Contact {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{detect, widest};
 
     #[test]
     fn positions_and_levels_are_exact_after_days_of_audio() {
@@ -172,8 +200,9 @@ mod tests {
             tracker.cursor.restart(tracker.now - tracker.delay_samples);
             let mut report = |contact: Contact| positions.push(contact.position - start);
             let mut levels = Vec::new();
-            for cell in wave.chunks_exact(grid.cell_samples) {
-                crate::simd::widest!(crate::simd::detect(), simd => levels.push(tracker.step(simd, cell, Side::Both, Some(&mut report))));
+            for cells in wave.chunks(BATCH * grid.cell_samples) {
+                let keep = |_, tracked: Tracked| levels.push(tracked.level_db);
+                widest!(detect(), simd => tracker.run(simd, cells, Side::Both, Some(&mut report), keep));
             }
             (levels, positions)
         };

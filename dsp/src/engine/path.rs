@@ -307,6 +307,8 @@ impl Engine {
         watch: &mut Watch,
     ) {
         let linked_rows = [self.rows.key(Rows::LINKED), self.rows.main(Rows::LINKED)];
+        // The cells of the last batch whose readings are still to be drawn.
+        let mut batch = 0..0;
         loop {
             let heard_rows = &linked_rows[..if self.needs_main() { 2 } else { 1 }];
             let span = match self.pause.ends_after(&self.clock, heard_rows, length) {
@@ -342,20 +344,23 @@ impl Engine {
             }
             if span.ends_cell {
                 self.pause.step(&self.clock, heard_rows);
-                let origin = self.clock.origin();
-                let mut report = |contact: Contact| {
-                    watch
-                        .observer
-                        .contact(Contact { position: origin + contact.position, ..contact })
-                };
+                if batch.is_empty() {
+                    let origin = self.clock.origin();
+                    let mut report = |contact: Contact| {
+                        watch
+                            .observer
+                            .contact(Contact { position: origin + contact.position, ..contact })
+                    };
+                    let on_contact = watch.wants_scope.then_some(&mut report as _);
+                    let ahead = self.pause.cells_clear(&self.clock, heard_rows, length);
+                    batch = 0..self.control.run(simd, &self.clock, ahead, on_contact);
+                }
                 self.lines.extend(
-                    self.control.step(
-                        simd,
-                        &self.clock,
-                        watch.wants_scope.then_some(&mut report as _),
-                    ),
+                    self.control.readings(),
+                    batch.start,
                     self.lookahead_samples == 0,
                 );
+                batch.start += 1;
             }
         }
     }

@@ -72,20 +72,50 @@ fn times<S: Simd>(matrix: &Matrix, known: &[f64x4<S>; STATES + GROUP]) -> f64x4<
 
 /// Each known value across a vector.
 #[inline(always)]
-fn spread<S: Simd>(simd: S, known: &Known) -> [f64x4<S>; STATES + GROUP] {
+fn spread<S: Simd>(simd: S, state: &[f64], input: &[f64]) -> [f64x4<S>; STATES + GROUP] {
     let mut vectors = [f64x4::splat(simd, 0.0); _];
-    vectors.iter_mut().zip(known).for_each(|(vector, &value)| *vector = f64x4::splat(simd, value));
+    for index in 0..4 {
+        vectors[index] = f64x4::splat(simd, state[index]);
+        vectors[STATES + index] = f64x4::splat(simd, input[index]);
+    }
     vectors
 }
 
-/// Moves on to the next group. A state that is nearly a denormal is dropped.
-#[inline(always)]
-fn move_on<S: Simd>(state: f64x4<S>, known: &mut Known) {
-    state
-        .abs()
-        .simd_gt(1e-24)
-        .select(state, f64x4::splat(state.simd, 0.0))
-        .store_slice(&mut known[..STATES]);
+impl Response {
+    /// The state after a group. One that is nearly a denormal is dropped.
+    #[inline(always)]
+    fn move_on<S: Simd>(&self, known: &[f64x4<S>; STATES + GROUP]) -> [f64; STATES] {
+        let state = times(&self.next_state, known);
+        state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0)).to_array()
+    }
+
+    /// Filters whole groups of some channels, each given as its samples, what is known of it, and
+    /// room for its edges or none. They take turns, so that one works while another waits for its state.
+    #[inline(always)]
+    fn filter<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        mut channels: [(&mut [f32], &mut Known, &mut [f32]); N],
+    ) {
+        let mut states = [[0.0; STATES]; N];
+        for (state, channel) in states.iter_mut().zip(&channels) {
+            state.copy_from_slice(&channel.1[..STATES]);
+        }
+        for group in 0..channels[0].0.len() / GROUP {
+            for (state, (row, _, edges)) in states.iter_mut().zip(&mut channels) {
+                let samples = &mut row.as_chunks_mut::<GROUP>().0[group];
+                let known = spread(simd, state, &samples.map(f64::from));
+                *state = self.move_on(&known);
+                *samples = times(&self.inside, &known).to_array().map(|value| value as f32);
+                if let Some(edges) = edges.as_chunks_mut::<GROUP>().0.get_mut(group) {
+                    *edges = times(&self.edges, &known).to_array().map(|value| value as f32);
+                }
+            }
+        }
+        for (state, channel) in states.iter().zip(&mut channels) {
+            channel.1[..STATES].copy_from_slice(state);
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -175,22 +205,14 @@ impl BandFilter {
         edge_rows: &mut [[f32; N]],
         frames: std::ops::Range<usize>,
     ) -> usize {
-        // Channels take turns, so that one is worked on while another waits for its state.
-        let Response { next_state, inside, edges, .. } = &self.response;
-        for start in frames.clone().step_by(GROUP) {
-            for (channel, (row, kept)) in rows.iter_mut().zip(&mut self.known).enumerate() {
-                let Some(group) = row[start..].first_chunk_mut::<GROUP>() else { break };
-                let (front, back) = f32x4::load_array_ref(simd, group).widen();
-                front.combine(back).store_slice(&mut kept[STATES..]);
-                let known = spread(simd, kept);
-                move_on(times(next_state, &known), kept);
-                *group = times(inside, &known).to_array().map(|value| value as f32);
-                if let Some(group) = edge_rows
-                    .get_mut(channel)
-                    .and_then(|row| row[start..].first_chunk_mut::<GROUP>())
-                {
-                    *group = times(edges, &known).to_array().map(|value| value as f32);
-                }
+        let mut edge_rows = edge_rows.iter_mut().map(|row| &mut row[frames.clone()]);
+        let mut lanes = rows.iter_mut().zip(&mut self.known).map(|(row, known)| {
+            (&mut row[frames.clone()], known, edge_rows.next().unwrap_or_default())
+        });
+        while let Some(first) = lanes.next() {
+            match lanes.next() {
+                Some(second) => self.response.filter(simd, [first, second]),
+                None => self.response.filter(simd, [first]),
             }
         }
         frames.end
@@ -215,7 +237,7 @@ impl BandFilter {
                 .iter_mut()
                 .zip(row.iter())
                 .for_each(|(known, &sample)| *known = sample.into());
-            let vectors = spread(simd, known);
+            let vectors = spread(simd, &known[..STATES], &known[STATES..]);
             let inside = times(&self.response.inside, &vectors).to_array();
             self.presence.along(
                 row.iter_mut().zip(&inside[places.clone()]),
@@ -230,7 +252,7 @@ impl BandFilter {
                     .along(edges, |[presence], (out, &edges)| *out = presence * edges as f32);
             }
             if places.end == GROUP {
-                move_on(times(&self.response.next_state, &vectors), known);
+                known[..STATES].copy_from_slice(&self.response.move_on(&vectors));
             }
         }
         self.presence.skip(frames.len());

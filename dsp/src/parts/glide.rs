@@ -1,5 +1,8 @@
 //! Smoothing of changed settings.
 
+use crate::batch::{BATCH, Batch, each};
+use crate::level::greater;
+
 /// How long a change takes. Shorter clicks on bass; longer blurs automation.
 pub(crate) const GLIDE_MS: f32 = 20.0;
 
@@ -64,9 +67,14 @@ impl<const N: usize> Glide<N> {
 }
 
 impl Glide<1> {
-    /// Takes a step.
+    /// Takes `count` steps, and gives the value after each.
     #[inline(always)]
-    pub fn next(&mut self) -> f32 {
-        self.advance()[0]
+    pub fn take(&mut self, count: usize) -> Batch {
+        let Self { target: [target], step: [step], steps_left } = *self;
+        if steps_left == 0 {
+            return [target; BATCH];
+        }
+        self.skip(count);
+        each(|cell| target - step * greater(steps_left as f32 - (1 + cell) as f32, 0.0))
     }
 }

@@ -2,46 +2,56 @@
 
 use std::ops::Range;
 
-use crate::level::{greater, peak};
+use crate::batch::{BATCH, Batch};
 use crate::simd::*;
 
-/// The last `SPAN` values, newest first.
+/// The values are moved back once in this many spans.
+const SPANS: usize = 4;
+
+/// The last batch, and the `SPAN` values before it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct History<const SPAN: usize> {
-    /// Each value is written twice, `SPAN` apart, so that any window is one slice.
-    ring: [[f32; SPAN]; 2],
-    newest: usize,
+    /// Oldest first.
+    values: [[f32; SPAN]; SPANS],
+    /// Where the last batch starts and ends.
+    start: usize,
+    end: usize,
 }
 
 impl<const SPAN: usize> History<SPAN> {
     pub fn filled_with(value: f32) -> Self {
-        Self { ring: [[value; SPAN]; 2], newest: 0 }
+        Self { values: [[value; _]; _], start: SPAN, end: SPAN }
     }
 
     #[inline(always)]
-    pub fn push(&mut self, value: f32) {
-        self.newest = self.newest.checked_sub(1).unwrap_or(SPAN - 1);
-        self.ring.iter_mut().for_each(|half| half[self.newest] = value);
-    }
-
-    /// The greatest of the values of these ages, none of which is negative.
-    #[inline(always)]
-    pub fn greatest<S: Simd>(&self, simd: S, ages: Range<usize>) -> f32 {
-        // The newest has only just been written, and a wide load would have to wait for that.
-        let [newest, values @ ..] = &self.recent()[ages] else { return 0.0 };
-        let Some(last) = values.len().checked_sub(LANES) else {
-            return greater(peak(values), *newest);
-        };
-        let (mut most, mut start) = (load(simd, values, last), 0);
-        while start < last {
-            most = most.max(load(simd, values, start));
-            start += LANES;
+    pub fn push(&mut self, batch: &Batch, count: usize) {
+        let values = self.values.as_flattened_mut();
+        if self.end + BATCH > values.len() {
+            values.copy_within(self.end - SPAN..self.end, 0);
+            self.end = SPAN;
         }
-        greater(most.reduce_max(), *newest)
+        self.start = self.end;
+        self.end += count;
+        values[self.start..][..BATCH].copy_from_slice(batch);
     }
 
+    /// For each cell of the last batch, the value that came `age` cells before it.
     #[inline(always)]
-    pub fn recent(&self) -> &[f32] {
-        &self.ring.as_flattened()[self.newest..self.newest + SPAN]
+    pub fn aged(&self, age: usize) -> Batch {
+        let mut batch = [0.0; _];
+        batch.copy_from_slice(&self.values.as_flattened()[self.start - age..][..BATCH]);
+        batch
+    }
+
+    /// For each cell, the greatest of the values of these ages.
+    #[inline(always)]
+    pub fn greatest<S: Simd>(&self, simd: S, ages: Range<usize>) -> Batch {
+        let values =
+            &self.values.as_flattened()[self.start + 1 - ages.end..][..ages.len() + BATCH - 1];
+        let mut most = f32x16::splat(simd, f32::MIN);
+        for window in values.array_windows() {
+            most = most.max(f32x16::load_array_ref(simd, window));
+        }
+        most.to_array()
     }
 }

@@ -1,7 +1,6 @@
 //! Holds an onset down in Follow and Flatten when there is no lookahead to see it coming.
 
-use crate::engine::gain::Ceiling;
-use crate::level::{decibels, factor, greater, peak};
+use crate::level::{ROUGHNESS_DB, decibels, factor, greater, peak, rough_decibels};
 use crate::simd::unrolled;
 
 /// How far a sample may come out over the intended level. Less clips the crests of a sound that is
@@ -13,32 +12,41 @@ const MEMORY_CELLS: usize = 4;
 /// Limits one channel's gain sample by sample, by the main's highest sample of late.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Guard {
-    ceiling: Ceiling,
-    /// The highest samples of the current cell and of those before it.
+    /// The law's ceiling, with the headroom.
+    ceiling_db: f32,
+    slope: f32,
+    /// The highest sample of the current cell, then of that and the one before, and so on.
     peaks: [f32; MEMORY_CELLS],
 }
 
 impl Guard {
-    pub const NEW: Self = Self { ceiling: Ceiling::UNITY, peaks: [0.0; _] };
+    pub const NEW: Self = Self { ceiling_db: HEADROOM_DB, slope: 0.0, peaks: [0.0; _] };
 
     #[inline(always)]
-    pub fn start_cell(&mut self, ceiling: Ceiling) {
-        self.ceiling = ceiling;
-        self.peaks.copy_within(..MEMORY_CELLS - 1, 1);
-        self.peaks[0] = 0.0;
+    pub fn start_cell(&mut self, ceiling_db: f32, slope: f32) {
+        let [first, second, third, _] = self.peaks;
+        *self = Self {
+            ceiling_db: HEADROOM_DB + ceiling_db,
+            slope,
+            peaks: [0.0, first, second, third],
+        };
     }
 
     /// The most gain that a sample of this height may have.
     #[inline(always)]
     fn most(&self, highest: f32) -> f32 {
-        factor(HEADROOM_DB + self.ceiling.at_full_scale_db - self.ceiling.slope * decibels(highest))
+        factor(self.ceiling_db - self.slope * decibels(highest))
     }
 
+    /// None of `gains` is over `most_gain`.
     #[inline(always)]
-    pub fn limit(&mut self, gains: &mut [f32], main: &[f32]) {
-        let mut highest = peak(&self.peaks);
-        self.peaks[0] = greater(unrolled(main, peak), self.peaks[0]);
-        if unrolled(gains, peak) <= self.most(greater(self.peaks[0], highest)) {
+    pub fn limit(&mut self, gains: &mut [f32], most_gain: f32, main: &[f32]) {
+        let mut highest = self.peaks[MEMORY_CELLS - 1];
+        let newest = unrolled(main, peak);
+        self.peaks.iter_mut().for_each(|peak| *peak = greater(newest, *peak));
+        let loudest_db =
+            rough_decibels(most_gain) + self.slope * rough_decibels(greater(newest, highest));
+        if loudest_db + 2.0 * ROUGHNESS_DB < self.ceiling_db {
             return;
         }
         let mut limit = self.most(highest);

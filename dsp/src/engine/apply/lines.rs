@@ -3,7 +3,7 @@
 use super::guard::Guard;
 use crate::Side;
 use crate::clock::{Clock, PIECE, Span};
-use crate::engine::gain::{Envelope, Reading};
+use crate::engine::gain::{Envelope, Readings};
 use crate::engine::key::Rows;
 use crate::level::{SILENCE_DB, greater};
 use crate::simd::*;
@@ -122,16 +122,17 @@ impl Lines {
         greater(self.envelopes[channel.min(self.drawn - 1)][frame], self.side.rectify(key))
     }
 
-    /// Starts the next cell, with a reading for each channel or one for all.
+    /// Starts the next cell, which is `cell` of a batch of readings for each channel, or of one for all.
     #[inline(always)]
-    pub fn extend(&mut self, readings: &[Reading], is_guarded: bool) {
+    pub fn extend(&mut self, readings: &[Readings], cell: usize, is_guarded: bool) {
         self.is_linked = readings.len() == 1;
         for (index, channel) in self.channels[..self.drawn].iter_mut().enumerate() {
-            let reading = &readings[index.min(readings.len() - 1)];
-            channel.gain.extend(reading.gain);
-            channel.envelopes = [channel.envelopes[1], reading.envelope];
+            let readings = &readings[index.min(readings.len() - 1)];
+            let outcome = &readings.outcome;
+            channel.gain.extend(outcome.gain[cell]);
+            channel.envelopes = [channel.envelopes[1], readings.envelope(cell)];
             if is_guarded {
-                channel.guard.start_cell(reading.ceiling);
+                channel.guard.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }
         }
     }
@@ -152,9 +153,9 @@ impl Lines {
             channel.gain.draw(simd, row, span, &self.shares);
             if is_guarded {
                 let lane = if self.is_linked { Rows::LINKED } else { 1 + index };
-                channel
-                    .guard
-                    .limit(&mut row[span.frames.clone()], clock.passed(self.rows.main(lane), span));
+                let main = clock.passed(self.rows.main(lane), span);
+                let most_gain = greater(channel.gain.from, channel.gain.to);
+                channel.guard.limit(&mut row[span.frames.clone()], most_gain, main);
             }
         }
         if needs_envelope {

@@ -1,8 +1,11 @@
 //! Runs the lanes that are needed, and blends their laws and the link.
 
+use std::ops::Range;
+
 use super::handover::Handover;
-use super::lane::{Lane, Reading};
+use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts, Timing};
+use crate::batch::BATCH;
 use crate::clock::Clock;
 use crate::detector::OnContact;
 use crate::engine::key::{Hearing, Levels, Rows};
@@ -10,7 +13,7 @@ use crate::parts::{GLIDE_MS, Glide};
 use crate::simd::Simd;
 use crate::{Mode, Settings, Side};
 
-/// What the coming cell needs. It changes only during a handover, so it is kept.
+/// What the coming batch needs. It changes only during a handover, so it is kept.
 #[derive(Debug, Clone, Copy, Default)]
 struct Plan {
     parts: Parts,
@@ -43,8 +46,10 @@ pub(in crate::engine) struct Control {
     own_are_running: bool,
     linked_are_needed: bool,
     plan: Plan,
-    /// By channel.
-    readings: Vec<Reading>,
+    /// By lane.
+    readings: Vec<Readings>,
+    /// The lanes whose readings are the result.
+    read_lanes: Range<usize>,
 }
 
 impl Control {
@@ -64,7 +69,8 @@ impl Control {
             lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
             own_are_running: false,
             plan: Plan::default(),
-            readings: vec![Reading::REST; rows.channels],
+            readings: vec![Readings::REST; rows.lanes()],
+            read_lanes: 0..1,
         }
     }
 
@@ -134,9 +140,21 @@ impl Control {
         self.side
     }
 
-    /// Takes the cell that `clock` has just ended. Returns a reading for each channel, or one for all.
+    /// The last batch's readings: for each channel, or once for all.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, clock: &Clock, on_contact: OnContact) -> &[Reading] {
+    pub fn readings(&self) -> &[Readings] {
+        &self.readings[self.read_lanes.clone()]
+    }
+
+    /// Takes the cell that `clock` has just ended, and up to `ahead` more. Returns how many in all.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        clock: &Clock,
+        ahead: usize,
+        mut on_contact: OnContact,
+    ) -> usize {
         let Plan { needs_main, needs_own, is_settled, .. } = self.plan;
         if !is_settled {
             self.laws.advance(self.glide_cells);
@@ -144,71 +162,68 @@ impl Control {
             self.stand_in.advance(self.glide_cells);
             self.make_plan();
         }
-
-        let ([link], parts) = (self.link.shares, &self.plan.parts);
-        if std::mem::replace(&mut self.own_are_running, needs_own) && !needs_own {
-            self.lanes[1..].iter_mut().for_each(Lane::stop);
-        }
         let delay_cells = if needs_main { self.timing.early_cells() } else { 0 };
         let hearing = Hearing {
             lookahead_samples: self.lookahead_samples - delay_cells * self.timing.grid.cell_samples,
             side: self.side,
             halves: self.halves.settled().is_none().then(|| self.halves.advance()),
         };
-        let [linked, own @ ..] = &mut self.lanes[..] else { return &[] };
-        let mut loudest = Levels::SILENCE;
-        if needs_own {
-            for (channel, lane) in own.iter_mut().enumerate() {
-                let main = needs_main.then(|| clock.cell(self.rows.main(1 + channel)));
-                let levels = lane.detectors.step(
-                    simd,
-                    clock.cell(self.rows.key(1 + channel)),
-                    main,
-                    hearing,
-                    None,
-                );
-                loudest = loudest.max(levels);
-                lane.levels = levels;
-            }
-            // Apart from the detectors, one lane's laws can run while another's wait for a result.
-            for (lane, reading) in own.iter_mut().zip(&mut self.readings) {
-                *reading = lane.read(simd, parts, delay_cells);
-            }
+        let count = if is_settled && hearing.halves.is_none() { BATCH.min(1 + ahead) } else { 1 };
+
+        if std::mem::replace(&mut self.own_are_running, needs_own) && !needs_own {
+            self.lanes[1..].iter_mut().for_each(Lane::stop);
         }
         // The channels' own levels stand in for the linked lane's, whose detectors then rest unless
         // they are about to take over or are being watched.
         let are_needed = self.plan.linked_are_needed;
-        if std::mem::replace(&mut self.linked_are_needed, are_needed) != are_needed
-            || !(are_needed || on_contact.is_some())
+        let are_heard = are_needed || on_contact.is_some();
+        if std::mem::replace(&mut self.linked_are_needed, are_needed) != are_needed || !are_heard {
+            self.lanes[Rows::LINKED].detectors.stop();
+        }
+        let end = if needs_own { self.lanes.len() } else { 1 };
+        for (index, lane) in self.lanes[..end].iter_mut().enumerate().skip((!are_heard).into()) {
+            let is_linked = index == Rows::LINKED;
+            let key = clock.cells(self.rows.key(index), count);
+            let main = (needs_main && (are_needed || !is_linked))
+                .then(|| clock.cells(self.rows.main(index), count));
+            lane.levels.count = count;
+            lane.detectors.run(simd, key, main, hearing, on_contact.take(), &mut lane.levels);
+        }
+
+        let needs_linked = self.plan.needs_linked;
+        if !needs_linked {
+            self.lanes[Rows::LINKED].laws.stop();
+        } else if needs_own {
+            self.stand_in_for_linked();
+        }
+        for (lane, readings) in
+            self.lanes[..end].iter_mut().zip(&mut self.readings).skip((!needs_linked).into())
         {
-            linked.detectors.stop();
+            *readings = lane.read(simd, &self.plan.parts, delay_cells);
         }
-        if are_needed || on_contact.is_some() {
-            let main = (needs_main && are_needed).then(|| clock.cell(self.rows.main(Rows::LINKED)));
-            let levels = linked.detectors.step(
-                simd,
-                clock.cell(self.rows.key(Rows::LINKED)),
-                main,
-                hearing,
-                on_contact,
-            );
-            if !needs_own {
-                loudest = levels;
-            } else if are_needed {
-                loudest = levels.toward(loudest, self.stand_in.shares[0]);
+        if needs_own
+            && needs_linked
+            && let [linked, own @ ..] = &mut self.readings[..]
+        {
+            for readings in own {
+                readings.link(linked, self.link.shares[0]);
             }
         }
-        if self.plan.needs_linked {
-            linked.levels = loudest;
-            let linked = linked.read(simd, parts, delay_cells);
-            if !needs_own {
-                self.readings[0] = linked;
-                return &self.readings[..1];
-            }
-            self.readings.iter_mut().for_each(|reading| *reading = reading.toward(linked, link));
-        } else {
-            linked.laws.stop();
+        self.read_lanes = needs_own.into()..end;
+        count
+    }
+
+    /// Moves the linked lane's levels toward the loudest of the channels' own.
+    #[inline(always)]
+    fn stand_in_for_linked(&mut self) {
+        let [linked, own @ ..] = &mut self.lanes[..] else { return };
+        let mut loudest = Levels::SILENCE;
+        for lane in own {
+            loudest = loudest.max(&lane.levels);
         }
-        &self.readings
+        linked.levels = match self.plan.linked_are_needed {
+            true => linked.levels.toward(&loudest, self.stand_in.shares[0]),
+            false => loudest,
+        };
     }
 }

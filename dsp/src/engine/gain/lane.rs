@@ -1,18 +1,20 @@
 //! From one channel of key and main to one gain.
 
-use super::laws::{Ceiling, Laws, Parts, Timing};
+use super::laws::{Laws, Outcome, Parts, Timing};
 use super::ramp::SPAN;
+use crate::batch::Batch;
 use crate::engine::key::{Levels, WholeKey};
-use crate::level::{SILENCE, SILENCE_DB, amplitude, decibels, factor, greater};
+use crate::level::{SILENCE_DB, amplitude};
 use crate::parts::History;
 use crate::simd::Simd;
 
-/// A lane's result at the end of the coming cell.
+/// A lane's results for a batch, each at the end of the cell after its own.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::engine) struct Reading {
-    pub gain: f32,
-    pub ceiling: Ceiling,
-    pub envelope: Envelope,
+pub(in crate::engine) struct Readings {
+    pub outcome: Outcome,
+    own_db: Batch,
+    linked_db: Batch,
+    link: f32,
 }
 
 /// A channel's envelope. It is blended only if something reads it.
@@ -24,11 +26,8 @@ pub(in crate::engine) struct Envelope {
 }
 
 impl Envelope {
-    pub const SILENCE: Self = Self::of(SILENCE_DB as f32);
-
-    const fn of(db: f32) -> Self {
-        Self { own_db: db, linked_db: db, link: 0.0 }
-    }
+    pub const SILENCE: Self =
+        Self { own_db: SILENCE_DB as f32, linked_db: SILENCE_DB as f32, link: 0.0 };
 
     /// The link moves it in amplitude, since silence is infinitely low in dB.
     pub fn amplitude(self) -> f32 {
@@ -41,19 +40,25 @@ impl Envelope {
     }
 }
 
-impl Reading {
-    pub const REST: Self = Self { gain: 1.0, ceiling: Ceiling::UNITY, envelope: Envelope::SILENCE };
+impl Readings {
+    pub(super) const REST: Self = Self {
+        outcome: Outcome::UNITY,
+        own_db: [SILENCE_DB as f32; _],
+        linked_db: [SILENCE_DB as f32; _],
+        link: 0.0,
+    };
 
-    /// This reading, moved by `share` of the way to `linked`: the gain in dB, so that half the link
-    /// gives half the reduction.
     #[inline(always)]
-    pub(super) fn toward(self, linked: Self, share: f32) -> Self {
-        Self {
-            gain: linked.gain
-                * factor((1.0 - share) * decibels(self.gain / greater(linked.gain, SILENCE))),
-            ceiling: Ceiling::UNITY.plus(self.ceiling, 1.0 - share).plus(linked.ceiling, share),
-            envelope: Envelope { linked_db: linked.envelope.own_db, link: share, ..self.envelope },
-        }
+    pub fn envelope(&self, cell: usize) -> Envelope {
+        Envelope { own_db: self.own_db[cell], linked_db: self.linked_db[cell], link: self.link }
+    }
+
+    /// Moves these by `share` of the way to `linked`.
+    #[inline(always)]
+    pub(super) fn link(&mut self, linked: &Self, share: f32) {
+        self.outcome = self.outcome.toward(&linked.outcome, share);
+        self.linked_db = linked.own_db;
+        self.link = share;
     }
 }
 
@@ -84,9 +89,10 @@ impl Lane {
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&mut self, simd: S, parts: &Parts, delay_cells: usize) -> Reading {
-        self.key_db.push(self.levels.key_db);
-        let (gain, ceiling) = self.laws.step(simd, &self.levels, parts);
-        Reading { gain, ceiling, envelope: Envelope::of(self.key_db.recent()[delay_cells]) }
+    pub fn read<S: Simd>(&mut self, simd: S, parts: &Parts, delay_cells: usize) -> Readings {
+        self.key_db.push(&self.levels.key_db, self.levels.count);
+        let (outcome, own_db) =
+            (self.laws.run(simd, &self.levels, parts), self.key_db.aged(delay_cells));
+        Readings { outcome, own_db, linked_db: own_db, link: 0.0 }
     }
 }

@@ -1,15 +1,14 @@
 //! Rounds the edges of the levels that Follow and Flatten work with.
 
+use crate::batch::{BATCH, Batch, each};
 use crate::level::greater;
 use crate::parts::History;
-use crate::simd::*;
 
 /// How many cells ahead a rise starts. Longer blurs the envelope that these modes are meant to apply
 /// exactly.
 const RISE_CELLS: usize = 3;
 /// How much of its excess over the present each value counts, newest first: raised cosines.
-const WEIGHTS: [f32; RISE_CELLS + 1 + LANES] =
-    [0.25, 0.75, 1.0, 1.0, 0.853_553_4, 0.5, 0.146_446_6, 0.0, 0.0, 0.0, 0.0, 0.0];
+const WEIGHTS: [f32; 7] = [0.25, 0.75, 1.0, 1.0, 0.853_553_4, 0.5, 0.146_446_6];
 /// Cells remembered: the longest delay and the fall, at the finest grid.
 pub(super) const SPAN: usize = 40;
 
@@ -24,22 +23,29 @@ impl Ramp {
     }
 
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, value: f32, delay_cells: usize) -> f32 {
-        self.0.push(value);
-        let values = self.0.recent();
+    pub fn run(&mut self, values: &Batch, count: usize, delay_cells: usize) -> Batch {
+        self.0.push(values, count);
+        let usual = self.around(delay_cells, delay_cells.min(RISE_CELLS));
+        if delay_cells > 0 {
+            return usual;
+        }
         // With no warning, a rise is spread over two cells: late, but not a click.
-        let is_sudden = delay_cells == 0 && value > values[1];
-        let (present, newest, first_weight) = match is_sudden {
-            true => (values[1], 1, RISE_CELLS + 1),
-            false => (
-                values[delay_cells],
-                delay_cells.saturating_sub(RISE_CELLS),
-                RISE_CELLS.saturating_sub(delay_cells),
-            ),
-        };
-        let ramped = present
-            + ((load(simd, values, newest) - present) * load(simd, &WEIGHTS, first_weight))
-                .reduce_max();
-        if is_sudden { greater(0.5 * (value + present), ramped) } else { ramped }
+        let (before, late) = (self.0.aged(1), self.around(1, 0));
+        each(|cell| match values[cell] > before[cell] {
+            true => greater(0.5 * (values[cell] + before[cell]), late[cell]),
+            false => usual[cell],
+        })
+    }
+
+    /// The values of `age`, raised by those behind them and by the `ahead` in front.
+    #[inline(always)]
+    fn around(&self, age: usize, ahead: usize) -> Batch {
+        let (present, mut excess) = (self.0.aged(age), [0.0; _]);
+        for (weight, age) in WEIGHTS[RISE_CELLS - ahead..].iter().zip(age - ahead..) {
+            let other = self.0.aged(age);
+            excess =
+                each::<BATCH>(|cell| greater((other[cell] - present[cell]) * weight, excess[cell]));
+        }
+        each(|cell| present[cell] + excess[cell])
     }
 }

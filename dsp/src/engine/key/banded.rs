@@ -2,6 +2,7 @@
 
 use super::Rows;
 use super::split::{Splitter, WIDENING};
+use crate::batch::each;
 use crate::detector::{Circles, Grid, PeriodEstimator, QUIETEST_DB, Sight};
 use crate::level::{decibels, greater, peak};
 use crate::parts::auditory::{Spectrum, band_hz};
@@ -76,7 +77,7 @@ impl BandedLevels {
         }
         self.crest = 0.0;
         let period = self.period.period_samples() as f32 / self.step_samples;
-        let crests_db = crests.map(|crest| greater(decibels(crest), QUIETEST_DB));
+        let crests_db = each(|band| greater(decibels(crests[band]), QUIETEST_DB));
         self.circles.step(
             simd,
             crests_db,

@@ -43,6 +43,18 @@ impl Pause {
             .inspect(|_| self.cells_to_go = self.pause_cells)
     }
 
+    /// How many of the whole cells after the one that was last taken are sure not to end a pause.
+    #[inline(always)]
+    pub fn cells_clear(&self, clock: &Clock, heard_rows: &[usize], length: usize) -> usize {
+        let ahead = clock.cells_ahead(length);
+        let is_silent = |&row: &usize| peak(clock.cells(row, 1 + ahead)) == 0.0;
+        if self.cells_to_go as usize >= ahead || heard_rows.iter().all(is_silent) {
+            ahead
+        } else {
+            self.cells_to_go as usize
+        }
+    }
+
     /// Takes the cell that `clock` has just ended.
     #[inline(always)]
     pub fn step(&mut self, clock: &Clock, heard_rows: &[usize]) {

@@ -1,52 +1,54 @@
 //! The level of the whole key, and of the whole main, for one lane.
 
 use crate::Side;
+use crate::batch::{Batch, each};
 use crate::detector::{Grid, OnContact, Tracker};
 use crate::level::{SILENCE_DB, greater};
 use crate::simd::Simd;
 
-/// What one lane has heard, as of the end of the coming cell.
+/// What one lane has heard in a batch, each level as of the end of the cell after its own.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Levels {
-    pub key_db: f32,
-    /// The highest sample of the newest cell, which is a whole lookahead further on.
-    pub key_crest_db: f32,
+    pub count: usize,
+    pub key_db: Batch,
+    /// The highest sample of the cell itself, which is a whole lookahead further on.
+    pub key_crest_db: Batch,
     /// Silence unless a law needs it.
-    pub main_db: f32,
+    pub main_db: Batch,
 }
 
+const SILENT: Batch = [SILENCE_DB as f32; _];
+
 impl Levels {
-    pub const SILENCE: Self = Self {
-        key_db: SILENCE_DB as f32,
-        key_crest_db: SILENCE_DB as f32,
-        main_db: SILENCE_DB as f32,
-    };
+    pub const SILENCE: Self =
+        Self { count: 0, key_db: SILENT, key_crest_db: SILENT, main_db: SILENT };
 
     #[inline(always)]
-    fn join(self, other: Self, join: impl Fn(f32, f32) -> f32) -> Self {
+    fn join(&self, other: &Self, join: impl Fn(f32, f32) -> f32) -> Self {
         Self {
-            key_db: join(self.key_db, other.key_db),
-            key_crest_db: join(self.key_crest_db, other.key_crest_db),
-            main_db: join(self.main_db, other.main_db),
+            count: other.count,
+            key_db: each(|cell| join(self.key_db[cell], other.key_db[cell])),
+            key_crest_db: each(|cell| join(self.key_crest_db[cell], other.key_crest_db[cell])),
+            main_db: each(|cell| join(self.main_db[cell], other.main_db[cell])),
         }
     }
 
     #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
+    pub fn max(&self, other: &Self) -> Self {
         self.join(other, greater)
     }
 
-    pub fn toward(self, other: Self, share: f32) -> Self {
+    pub fn toward(&self, other: &Self, share: f32) -> Self {
         self.join(other, |from, to| from + share * (to - from))
     }
 }
 
-/// How all lanes listen during one cell.
+/// How all lanes listen during one batch.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Hearing {
     pub lookahead_samples: usize,
     pub side: Side,
-    /// While the side changes, the gains of the positive and of the negative samples.
+    /// While the side changes, a batch is one cell, and these are the gains of the positive and of the negative samples.
     pub halves: Option<[f32; 2]>,
 }
 
@@ -78,15 +80,17 @@ impl WholeKey {
         self.is_main_running = false;
     }
 
+    /// Takes a batch, as long as `levels` says, and fills that in.
     #[inline(always)]
-    pub fn step<S: Simd>(
+    pub fn run<S: Simd>(
         &mut self,
         simd: S,
         key: &[f32],
         main: Option<&[f32]>,
         hearing: Hearing,
         on_contact: OnContact,
-    ) -> Levels {
+        levels: &mut Levels,
+    ) {
         if !std::mem::replace(&mut self.is_key_running, true) {
             self.key.restart(hearing.lookahead_samples);
         }
@@ -106,11 +110,15 @@ impl WholeKey {
                 (&self.weighted[..], Side::Both)
             }
         };
-        let key_db = self.key.step(simd, key, side, on_contact) as f32;
-        let main_db = match main {
-            Some(main) => self.main.step(simd, main, Side::Both, None),
-            None => SILENCE_DB,
-        };
-        Levels { key_db, key_crest_db: self.key.newest_crest_db() as f32, main_db: main_db as f32 }
+        self.key.run(simd, key, side, on_contact, |cell, key| {
+            levels.key_db[cell] = key.level_db as f32;
+            levels.key_crest_db[cell] = key.crest_db as f32;
+        });
+        match main {
+            Some(main) => self.main.run(simd, main, Side::Both, None, |cell, main| {
+                levels.main_db[cell] = main.level_db as f32;
+            }),
+            None => levels.main_db = SILENT,
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Law, Timing};
+use super::{Law, Outcome, Timing};
+use crate::batch::{Batch, each};
 use crate::engine::gain::attack::{Attack, Curves};
 use crate::engine::gain::ballistics::Ballistics;
 use crate::engine::key::Levels;
@@ -23,8 +24,7 @@ pub(super) struct Duck {
     slope: Glide<1>,
     knee_db: Glide<1>,
     range_db: Glide<1>,
-    /// In dB over silence.
-    crests: History<CRESTS>,
+    crests_db: History<CRESTS>,
     /// The ages of the crests from one lead ahead of the output to the output.
     coming: Range<usize>,
     ballistics: Ballistics,
@@ -61,7 +61,7 @@ impl Law for Duck {
             slope: Glide::ZERO,
             knee_db: Glide::ZERO,
             range_db: Glide::ZERO,
-            crests: History::filled_with(0.0),
+            crests_db: History::filled_with(SILENCE_DB as f32),
             coming: 0..0,
             ballistics: Ballistics::new(timing),
             curves: Curves::AT_UNITY,
@@ -69,7 +69,7 @@ impl Law for Duck {
     }
 
     fn reset(&mut self) {
-        self.crests = History::filled_with(0.0);
+        self.crests_db = History::filled_with(SILENCE_DB as f32);
         self.ballistics.reset();
         self.curves.reset();
     }
@@ -87,12 +87,23 @@ impl Law for Duck {
     }
 
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32 {
-        self.crests.push(levels.key_crest_db - SILENCE_DB as f32);
-        let coming_db = self.crests.greatest(simd, self.coming.clone()) + SILENCE_DB as f32;
-        let over_db = greater(coming_db, levels.key_db) - self.threshold_db.next();
-        let wanted_db =
-            reduction_db(over_db, self.knee_db.next(), self.slope.next(), self.range_db.next());
-        self.curves.step(simd, factor(-self.ballistics.step(wanted_db)), coming_db >= levels.key_db)
+    fn run<S: Simd>(&mut self, simd: S, levels: &Levels) -> Outcome {
+        let Levels { count, key_db, .. } = *levels;
+        self.crests_db.push(&levels.key_crest_db, count);
+        let coming_db = self.crests_db.greatest(simd, self.coming.clone());
+        let (threshold_db, knee_db) = (self.threshold_db.take(count), self.knee_db.take(count));
+        let (slope, range_db) = (self.slope.take(count), self.range_db.take(count));
+        let mut cut_db: Batch = each(|cell| {
+            let over_db = greater(coming_db[cell], key_db[cell]) - threshold_db[cell];
+            reduction_db(over_db, knee_db[cell], slope[cell], range_db[cell])
+        });
+        for cut_db in &mut cut_db[..count] {
+            *cut_db = self.ballistics.step(*cut_db);
+        }
+        let mut gain: Batch = each(|cell| factor(-cut_db[cell]));
+        for (cell, gain) in gain[..count].iter_mut().enumerate() {
+            *gain = self.curves.step(simd, *gain, coming_db[cell] >= key_db[cell]);
+        }
+        Outcome { gain, ..Outcome::UNITY }
     }
 }

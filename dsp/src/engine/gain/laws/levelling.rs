@@ -1,6 +1,7 @@
 //! Follow and Flatten: the main's own level is divided out, and the key's or the target put in.
 
-use super::{Ceiling, Law, Timing};
+use super::{Law, Outcome, Timing};
+use crate::batch::{BATCH, Batch, each};
 use crate::engine::gain::ramp::Ramp;
 use crate::engine::gain::rider::Rider;
 use crate::engine::key::Levels;
@@ -72,18 +73,51 @@ pub(super) struct Levelling<const FOLLOWS: bool> {
     main_rider: Rider,
     key_rider: Rider,
     resting_rider: Rider,
-    ceiling: Ceiling,
 }
 
 impl<const FOLLOWS: bool> Levelling<FOLLOWS> {
     /// The level that the main is to have.
     #[inline(always)]
-    fn wanted_db<S: Simd>(&mut self, simd: S, key_db: f32, riding: f32) -> f32 {
+    fn wanted_db(&mut self, levels: &Levels) -> Batch {
         if !FOLLOWS {
-            return self.target_db.next();
+            return self.target_db.take(levels.count);
         }
         // The key multiplies and the main divides, so each is smoothest in its own scale.
-        let now_db = decibels(self.key_ramp.step(simd, factor(key_db), self.delay_cells));
+        let key = each(|cell| factor(levels.key_db[cell]));
+        let key = self.key_ramp.run(&key, levels.count, self.delay_cells);
+        each(|cell| decibels(key[cell]))
+    }
+
+    /// Slows both levels down, as far as the speed and the floor ask.
+    #[inline(always)]
+    fn ride_both(&mut self, wanted_db: &mut [f32], main_db: &mut [f32]) {
+        let count = main_db.len();
+        let is_instant =
+            self.riding.settled() == Some([0.0]) && self.resting.settled() == Some([0.0]);
+        let (riding, resting) = (self.riding.take(count), self.resting.take(count));
+        let floor_db = self.floor_db.take(count);
+        if is_instant {
+            return self.reset_riders();
+        }
+        for (cell, (wanted_db, main_db)) in (0..BATCH).zip(wanted_db.iter_mut().zip(main_db)) {
+            if FOLLOWS {
+                *wanted_db = self.key_db(*wanted_db, riding[cell]);
+            }
+            *main_db =
+                self.main_db(*main_db, *wanted_db, floor_db[cell], [riding[cell], resting[cell]]);
+        }
+    }
+
+    #[inline(always)]
+    fn reset_riders(&mut self) {
+        self.main_rider.reset();
+        self.key_rider.reset();
+        self.resting_rider.reset();
+    }
+
+    /// The level that the key is taken to have.
+    #[inline(always)]
+    fn key_db(&mut self, now_db: f32, riding: f32) -> f32 {
         if riding == 0.0 {
             self.key_rider.reset();
             return now_db;
@@ -94,13 +128,13 @@ impl<const FOLLOWS: bool> Levelling<FOLLOWS> {
 
     /// The level that the main is taken to have.
     #[inline(always)]
-    fn main_db(&mut self, now_db: f32, wanted_db: f32, riding: f32) -> f32 {
-        let (floor_db, resting) = (self.floor_db.next(), self.resting.next());
-        if riding == 0.0 && resting == 0.0 {
-            self.main_rider.reset();
-            self.resting_rider.reset();
-            return now_db;
-        }
+    fn main_db(
+        &mut self,
+        now_db: f32,
+        wanted_db: f32,
+        floor_db: f32,
+        [riding, resting]: [f32; 2],
+    ) -> f32 {
         // Until there has been sound, nothing is turned up.
         let first_db = greater(now_db, wanted_db);
         let heard_db = (now_db > floor_db).then_some(now_db);
@@ -134,16 +168,13 @@ impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
             main_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
             key_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
             resting_rider: Rider::new(timing.grid, RESTING_SPEED_MS),
-            ceiling: Ceiling::UNITY,
         }
     }
 
     fn reset(&mut self) {
         self.main_ramp = Ramp::at(QUIETEST_MAIN_DB);
         self.key_ramp = Ramp::at(0.0);
-        self.main_rider.reset();
-        self.key_rider.reset();
-        self.resting_rider.reset();
+        self.reset_riders();
     }
 
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32) {
@@ -166,19 +197,22 @@ impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
     }
 
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32 {
-        let (amount, riding) = (self.amount.next(), self.riding.next());
-        let now_db =
-            self.main_ramp.step(simd, greater(levels.main_db, QUIETEST_MAIN_DB), self.delay_cells);
-        let wanted_db = self.wanted_db(simd, levels.key_db, riding);
-        let main_db = self.main_db(now_db, wanted_db, riding);
-        let change_db = greater(wanted_db - main_db, DEEPEST_CUT_DB);
-        self.ceiling = Ceiling { at_full_scale_db: amount * (main_db + change_db), slope: amount };
-        factor(gain_db(wanted_db, main_db, amount, self.max_boost_db.next()))
-    }
-
-    #[inline(always)]
-    fn ceiling(&self) -> Ceiling {
-        self.ceiling
+    fn run<S: Simd>(&mut self, _simd: S, levels: &Levels) -> Outcome {
+        let count = levels.count;
+        let main_db = each(|cell| greater(levels.main_db[cell], QUIETEST_MAIN_DB));
+        let mut main_db = self.main_ramp.run(&main_db, count, self.delay_cells);
+        let mut wanted_db = self.wanted_db(levels);
+        self.ride_both(&mut wanted_db[..count], &mut main_db[..count]);
+        let (amount, max_boost_db) = (self.amount.take(count), self.max_boost_db.take(count));
+        Outcome {
+            gain: each(|cell| {
+                factor(gain_db(wanted_db[cell], main_db[cell], amount[cell], max_boost_db[cell]))
+            }),
+            ceiling_db: each(|cell| {
+                amount[cell]
+                    * (main_db[cell] + greater(wanted_db[cell] - main_db[cell], DEEPEST_CUT_DB))
+            }),
+            ceiling_slope: amount,
+        }
     }
 }

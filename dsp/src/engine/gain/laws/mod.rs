@@ -7,9 +7,10 @@ pub(in crate::engine) use duck::reduction_db as duck_reduction_db;
 pub(in crate::engine) use levelling::gain_db as levelling_gain_db;
 
 use crate::Settings;
+use crate::batch::{Batch, each};
 use crate::detector::Grid;
 use crate::engine::key::Levels;
-use crate::level::{factor, gain_to_db};
+use crate::level::{SILENCE, decibels, factor, greater};
 use crate::simd::Simd;
 
 laws! {
@@ -35,27 +36,55 @@ impl Timing {
     }
 }
 
-/// The gain that a law means a sample of the main to have at most, as a straight line in dB.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::engine) struct Ceiling {
-    pub at_full_scale_db: f32,
-    /// How much it falls for each dB that the sample rises.
-    pub slope: f32,
+/// What a law makes of a batch: for the end of the cell after each, a gain, and the most gain that it
+/// means a sample of the main to have. That ceiling is a straight line in dB.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Outcome {
+    /// As a factor.
+    pub gain: Batch,
+    /// The ceiling for a sample at full scale.
+    pub ceiling_db: Batch,
+    /// How much the ceiling falls for each dB that the sample rises.
+    pub ceiling_slope: Batch,
 }
 
-impl Ceiling {
-    pub const UNITY: Self = Self { at_full_scale_db: 0.0, slope: 0.0 };
+impl Outcome {
+    /// A law that never turns up needs no other ceiling.
+    pub const UNITY: Self = Self { gain: [1.0; _], ceiling_db: [0.0; _], ceiling_slope: [0.0; _] };
 
+    /// This with a `share` of `other`, all in dB.
     #[inline(always)]
-    pub fn plus(self, other: Self, share: f32) -> Self {
+    fn plus(&self, other: &Self, share: f32) -> Self {
+        let gain = if share == 1.0 { other.gain } else { share_of(&other.gain, share) };
         Self {
-            at_full_scale_db: self.at_full_scale_db + share * other.at_full_scale_db,
-            slope: self.slope + share * other.slope,
+            gain: each(|cell| self.gain[cell] * gain[cell]),
+            ceiling_db: each(|cell| self.ceiling_db[cell] + share * other.ceiling_db[cell]),
+            ceiling_slope: each(|cell| {
+                self.ceiling_slope[cell] + share * other.ceiling_slope[cell]
+            }),
+        }
+    }
+
+    /// This, moved by `share` of the way to `other` in dB, so that half the link gives half the
+    /// reduction.
+    #[inline(always)]
+    pub fn toward(&self, other: &Self, share: f32) -> Self {
+        let between = |own: &Batch, other: &Batch| {
+            each(|cell| (1.0 - share) * own[cell] + share * other[cell])
+        };
+        let mut gain = other.gain;
+        for (gain, own) in gain.iter_mut().zip(&self.gain) {
+            *gain *= factor((1.0 - share) * decibels(own / greater(*gain, SILENCE)));
+        }
+        Self {
+            gain,
+            ceiling_db: between(&self.ceiling_db, &other.ceiling_db),
+            ceiling_slope: between(&self.ceiling_slope, &other.ceiling_slope),
         }
     }
 }
 
-/// The part that each law has in one cell.
+/// The part that each law has in one batch.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Parts {
     pub shares: [f32; COUNT],
@@ -63,13 +92,13 @@ pub(super) struct Parts {
     pub needed: [bool; COUNT],
 }
 
-/// Shares are of the gain in dB. Only a handover needs this.
+/// Only a handover needs this.
 #[cold]
-fn share_of(gain: f32, share: f32) -> f32 {
-    factor(share * gain_to_db(gain))
+fn share_of(gain: &Batch, share: f32) -> Batch {
+    gain.map(|gain| factor(share * decibels(gain)))
 }
 
-/// Turns levels into a gain, a cell at a time. Each lane has one of each.
+/// Turns levels into gains. Each lane has one of each.
 pub(super) trait Law {
     /// Whether it reads the main's level, which otherwise is not worked out.
     const NEEDS_MAIN: bool;
@@ -86,13 +115,8 @@ pub(super) trait Law {
     /// Takes up `settings` over `steps` cells; with none, at once.
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32);
 
-    /// The gain at the end of the coming cell, as a factor.
-    fn step<S: Simd>(&mut self, simd: S, levels: &Levels) -> f32;
-
-    /// What goes with the last gain. A law that never turns up has no need of its own.
-    fn ceiling(&self) -> Ceiling {
-        Ceiling::UNITY
-    }
+    /// Takes a batch. How the cells are cut into batches must not change the result.
+    fn run<S: Simd>(&mut self, simd: S, levels: &Levels) -> Outcome;
 }
 
 /// Makes `Laws`, which has one of each and calls them without indirection.
@@ -128,23 +152,21 @@ macro_rules! laws {
                 $(self.$name.aim(settings, timing, if $name { steps } else { 0 });)+
             }
 
-            /// The gain and the ceiling of all the laws that have a part.
+            /// The outcome of all the laws that have a part.
             #[inline(always)]
-            pub fn step<S: Simd>(&mut self, simd: S, levels: &Levels, parts: &Parts) -> (f32, Ceiling) {
-                let (mut gain, mut ceiling) = (1.0, Ceiling::UNITY);
+            pub fn run<S: Simd>(&mut self, simd: S, levels: &Levels, parts: &Parts) -> Outcome {
+                let mut all = Outcome::UNITY;
                 let mut turns = self.are_running.iter_mut().zip(&parts.needed).zip(&parts.shares);
                 $(if let Some(((is_running, &is_needed), &share)) = turns.next() {
                     if is_needed {
                         if !*is_running {
                             self.$name.reset();
                         }
-                        let own = self.$name.step(simd, levels);
-                        gain *= if share == 1.0 { own } else { share_of(own, share) };
-                        ceiling = ceiling.plus(self.$name.ceiling(), share);
+                        all = all.plus(&self.$name.run(simd, levels), share);
                     }
                     *is_running = is_needed;
                 })+
-                (gain, ceiling)
+                all
             }
         }
     };

@@ -6,6 +6,7 @@ use super::ballistics::{Ballistics, Curves, Times};
 use super::law::Law;
 use super::overlap::Overlap;
 use crate::Settings;
+use crate::batch::each;
 use crate::clock::Clock;
 use crate::engine::Row;
 use crate::engine::gain::handover::Handover;
@@ -192,7 +193,8 @@ impl Unmask {
                 self.cuts_db = std::array::from_fn(|band| {
                     crate::level::greater(self.cuts_db[band], cuts_db[band])
                 });
-                gains = self.overlap.depths_db(simd, &cuts_db).map(|depth_db| factor(-depth_db));
+                let depths_db = self.overlap.depths_db(simd, &cuts_db);
+                gains = each(|band| factor(-depths_db[band]));
             }
             self.curves[channel].aim(simd, gains, &self.times);
         }

@@ -1,0 +1,21 @@
+//! The cells that go through a stage together.
+//!
+//! Each step of a cell waits for the one before it, so a processor is kept busy only by doing that
+//! step for several cells. A step with no memory then also fills the vector lanes.
+
+/// The most cells in a batch.
+pub(crate) const BATCH: usize = 16;
+
+/// A value for each cell, oldest first. Those past the batch's count are worked on too, so they must
+/// be ordinary numbers, but they mean nothing.
+pub(crate) type Batch = [f32; BATCH];
+
+/// A value for each index. Unlike `array::from_fn` it is always inlined, and so vectorised.
+#[inline(always)]
+pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f32) -> [f32; N] {
+    let mut values = [0.0; N];
+    for (index, place) in values.iter_mut().enumerate() {
+        *place = value(index);
+    }
+    values
+}
