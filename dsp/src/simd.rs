@@ -50,13 +50,14 @@ pub(crate) fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
     values.abs().simd_gt(least).select(values, f32x8::splat(values.simd, 0.0))
 }
 
-/// Runs `work` on a cell. For the lengths at 44.1 and 48 kHz it is compiled again with no loops left.
+/// Runs `work` with a cell's `length`. For those at 44.1 and 48 kHz it is compiled again with no loops
+/// over the cell left.
 #[inline(always)]
-pub(crate) fn unrolled<T>(cell: &[f32], work: impl Fn(&[f32]) -> T) -> T {
-    match cell.len() {
-        21 => work(&cell[..21]),
-        24 => work(&cell[..24]),
-        _ => work(cell),
+pub(crate) fn unrolled<T>(length: usize, work: impl FnOnce(usize) -> T) -> T {
+    match length {
+        21 => work(21),
+        24 => work(24),
+        _ => work(length),
     }
 }
 

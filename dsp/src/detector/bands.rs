@@ -1,6 +1,7 @@
 //! Decimates the key for the period estimator.
 
 use super::grid::{Grid, STRIDES_PER_CELL};
+use crate::batch::each;
 use crate::level::{SILENCE, greater, peak, tame};
 use crate::simd::*;
 
@@ -90,14 +91,8 @@ impl Bands {
         }
     }
 
-    /// Takes one cell and its largest magnitude.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, cell: &[f32], cell_peak: f32) -> Option<Hop> {
-        let sums = unrolled(
-            cell,
-            #[inline(always)]
-            |cell| stride_sums(simd, cell),
-        );
+    pub fn push(&mut self, Gist { sums, peak: cell_peak }: Gist) -> Option<Hop> {
         self.sums[2 + self.cells_filled * STRIDES_PER_CELL..][..STRIDES_PER_CELL]
             .copy_from_slice(&sums);
         self.cell_peaks[self.cells_filled] = cell_peak * self.stride as f32;
@@ -109,7 +104,7 @@ impl Bands {
     fn finish_hop(&mut self) -> Hop {
         let sums = &self.sums;
         let mut upper: [f32; HOP_STRIDES] =
-            std::array::from_fn(|i| 0.25 * (sums[i] + sums[i + 2]) + 0.5 * sums[i + 1]);
+            each(|i| 0.25 * (sums[i] + sums[i + 2]) + 0.5 * sums[i + 1]);
         self.sums.copy_within(HOP_STRIDES.., 0);
 
         let hop_peak = peak(&self.cell_peaks);
@@ -145,6 +140,21 @@ impl Bands {
         self.offset = tame(self.offset);
         self.bass = self.bass.map(tame);
         Hop { upper, lower, widest_pulse_cells, is_pause: hop_peak * gain <= PAUSE_HEIGHT }
+    }
+}
+
+/// All that is needed of a cell.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Gist {
+    sums: [f32; STRIDES_PER_CELL],
+    /// The largest magnitude.
+    pub peak: f32,
+}
+
+impl Gist {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, cell: &[f32], peak: f32) -> Self {
+        Self { sums: stride_sums(simd, cell), peak }
     }
 }
 

@@ -14,6 +14,7 @@ mod stream;
 mod tracker;
 mod wheel;
 
+pub(crate) use bands::Gist;
 pub(crate) use circles::{Circles, QUIETEST_DB, Sight};
 pub use contact::{Contact, RestingCircle};
 pub(crate) use grid::Grid;

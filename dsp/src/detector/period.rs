@@ -3,7 +3,7 @@
 //! A circle that is too large only bridges the quickest dips; one that is too small falls between
 //! the peaks of a note, and ripples. So a short period needs good evidence and a long one little.
 
-use super::bands::{Bands, HOP_CELLS, HOP_STRIDES};
+use super::bands::{Bands, Gist, HOP_CELLS, HOP_STRIDES};
 use super::correlator::{Correlator, Repeat};
 use super::grid::{Grid, STRIDES_PER_CELL};
 use crate::simd::Simd;
@@ -100,10 +100,10 @@ impl PeriodEstimator {
         }
     }
 
-    /// Takes one cell and its largest magnitude. Returns whether the estimate was renewed.
+    /// Takes one cell. Returns whether the estimate was renewed.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, cell: &[f32], peak: f32) -> bool {
-        let Some(hop) = self.bands.push(simd, cell, peak) else { return false };
+    pub fn push<S: Simd>(&mut self, simd: S, cell: Gist) -> bool {
+        let Some(hop) = self.bands.push(cell) else { return false };
         self.upper.push(simd, &hop.upper);
         self.lower.push(simd, &hop.lower);
         if !hop.is_pause {

@@ -6,6 +6,11 @@ use crate::level::{SILENCE_DB, height_db};
 use crate::simd::*;
 
 impl Side {
+    /// How much of the positive and of the negative samples it takes.
+    pub(crate) fn halves(self) -> [f32; 2] {
+        [(self != Self::Lower).into(), (self != Self::Upper).into()]
+    }
+
     /// The height of a sample on this side. It is never negative, not even minus zero.
     #[inline]
     pub(crate) fn rectify(self, sample: f32) -> f32 {
@@ -91,11 +96,7 @@ impl PulseScanner {
 
     #[inline(always)]
     pub fn scan<S: Simd>(&mut self, simd: S, cell: &[f32], start: f64, side: Side) -> Scan {
-        let index = unrolled(
-            cell,
-            #[inline(always)]
-            |cell| highest(simd, cell, side),
-        );
+        let index = highest(simd, cell, side);
         let last = cell.len() - 1;
         let height = side.rectify(cell[index]);
         let previous_is_peak = self.undecided & (self.last_height > side.rectify(cell[0]));

@@ -1,5 +1,6 @@
 //! The detector at cell rate: cells in, a level for each out.
 
+use super::bands::Gist;
 use super::contact::Contact;
 use super::cursor::Cursor;
 use super::frontier::Frontier;
@@ -9,7 +10,7 @@ use super::pulse::{Crest, Scan};
 use super::wheel::{REACH_PERIODS, Wheel};
 use crate::batch::BATCH;
 use crate::level::peak;
-use crate::simd::Simd;
+use crate::simd::{Simd, unrolled};
 use crate::{Lookahead, Side};
 
 /// Receives contacts as they become final.
@@ -18,6 +19,8 @@ pub(crate) type OnContact<'a> = Option<&'a mut dyn FnMut(Contact)>;
 #[derive(Debug)]
 pub(crate) struct Tracker {
     grid: Grid,
+    /// A cell's length in samples.
+    cell: f64,
     /// Whether each hit is measured from its own onset. That suits a key of drums, and costs a bass
     /// line its period after every rest.
     pub counts_from_onsets: bool,
@@ -37,6 +40,7 @@ pub(crate) struct Tracker {
     traced_until: f64,
     /// For each cell of a batch: what it shows, and the period in samples if it renews that.
     scans: [Scan; BATCH],
+    gists: [Gist; BATCH],
     periods: [Option<f64>; BATCH],
 }
 
@@ -57,6 +61,7 @@ impl Tracker {
         let period = PeriodEstimator::new(grid);
         let mut tracker = Self {
             grid,
+            cell: grid.cell_samples as f64,
             counts_from_onsets: false,
             delay_samples: 0.0,
             delay_cells: 0,
@@ -68,6 +73,7 @@ impl Tracker {
             traced: std::array::from_fn(|_| Frontier::new(span_cells)),
             traced_until: -1.0,
             scans: [Scan { previous_is_peak: false, crest: Crest::silent(0.0) }; _],
+            gists: [Gist::default(); _],
             periods: [None; _],
         };
         tracker.restart(lookahead_samples);
@@ -77,7 +83,7 @@ impl Tracker {
     /// Takes up a different lookahead. The cursor waits or hurries for the difference.
     #[inline(always)]
     pub fn set_lookahead(&mut self, lookahead_samples: usize) {
-        let delay_samples = lookahead_samples as f64 - self.grid.cell_samples as f64;
+        let delay_samples = lookahead_samples as f64 - self.cell;
         if delay_samples != self.delay_samples {
             self.delay_samples = delay_samples;
             self.delay_cells = (lookahead_samples / self.grid.cell_samples).saturating_sub(1);
@@ -105,31 +111,47 @@ impl Tracker {
         mut on_contact: OnContact,
         mut give: impl FnMut(usize, Tracked),
     ) {
-        let cells = cells.chunks_exact(self.grid.cell_samples);
-        let (cell_samples, mut start) = (self.grid.cell_samples as f64, self.now);
-        for (cell, scan) in cells.clone().zip(&mut self.scans) {
-            *scan = self.envelope.scan(simd, cell, start, side);
-            start += cell_samples;
-        }
-        for ((cell, scan), period) in cells.clone().zip(&self.scans).zip(&mut self.periods) {
-            let cell_peak = if side == Side::Both { scan.crest.sample.abs() } else { peak(cell) };
+        let cell_samples = self.grid.cell_samples;
+        let count = BATCH.min(unrolled(
+            cell_samples,
+            #[inline(always)]
+            |length| match side {
+                Side::Both => self.scan(simd, cells, length, Side::Both),
+                _ => self.scan(simd, cells, length, side),
+            },
+        ));
+        for (&gist, period) in self.gists[..count].iter().zip(&mut self.periods) {
             if self.counts_from_onsets {
-                self.period.notice_onset(cell_peak);
+                self.period.notice_onset(gist.peak);
             }
-            *period = self.period.push(simd, cell, cell_peak).then(|| self.period.period_samples());
+            *period = self.period.push(simd, gist).then(|| self.period.period_samples());
         }
-        for (cell, index) in cells.zip(0..BATCH) {
+        for index in 0..count {
             self.envelope.push(self.scans[index], &self.wheel);
             if let Some(on_contact) = &mut on_contact {
-                self.trace(simd, cell, on_contact);
+                self.trace(simd, &cells[index * cell_samples..][..cell_samples], on_contact);
             }
             if let Some(period_samples) = self.periods[index] {
                 self.wheel = Wheel::new(period_samples, self.grid.cell_samples);
             }
-            self.now += cell_samples;
+            self.now += self.cell;
             let level_db = self.follow(&mut on_contact);
             give(index, Tracked { level_db, crest_db: self.scans[index].crest.point.y });
         }
+    }
+
+    /// Does all that reads the samples of `cells`, each of `length`. Returns how many there are.
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, cells: &[f32], length: usize, side: Side) -> usize {
+        let (cells, mut start) = (cells.chunks_exact(length), self.now);
+        let count = cells.len();
+        for ((cell, scan), gist) in cells.zip(&mut self.scans).zip(&mut self.gists) {
+            *scan = self.envelope.scan(simd, cell, start, side);
+            let cell_peak = if side == Side::Both { scan.crest.sample.abs() } else { peak(cell) };
+            *gist = Gist::new(simd, cell, cell_peak);
+            start += self.cell;
+        }
+        count
     }
 
     /// Moves the cursor up to the present, and returns its level.

@@ -93,10 +93,11 @@ impl<'a> Watch<'a> {
             key.iter().zip(main).zip(output.iter().cycle()).enumerate()
         {
             let share = if channel < FRONT { 0.5 } else { 0.0 };
+            for (frame, envelope) in frames[..length].iter_mut().zip(lines.envelope(channel, key)) {
+                frame.envelope = greater(frame.envelope, envelope);
+            }
             for (index, (frame, sound)) in frames[..length].iter_mut().zip(&mut sound).enumerate() {
                 frame.key = louder(frame.key, key[index]);
-                frame.envelope =
-                    greater(frame.envelope, lines.envelope(channel, index, key[index]));
                 frame.gain = lesser(frame.gain, deepest * lines.gains(channel)[index]);
                 sound.main = louder(sound.main, main[index]);
                 sound.output = louder(sound.output, output[self.start + index]);

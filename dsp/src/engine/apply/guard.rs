@@ -42,7 +42,11 @@ impl Guard {
     #[inline(always)]
     pub fn limit(&mut self, gains: &mut [f32], most_gain: f32, main: &[f32]) {
         let mut highest = self.peaks[MEMORY_CELLS - 1];
-        let newest = unrolled(main, peak);
+        let newest = unrolled(
+            main.len(),
+            #[inline(always)]
+            |length| peak(&main[..length]),
+        );
         self.peaks.iter_mut().for_each(|peak| *peak = greater(newest, *peak));
         let loudest_db =
             rough_decibels(most_gain) + self.slope * rough_decibels(greater(newest, highest));

@@ -3,7 +3,7 @@
 use super::guard::Guard;
 use crate::Side;
 use crate::clock::{Clock, PIECE, Span};
-use crate::engine::gain::{Envelope, Readings};
+use crate::engine::gain::Readings;
 use crate::engine::key::Rows;
 use crate::level::{SILENCE_DB, greater};
 use crate::simd::*;
@@ -41,26 +41,37 @@ impl Line {
     #[inline(always)]
     fn draw<S: Simd>(self, simd: S, row: &mut PaddedRow, span: &Span, shares: &[f32]) {
         let (slope, curve) = (self.to - self.from - 0.5 * self.bend, 0.5 * self.bend);
-        let length = span.frames.len().next_multiple_of(LANES);
-        let groups = row[span.frames.start..][..length].as_chunks_mut::<LANES>().0;
-        for (group, shares) in
-            groups.iter_mut().zip(shares[span.offset..][..length].as_chunks::<LANES>().0)
-        {
-            let share = f32x8::load_array_ref(simd, shares);
-            (share * (share * curve + slope) + self.from).store_array(group);
-        }
+        unrolled(
+            span.frames.len(),
+            #[inline(always)]
+            |length| {
+                let length = length.next_multiple_of(LANES);
+                let (row, shares) =
+                    (&mut row[span.frames.start..][..length], &shares[span.offset..][..length]);
+                for (group, shares) in row.as_chunks_mut().0.iter_mut().zip(shares.as_chunks().0) {
+                    let share = f32x8::load_array_ref(simd, shares);
+                    (share * (share * curve + slope) + self.from).store_array(group);
+                }
+            },
+        );
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Channel {
     gain: Line,
-    envelopes: [Envelope; 2],
+    envelope: Line,
+    /// Before the link, at the end of the cell.
+    envelope_db: f32,
     guard: Guard,
 }
 
-const REST: Channel =
-    Channel { gain: Line::flat(1.0), envelopes: [Envelope::SILENCE; 2], guard: Guard::NEW };
+const REST: Channel = Channel {
+    gain: Line::flat(1.0),
+    envelope: Line::flat(0.0),
+    envelope_db: SILENCE_DB as f32,
+    guard: Guard::NEW,
+};
 
 #[derive(Debug)]
 pub(in crate::engine) struct Lines {
@@ -116,10 +127,12 @@ impl Lines {
         &self.gains[channel.min(self.drawn - 1)]
     }
 
-    /// The envelope at a frame of the piece, never under the `key` there.
+    /// The envelope through the piece, never under the `key`.
     #[inline(always)]
-    pub fn envelope(&self, channel: usize, frame: usize, key: f32) -> f32 {
-        greater(self.envelopes[channel.min(self.drawn - 1)][frame], self.side.rectify(key))
+    pub fn envelope(&self, channel: usize, key: &[f32]) -> impl Iterator<Item = f32> {
+        let [upper, lower] = self.side.halves();
+        let frames = self.envelopes[channel.min(self.drawn - 1)].iter().zip(key);
+        frames.map(move |(&line, key)| greater(greater(upper * key, -lower * key), line))
     }
 
     /// Starts the next cell, which is `cell` of a batch of readings for each channel, or of one for all.
@@ -130,7 +143,9 @@ impl Lines {
             let readings = &readings[index.min(readings.len() - 1)];
             let outcome = &readings.outcome;
             channel.gain.extend(outcome.gain[cell]);
-            channel.envelopes = [channel.envelopes[1], readings.envelope(cell)];
+            channel.envelope =
+                Line { from: channel.envelope.to, to: readings.envelope[cell], bend: 0.0 };
+            channel.envelope_db = readings.envelope_db[cell];
             if is_guarded {
                 channel.guard.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }
@@ -160,8 +175,7 @@ impl Lines {
         }
         if needs_envelope {
             for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
-                let [from, to] = channel.envelopes.map(Envelope::amplitude);
-                Line { from, to, bend: 0.0 }.draw(simd, row, span, &self.shares);
+                channel.envelope.draw(simd, row, span, &self.shares);
             }
         }
     }
@@ -169,8 +183,8 @@ impl Lines {
     /// The loudest channel's, at the end of the current cell.
     #[inline(always)]
     pub fn envelope_db(&self) -> f32 {
-        self.channels[..self.drawn].iter().fold(SILENCE_DB as f32, |loudest, channel| {
-            greater(channel.envelopes[1].own_db, loudest)
-        })
+        self.channels[..self.drawn]
+            .iter()
+            .fold(SILENCE_DB as f32, |loudest, channel| greater(channel.envelope_db, loudest))
     }
 }

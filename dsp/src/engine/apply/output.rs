@@ -192,14 +192,11 @@ impl OutputStage {
             }
             let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));
             if needs_key {
-                let frames = frames.zip(key[channel].iter().enumerate());
+                let envelope = lines.envelope(channel, &key[channel]);
                 self.weights.along(
-                    frames,
-                    |[dry, wet, of_key, of_envelope], ((out, (main, change)), (frame, &key))| {
-                        *out = dry * main
-                            + wet * change
-                            + of_key * key
-                            + of_envelope * lines.envelope(channel, frame, key);
+                    frames.zip(key[channel].iter().zip(envelope)),
+                    |[dry, wet, of_key, of_envelope], ((out, (main, change)), (key, envelope))| {
+                        *out = dry * main + wet * change + of_key * key + of_envelope * envelope;
                     },
                 );
             } else {

@@ -92,7 +92,7 @@ impl Control {
         let steps = if at_once { 0 } else { self.glide_cells };
         self.lanes.iter_mut().for_each(|lane| lane.laws.aim(settings, self.timing, steps));
         self.side = if settings.mode == Mode::Flatten { Side::Both } else { settings.key_frontier };
-        self.halves.aim([Side::Lower, Side::Upper].map(|other| (self.side != other).into()), steps);
+        self.halves.aim(self.side.halves(), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.warm_up_cells, steps);
         // Unmask has lanes of its own, and the linked one is enough for the scope and the envelope.
         let link = if settings.unmask { 1.0 } else { settings.link() };

@@ -2,9 +2,9 @@
 
 use super::laws::{Laws, Outcome, Parts, Timing};
 use super::ramp::SPAN;
-use crate::batch::Batch;
+use crate::batch::{Batch, each};
 use crate::engine::key::{Levels, WholeKey};
-use crate::level::{SILENCE_DB, amplitude};
+use crate::level::{SILENCE_DB, factor};
 use crate::parts::History;
 use crate::simd::Simd;
 
@@ -12,53 +12,22 @@ use crate::simd::Simd;
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Readings {
     pub outcome: Outcome,
-    own_db: Batch,
-    linked_db: Batch,
-    link: f32,
-}
-
-/// A channel's envelope. It is blended only if something reads it.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::engine) struct Envelope {
-    pub own_db: f32,
-    linked_db: f32,
-    link: f32,
-}
-
-impl Envelope {
-    pub const SILENCE: Self =
-        Self { own_db: SILENCE_DB as f32, linked_db: SILENCE_DB as f32, link: 0.0 };
-
-    /// The link moves it in amplitude, since silence is infinitely low in dB.
-    pub fn amplitude(self) -> f32 {
-        let own = amplitude(self.own_db.into());
-        if self.link == 0.0 {
-            own
-        } else {
-            own + self.link * (amplitude(self.linked_db.into()) - own)
-        }
-    }
+    /// The lane's own.
+    pub envelope_db: Batch,
+    /// With the link, which moves it in amplitude, since silence is infinitely low in dB.
+    pub envelope: Batch,
 }
 
 impl Readings {
-    pub(super) const REST: Self = Self {
-        outcome: Outcome::UNITY,
-        own_db: [SILENCE_DB as f32; _],
-        linked_db: [SILENCE_DB as f32; _],
-        link: 0.0,
-    };
-
-    #[inline(always)]
-    pub fn envelope(&self, cell: usize) -> Envelope {
-        Envelope { own_db: self.own_db[cell], linked_db: self.linked_db[cell], link: self.link }
-    }
+    pub(super) const REST: Self =
+        Self { outcome: Outcome::UNITY, envelope_db: [SILENCE_DB as f32; _], envelope: [0.0; _] };
 
     /// Moves these by `share` of the way to `linked`.
     #[inline(always)]
     pub(super) fn link(&mut self, linked: &Self, share: f32) {
+        let own = self.envelope;
+        self.envelope = each(|cell| own[cell] + share * (linked.envelope[cell] - own[cell]));
         self.outcome = self.outcome.toward(&linked.outcome, share);
-        self.linked_db = linked.own_db;
-        self.link = share;
     }
 }
 
@@ -91,8 +60,11 @@ impl Lane {
     #[inline(always)]
     pub fn read<S: Simd>(&mut self, simd: S, parts: &Parts, delay_cells: usize) -> Readings {
         self.key_db.push(&self.levels.key_db, self.levels.count);
-        let (outcome, own_db) =
-            (self.laws.run(simd, &self.levels, parts), self.key_db.aged(delay_cells));
-        Readings { outcome, own_db, linked_db: own_db, link: 0.0 }
+        let envelope_db = self.key_db.aged(delay_cells);
+        let envelope = each(|cell| {
+            let amplitude = factor(envelope_db[cell]);
+            if envelope_db[cell] > SILENCE_DB as f32 { amplitude } else { 0.0 }
+        });
+        Readings { outcome: self.laws.run(simd, &self.levels, parts), envelope_db, envelope }
     }
 }

@@ -13,7 +13,7 @@ mod rider;
 mod unmask;
 
 pub(super) use control::Control;
-pub(super) use lane::{Envelope, Readings};
+pub(super) use lane::Readings;
 pub(super) use laws::Timing;
 pub(super) use laws::{duck_reduction_db, levelling_gain_db};
 pub(super) use unmask::Unmask;

@@ -3,10 +3,10 @@
 use super::Rows;
 use super::split::{Splitter, WIDENING};
 use crate::batch::each;
-use crate::detector::{Circles, Grid, PeriodEstimator, QUIETEST_DB, Sight};
+use crate::detector::{Circles, Gist, Grid, PeriodEstimator, QUIETEST_DB, Sight};
 use crate::level::{decibels, greater, peak};
 use crate::parts::auditory::{Spectrum, band_hz};
-use crate::simd::Simd;
+use crate::simd::{Simd, unrolled};
 
 /// The bands' levels are worked out once in this many cells. One costs four times as much, and more
 /// than two makes a short attack late.
@@ -55,7 +55,12 @@ impl BandedLevels {
     pub fn hear<S: Simd>(&mut self, simd: S, cell: &[f32]) {
         let cell_peak = peak(cell);
         self.crest = greater(cell_peak, self.crest);
-        self.period.push(simd, cell, cell_peak);
+        let gist = unrolled(
+            cell.len(),
+            #[inline(always)]
+            |length| Gist::new(simd, &cell[..length], cell_peak),
+        );
+        self.period.push(simd, gist);
     }
 
     /// Ends a step, and returns the levels of the channels of `splitter` that `lane` hears.
