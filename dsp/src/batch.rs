@@ -12,8 +12,8 @@ pub(crate) type Batch = [f32; BATCH];
 
 /// A value for each index. Unlike `array::from_fn` it is always inlined, and so vectorised.
 #[inline(always)]
-pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f32) -> [f32; N] {
-    let mut values = [0.0; N];
+pub(crate) fn each<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
     for (index, place) in values.iter_mut().enumerate() {
         *place = value(index);
     }

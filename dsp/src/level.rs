@@ -13,28 +13,8 @@ pub fn db_to_gain(db: f32) -> f32 {
     (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
 }
 
-/// Places to an octave in the table, which leaves [`height_db`] a short series.
-const PLACES: usize = 256;
 const DB_PER_OCTAVE: f64 = 20.0 * std::f64::consts::LOG10_2;
 const DB_PER_NEPER: f64 = 20.0 / std::f64::consts::LN_10;
-
-/// The reciprocal and the level in dB of even steps from one to two.
-static LEVELS: [[f64; 2]; PLACES] = {
-    let (mut table, mut place) = ([[0.0; 2]; PLACES], 0);
-    while place < PLACES {
-        let value = 1.0 + place as f64 / PLACES as f64;
-        // The inverse hyperbolic tangent of this is half the logarithm.
-        let z = (value - 1.0) / (value + 1.0);
-        let (mut sum, mut order) = (0.0, 41.0);
-        while order > 0.0 {
-            sum = 1.0 / order + z * z * sum;
-            order -= 2.0;
-        }
-        table[place] = [1.0 / value, 2.0 * DB_PER_NEPER * z * sum];
-        place += 1;
-    }
-    table
-};
 
 /// [`db_to_gain`] for the real-time path, from -700 to 700 dB. It has no call, branch or table, so a
 /// loop of it is vectorised.
@@ -57,15 +37,21 @@ pub fn gain_to_db(gain: f32) -> f32 {
     if gain > f32::MAX { f32::INFINITY } else { height_db(gain) as f32 }
 }
 
+/// A finite amplitude as whole octaves and a factor within half an octave of one.
+#[inline(always)]
+fn octaves_and_rest(amplitude: f32) -> (i32, f32) {
+    const LOWEST: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
+    let bits = greater(amplitude, SILENCE).to_bits() as i32;
+    let octaves = (bits - LOWEST) >> 23;
+    (octaves, f32::from_bits((bits - (octaves << 23)) as u32))
+}
+
 /// [`gain_to_db`] of a finite number, written like [`factor`].
 #[inline(always)]
 pub(crate) fn decibels(gain: f32) -> f32 {
-    const LOWEST: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
-    let bits = greater(gain, SILENCE).to_bits() as i32;
-    let octaves = (bits - LOWEST) >> 23;
-    let near_one = f32::from_bits((bits - (octaves << 23)) as u32);
+    let (octaves, rest) = octaves_and_rest(gain);
     // The inverse hyperbolic tangent of this is half the logarithm.
-    let z = (near_one - 1.0) / (near_one + 1.0);
+    let z = (rest - 1.0) / (rest + 1.0);
     let square = z * z;
     let series = (1.0 + square * (1.0 / 3.0)) + square * square * (0.2 + square * (1.0 / 7.0));
     let db = octaves as f32 * DB_PER_OCTAVE as f32 + (2.0 * DB_PER_NEPER) as f32 * z * series;
@@ -86,16 +72,13 @@ pub(crate) fn rough_decibels(gain: f32) -> f32 {
 /// at any level.
 #[inline(always)]
 pub(crate) fn height_db(amplitude: f32) -> f64 {
-    const SPARE_BITS: u32 = 23 - PLACES.ilog2();
-    if amplitude > SILENCE {
-        let bits = amplitude.to_bits();
-        let [reciprocal, db] = LEVELS[(bits >> SPARE_BITS) as usize % PLACES];
-        let x = f64::from(bits % (1 << SPARE_BITS)) * (reciprocal / f64::from(1 << 23));
-        let whole_db = f64::from((bits >> 23) as i32 - 127) * DB_PER_OCTAVE + db;
-        (whole_db + DB_PER_NEPER * x) + (x * x) * (x * (DB_PER_NEPER / 3.0) - DB_PER_NEPER / 2.0)
-    } else {
-        SILENCE_DB
-    }
+    let (octaves, rest) = octaves_and_rest(amplitude);
+    let z = (f64::from(rest) - 1.0) / (f64::from(rest) + 1.0);
+    let (square, fourth) = (z * z, (z * z) * (z * z));
+    let higher = (0.2 + square * (1.0 / 7.0)) + fourth * (1.0 / 9.0 + square * (1.0 / 11.0));
+    let series = (1.0 + square * (1.0 / 3.0)) + fourth * higher;
+    let db = f64::from(octaves) * DB_PER_OCTAVE + 2.0 * DB_PER_NEPER * z * series;
+    if amplitude > SILENCE { db } else { SILENCE_DB }
 }
 
 /// The inverse of [`height_db`]: silence comes back as zero.

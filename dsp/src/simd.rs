@@ -50,6 +50,19 @@ pub(crate) fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
     values.abs().simd_gt(least).select(values, f32x8::splat(values.simd, 0.0))
 }
 
+/// The largest magnitude among a few tame `samples`.
+#[inline(always)]
+pub(crate) fn short_peak<S: Simd>(simd: S, samples: &[f32]) -> f32 {
+    let Some(last) = samples.len().checked_sub(LANES) else { return crate::peak(samples) };
+    // Magnitudes sort as their bits do, and integers are compared sooner.
+    let bits = |start: usize| load(simd, samples, start).abs().bitcast::<i32x8<S>>();
+    let mut most = bits(last);
+    for vector in 0..last.div_ceil(LANES) {
+        most = most.max(bits(vector * LANES));
+    }
+    f32::from_bits(most.reduce_max() as u32)
+}
+
 /// Runs `work` with a cell's `length`. For those at 44.1 and 48 kHz it is compiled again with no loops
 /// over the cell left.
 #[inline(always)]

@@ -46,9 +46,9 @@ pub(crate) struct Bands {
     cells_filled: usize,
     /// Whether this hop began at an onset.
     has_onset: bool,
-    /// A ring, whose newest entry is at `newest_hop`.
-    hop_peaks: [f32; SCALE_HOPS],
-    newest_hop: usize,
+    /// A ring of the hops before this one.
+    hop_peaks: [f32; SCALE_HOPS - 1],
+    oldest_hop: usize,
     scale: f32,
     offset: f32,
     offset_rate: f32,
@@ -67,7 +67,7 @@ impl Bands {
             cells_filled: 0,
             has_onset: false,
             hop_peaks: [0.0; _],
-            newest_hop: 0,
+            oldest_hop: 0,
             scale: 0.0,
             offset: 0.0,
             offset_rate: rate(OFFSET_MS),
@@ -108,9 +108,9 @@ impl Bands {
         self.sums.copy_within(HOP_STRIDES.., 0);
 
         let hop_peak = peak(&self.cell_peaks);
-        self.newest_hop = (self.newest_hop + 1) % SCALE_HOPS;
-        self.hop_peaks[self.newest_hop] = hop_peak;
-        let scale = peak(&self.hop_peaks);
+        let scale = greater(hop_peak, peak(&self.hop_peaks));
+        self.hop_peaks[self.oldest_hop] = hop_peak;
+        self.oldest_hop = (self.oldest_hop + 1) % self.hop_peaks.len();
         if scale < 0.5 * self.scale {
             // What a louder sound left in the filters would pass for a very low note.
             self.offset = upper.iter().sum::<f32>() / HOP_STRIDES as f32;
@@ -121,24 +121,26 @@ impl Bands {
         self.has_onset = false;
         let gain = if scale > SILENCE { 1.0 / scale } else { 0.0 };
 
+        let means: [f32; HOP_CELLS] = each(|cell| {
+            let [first, second, third] = upper.as_chunks().0[cell];
+            (first + second + third) * (1.0 / 3.0) + RECTIFIED_SHARE * self.cell_peaks[cell]
+        });
+        let (mut offset, mut bass, mut pulse_cells) = (self.offset, self.bass, self.pulse_cells);
         let (mut lower, mut widest_pulse_cells) = ([0.0f32; HOP_CELLS], 0.0);
         let cells = upper.as_chunks_mut::<STRIDES_PER_CELL>().0;
-        for ((out, cell), cell_peak) in lower.iter_mut().zip(cells).zip(self.cell_peaks) {
-            let mean = (cell[0] + cell[1] + cell[2]) * (1.0 / 3.0) + RECTIFIED_SHARE * cell_peak
-                - self.offset;
-            *cell = cell.map(|sample| (sample - self.offset) * gain);
-            self.offset += self.offset_rate * mean;
-            let was_positive = self.bass[1] > 0.0;
-            self.bass[0] += self.bass_rate * (mean - self.bass[0]);
-            self.bass[1] += self.bass_rate * (self.bass[0] - self.bass[1]);
-            *out = self.bass[1] * gain;
-            self.pulse_cells =
-                1.0 + if was_positive == (self.bass[1] > 0.0) { self.pulse_cells } else { 0.0 };
-            let width = if out.abs() > PULSE_HEIGHT { self.pulse_cells } else { 0.0 };
+        for ((out, cell), mean) in lower.iter_mut().zip(cells).zip(means) {
+            *cell = cell.map(|sample| sample - offset);
+            let (mean, was_positive) = (mean - offset, bass[1] > 0.0);
+            offset += self.offset_rate * mean;
+            bass[0] += self.bass_rate * (mean - bass[0]);
+            bass[1] += self.bass_rate * (bass[0] - bass[1]);
+            *out = bass[1] * gain;
+            pulse_cells = 1.0 + if was_positive == (bass[1] > 0.0) { pulse_cells } else { 0.0 };
+            let width = if out.abs() > PULSE_HEIGHT { pulse_cells } else { 0.0 };
             widest_pulse_cells = greater(width, widest_pulse_cells);
         }
-        self.offset = tame(self.offset);
-        self.bass = self.bass.map(tame);
+        (self.offset, self.bass, self.pulse_cells) = (tame(offset), bass.map(tame), pulse_cells);
+        let upper = each(|index| upper[index] * gain);
         Hop { upper, lower, widest_pulse_cells, is_pause: hop_peak * gain <= PAUSE_HEIGHT }
     }
 }

@@ -55,15 +55,16 @@ impl Frontier {
         self.scanner.scan(simd, cell, start, side)
     }
 
+    /// Takes a scan, and the height of its sample.
     #[inline(always)]
-    pub fn push(&mut self, Scan { previous_is_peak, crest }: Scan, wheel: &Wheel) {
-        if previous_is_peak && !self.crests[self.newest].is_peak {
+    pub fn push(&mut self, scan: Scan, height_db: f64, wheel: &Wheel) {
+        if scan.previous_is_peak && !self.crests[self.newest].is_peak {
             self.crests[self.newest].is_peak = true;
             self.roll(self.crests[self.newest], wheel);
         }
-        let overdue =
-            crest.point.x - self.contacts[self.top].point.x > OVERDUE_REACHES * wheel.reach;
-        let crest = Crest { is_peak: crest.is_peak | overdue, ..crest };
+        let point = Point { x: scan.position, y: height_db };
+        let overdue = point.x - self.contacts[self.top].point.x > OVERDUE_REACHES * wheel.reach;
+        let crest = Crest { point, sample: scan.sample, is_peak: scan.is_peak | overdue };
         if crest.is_peak {
             self.roll(crest, wheel);
         }

@@ -2,7 +2,7 @@
 
 use crate::Side;
 use crate::geometry::Point;
-use crate::level::{SILENCE_DB, height_db};
+use crate::level::SILENCE_DB;
 use crate::simd::*;
 
 impl Side {
@@ -40,12 +40,14 @@ impl Crest {
     }
 }
 
-/// What a cell shows.
-#[derive(Debug, Clone, Copy)]
+/// What a cell shows: its [`Crest`], but for the height in dB.
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Scan {
+    pub position: f64,
+    pub sample: f32,
+    pub is_peak: bool,
     /// Whether the crest before has turned out to be a peak.
     pub previous_is_peak: bool,
-    pub crest: Crest,
 }
 
 /// Low mantissa bits that carry a sample's index through the search. Enough for a cell at the
@@ -102,8 +104,7 @@ impl PulseScanner {
         let previous_is_peak = self.undecided & (self.last_height > side.rectify(cell[0]));
         let is_peak = (index < last) & ((index > 0) | (height >= self.last_height));
         *self = Self { last_height: side.rectify(cell[last]), undecided: index == last };
-        let point = Point { x: start + f64::from(index as i32), y: height_db(height) };
         let sample = if height > 0.0 { cell[index] } else { 0.0 };
-        Scan { previous_is_peak, crest: Crest { point, sample, is_peak } }
+        Scan { position: start + f64::from(index as i32), sample, is_peak, previous_is_peak }
     }
 }

@@ -8,9 +8,9 @@ use super::grid::Grid;
 use super::period::{LONGEST_MS, PeriodEstimator};
 use super::pulse::{Crest, Scan};
 use super::wheel::{REACH_PERIODS, Wheel};
-use crate::batch::BATCH;
-use crate::level::peak;
-use crate::simd::{Simd, unrolled};
+use crate::batch::{BATCH, Batch, each};
+use crate::level::height_db;
+use crate::simd::{Simd, short_peak, unrolled};
 use crate::{Lookahead, Side};
 
 /// Receives contacts as they become final.
@@ -40,6 +40,7 @@ pub(crate) struct Tracker {
     traced_until: f64,
     /// For each cell of a batch: what it shows, and the period in samples if it renews that.
     scans: [Scan; BATCH],
+    heights: Batch,
     gists: [Gist; BATCH],
     periods: [Option<f64>; BATCH],
 }
@@ -72,7 +73,8 @@ impl Tracker {
             cursor: Cursor::new(grid, span_cells),
             traced: std::array::from_fn(|_| Frontier::new(span_cells)),
             traced_until: -1.0,
-            scans: [Scan { previous_is_peak: false, crest: Crest::silent(0.0) }; _],
+            scans: [Scan::default(); _],
+            heights: [0.0; _],
             gists: [Gist::default(); _],
             periods: [None; _],
         };
@@ -126,8 +128,9 @@ impl Tracker {
             }
             *period = self.period.push(simd, gist).then(|| self.period.period_samples());
         }
-        for index in 0..count {
-            self.envelope.push(self.scans[index], &self.wheel);
+        let crests_db: [f64; BATCH] = each(|index| height_db(self.heights[index]));
+        for (index, &crest_db) in crests_db[..count].iter().enumerate() {
+            self.envelope.push(self.scans[index], crest_db, &self.wheel);
             if let Some(on_contact) = &mut on_contact {
                 self.trace(simd, &cells[index * cell_samples..][..cell_samples], on_contact);
             }
@@ -136,7 +139,7 @@ impl Tracker {
             }
             self.now += self.cell;
             let level_db = self.follow(&mut on_contact);
-            give(index, Tracked { level_db, crest_db: self.scans[index].crest.point.y });
+            give(index, Tracked { level_db, crest_db });
         }
     }
 
@@ -145,10 +148,15 @@ impl Tracker {
     fn scan<S: Simd>(&mut self, simd: S, cells: &[f32], length: usize, side: Side) -> usize {
         let (cells, mut start) = (cells.chunks_exact(length), self.now);
         let count = cells.len();
-        for ((cell, scan), gist) in cells.zip(&mut self.scans).zip(&mut self.gists) {
-            *scan = self.envelope.scan(simd, cell, start, side);
-            let cell_peak = if side == Side::Both { scan.crest.sample.abs() } else { peak(cell) };
-            *gist = Gist::new(simd, cell, cell_peak);
+        for (cell, index) in cells.zip(0..BATCH) {
+            let scan = self.envelope.scan(simd, cell, start, side);
+            let height = scan.sample.abs();
+            (self.scans[index], self.heights[index]) = (scan, height);
+            self.gists[index] = Gist::new(
+                simd,
+                cell,
+                if side == Side::Both { height } else { short_peak(simd, cell) },
+            );
             start += self.cell;
         }
         count
@@ -187,7 +195,7 @@ impl Tracker {
                 frontier.restart(self.now);
             }
             let scan = frontier.scan(simd, cell, self.now, side);
-            frontier.push(scan, &self.wheel);
+            frontier.push(scan, height_db(scan.sample.abs()), &self.wheel);
             while frontier
                 .next(end, &self.wheel)
                 .is_some_and(|next| next.x <= end - self.delay_samples)

@@ -1,7 +1,7 @@
 //! Holds an onset down in Follow and Flatten when there is no lookahead to see it coming.
 
-use crate::level::{ROUGHNESS_DB, decibels, factor, greater, peak, rough_decibels};
-use crate::simd::unrolled;
+use crate::level::{ROUGHNESS_DB, decibels, factor, greater, rough_decibels};
+use crate::simd::{Simd, short_peak, unrolled};
 
 /// How far a sample may come out over the intended level. Less clips the crests of a sound that is
 /// only swelling; more lets an onset jump out.
@@ -40,12 +40,12 @@ impl Guard {
 
     /// None of `gains` is over `most_gain`.
     #[inline(always)]
-    pub fn limit(&mut self, gains: &mut [f32], most_gain: f32, main: &[f32]) {
+    pub fn limit<S: Simd>(&mut self, simd: S, gains: &mut [f32], most_gain: f32, main: &[f32]) {
         let mut highest = self.peaks[MEMORY_CELLS - 1];
         let newest = unrolled(
             main.len(),
             #[inline(always)]
-            |length| peak(&main[..length]),
+            |length| short_peak(simd, &main[..length]),
         );
         self.peaks.iter_mut().for_each(|peak| *peak = greater(newest, *peak));
         let loudest_db =

@@ -170,7 +170,7 @@ impl Lines {
                 let lane = if self.is_linked { Rows::LINKED } else { 1 + index };
                 let main = clock.passed(self.rows.main(lane), span);
                 let most_gain = greater(channel.gain.from, channel.gain.to);
-                channel.guard.limit(&mut row[span.frames.clone()], most_gain, main);
+                channel.guard.limit(simd, &mut row[span.frames.clone()], most_gain, main);
             }
         }
         if needs_envelope {

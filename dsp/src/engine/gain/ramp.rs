@@ -43,8 +43,9 @@ impl Ramp {
         let (present, mut excess) = (self.0.aged(age), [0.0; _]);
         for (weight, age) in WEIGHTS[RISE_CELLS - ahead..].iter().zip(age - ahead..) {
             let other = self.0.aged(age);
-            excess =
-                each::<BATCH>(|cell| greater((other[cell] - present[cell]) * weight, excess[cell]));
+            excess = each::<_, BATCH>(|cell| {
+                greater((other[cell] - present[cell]) * weight, excess[cell])
+            });
         }
         each(|cell| present[cell] + excess[cell])
     }

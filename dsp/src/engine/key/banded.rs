@@ -4,9 +4,9 @@ use super::Rows;
 use super::split::{Splitter, WIDENING};
 use crate::batch::each;
 use crate::detector::{Circles, Gist, Grid, PeriodEstimator, QUIETEST_DB, Sight};
-use crate::level::{decibels, greater, peak};
+use crate::level::{decibels, greater};
 use crate::parts::auditory::{Spectrum, band_hz};
-use crate::simd::{Simd, unrolled};
+use crate::simd::{Simd, short_peak, unrolled};
 
 /// The bands' levels are worked out once in this many cells. One costs four times as much, and more
 /// than two makes a short attack late.
@@ -53,13 +53,12 @@ impl BandedLevels {
     /// Takes a cell of the whole input.
     #[inline(always)]
     pub fn hear<S: Simd>(&mut self, simd: S, cell: &[f32]) {
-        let cell_peak = peak(cell);
-        self.crest = greater(cell_peak, self.crest);
         let gist = unrolled(
             cell.len(),
             #[inline(always)]
-            |length| Gist::new(simd, &cell[..length], cell_peak),
+            |length| Gist::new(simd, &cell[..length], short_peak(simd, &cell[..length])),
         );
+        self.crest = greater(gist.peak, self.crest);
         self.period.push(simd, gist);
     }
 
