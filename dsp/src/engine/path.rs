@@ -207,7 +207,8 @@ impl Engine {
         let mut watch = Watch::new(observer);
         widest!(self.vectors, simd => {
             while watch.start < frames {
-                let length = (frames - watch.start).min(self.output.longest_piece());
+                let longest = self.output.longest_piece().min(self.inputs.longest_piece());
+                let length = longest.min(frames - watch.start);
                 self.process_piece(simd, main, sidechain, length, &mut watch);
                 self.output.pass(length);
                 watch.start += length;

@@ -59,6 +59,12 @@ impl<const N: usize> Glide<N> {
         }
     }
 
+    /// How many steps it has left, if any.
+    #[inline(always)]
+    pub fn arrives_in(&self) -> Option<usize> {
+        (self.steps_left > 0).then_some(self.steps_left as usize)
+    }
+
     /// Where it has arrived, if it has.
     #[inline(always)]
     pub fn settled(&self) -> Option<[f32; N]> {

@@ -1,7 +1,7 @@
 //! The engine and its settings. What each mode and route does is tested through the built plugin.
 
 use proptest::prelude::*;
-use trundle_dsp::{Engine, Id, Observer, Settings};
+use trundle_dsp::{Engine, Id, KeyInput, KeySource, Layout, Observer, Settings};
 
 use crate::promises::ALLOCATIONS;
 use crate::{RATE, cases, medley};
@@ -53,6 +53,52 @@ proptest! {
             let text = id.parameter().format(settings.get(id));
             prop_assert_eq!(id.parameter().format(id.parameter().parse(&text).unwrap()), text);
         }
+    }
+}
+
+/// Runs each stretch of sound on six channels, under its settings, with the first two as the key.
+fn in_surround(stretches: &[(Settings, Vec<f32>)], block: usize) -> Vec<Vec<f32>> {
+    let mut engine = Engine::with_layout(RATE as f32, Layout::new(6, 2), &stretches[0].0).unwrap();
+    let mut output = Vec::new();
+    for (settings, sound) in stretches {
+        engine.set(settings);
+        let mut main: Vec<Vec<f32>> = (1..=6)
+            .map(|channel| sound.iter().map(|sample| sample / channel as f32).collect())
+            .collect();
+        for start in (0..sound.len()).step_by(block) {
+            let frames = start..sound.len().min(start + block);
+            let mut main: Vec<_> =
+                main.iter_mut().map(|channel| &mut channel[frames.clone()]).collect();
+            engine.process(&mut main, &[&sound[frames.clone()], &sound[frames]]);
+        }
+        output.extend(main);
+    }
+    output
+}
+
+fn swelling_tone() -> Vec<f32> {
+    (0..5000).map(|frame| (0.2 + frame as f32 * 1e-4) * (1.0 + frame as f32 * 0.05).sin()).collect()
+}
+
+#[test]
+fn a_surround_key_narrows_on_the_same_sample_in_any_blocks() {
+    let mut wide = Settings::default();
+    (wide.key_input, wide.link_percent) = (KeyInput::Main, 30.0);
+    let (mut left, mut sidechain) = (wide, wide);
+    (left.key_source, sidechain.key_input) = (KeySource::Left, KeyInput::Sidechain);
+    for narrow in [left, sidechain] {
+        let stretches = [(wide, swelling_tone()), (narrow, swelling_tone())];
+        assert!(in_surround(&stretches, 5) == in_surround(&stretches, 256), "{narrow:?}");
+    }
+}
+
+#[test]
+fn a_pause_ends_on_the_same_sample_in_any_blocks() {
+    // A pause takes a second of silence. These end around the time when it has become one.
+    for silent in (RATE as usize - 100..RATE as usize + 400).step_by(37) {
+        let sound = [swelling_tone(), vec![0.0; silent], swelling_tone()].concat();
+        let stretches = [(Settings::default(), sound)];
+        assert!(in_surround(&stretches, 7) == in_surround(&stretches, 256), "{silent}");
     }
 }
 

@@ -25,28 +25,42 @@ impl Ramp {
     #[inline(always)]
     pub fn run(&mut self, values: &Batch, count: usize, delay_cells: usize) -> Batch {
         self.0.push(values, count);
-        let usual = self.around(delay_cells, delay_cells.min(RISE_CELLS));
+        let usual = self.raised(delay_cells, delay_cells.saturating_sub(RISE_CELLS), delay_cells);
         if delay_cells > 0 {
             return usual;
         }
         // With no warning, a rise is spread over two cells: late, but not a click.
-        let (before, late) = (self.0.aged(1), self.around(1, 0));
+        let (before, late) = (self.0.aged(1), self.raised(1, 1, 0));
         each(|cell| match values[cell] > before[cell] {
             true => greater(0.5 * (values[cell] + before[cell]), late[cell]),
             false => usual[cell],
         })
     }
 
-    /// The values of `age`, raised by those behind them and by the `ahead` in front.
+    /// The values of `age`, raised by those of the ages from `newest` on, which count by how far they
+    /// are from `due`.
     #[inline(always)]
-    fn around(&self, age: usize, ahead: usize) -> Batch {
+    fn raised(&self, age: usize, newest: usize, due: usize) -> Batch {
         let (present, mut excess) = (self.0.aged(age), [0.0; _]);
-        for (weight, age) in WEIGHTS[RISE_CELLS - ahead..].iter().zip(age - ahead..) {
+        for (weight, age) in WEIGHTS[RISE_CELLS + newest - due..].iter().zip(newest..) {
             let other = self.0.aged(age);
             excess = each::<_, BATCH>(|cell| {
                 greater((other[cell] - present[cell]) * weight, excess[cell])
             });
         }
         each(|cell| present[cell] + excess[cell])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sudden_rise_does_not_hold_up_an_earlier_fall() {
+        let mut values = [0.0; BATCH];
+        values[..4].copy_from_slice(&[10.0, 0.0, 0.1, 0.1]);
+        let ramped = Ramp::at(10.0).run(&values, 4, 0);
+        assert_eq!(ramped[..3], [10.0, 10.0 * WEIGHTS[4], 10.0 * WEIGHTS[5]]);
     }
 }

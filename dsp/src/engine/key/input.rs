@@ -1,5 +1,6 @@
 //! Makes the key's channels: input, source, gain and filters.
 
+use crate::clock::PIECE;
 use crate::engine::{FRONT, Layout, Row};
 use crate::level::{db_to_gain, tame};
 use crate::parts::matrix::{self, MID, UNCHANGED};
@@ -49,6 +50,15 @@ impl KeyInputs {
         self.front.aim(weights.map(|weight| weight * gain), steps);
         self.rest.aim([if settings.key_source == KeySource::Louder { gain } else { 0.0 }], steps);
         self.filter.aim(settings.key_highpass_hz, settings.key_lowpass_hz, steps);
+    }
+
+    /// How long the next piece may be. The key's width changes only between pieces, so one ends where
+    /// a glide that decides the width does.
+    #[inline(always)]
+    pub fn longest_piece(&self) -> usize {
+        let [first, second] =
+            [&self.from_main, &self.rest].map(|glide| glide.arrives_in().unwrap_or(PIECE));
+        first.min(second)
     }
 
     /// What `process` last returned.
