@@ -10,7 +10,8 @@ pub(crate) const BATCH: usize = 16;
 /// be ordinary numbers, but they mean nothing.
 pub(crate) type Batch = [f32; BATCH];
 
-/// A value for each index. Unlike `array::from_fn` it is always inlined, and so vectorised.
+/// A value for each index. Unlike `array::from_fn` it is always inlined, and so vectorised. Mark
+/// `value` so too if a profile shows that it is not.
 #[inline(always)]
 pub(crate) fn each<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
     let mut values = [T::default(); N];

@@ -55,10 +55,9 @@ pub(crate) fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
 pub(crate) fn short_peak<S: Simd>(simd: S, samples: &[f32]) -> f32 {
     let Some(last) = samples.len().checked_sub(LANES) else { return crate::peak(samples) };
     // Magnitudes sort as their bits do, and integers are compared sooner.
-    let bits = |start: usize| load(simd, samples, start).abs().bitcast::<i32x8<S>>();
-    let mut most = bits(last);
-    for vector in 0..last.div_ceil(LANES) {
-        most = most.max(bits(vector * LANES));
+    let mut most = i32x8::splat(simd, 0);
+    for vector in 0..samples.len().div_ceil(LANES) {
+        most = most.max(load(simd, samples, last.min(vector * LANES)).abs().bitcast::<i32x8<S>>());
     }
     f32::from_bits(most.reduce_max() as u32)
 }

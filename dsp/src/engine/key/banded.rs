@@ -81,7 +81,10 @@ impl BandedLevels {
         }
         self.crest = 0.0;
         let period = self.period.period_samples() as f32 / self.step_samples;
-        let crests_db = each(|band| greater(decibels(crests[band]), QUIETEST_DB));
+        let crests_db = each(
+            #[inline(always)]
+            |band| greater(decibels(crests[band]), QUIETEST_DB),
+        );
         self.circles.step(
             simd,
             crests_db,

@@ -86,7 +86,7 @@ fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
 
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 11] = [
+    const SETTINGS: [&str; 12] = [
         "mode=duck",
         "band_high=200",
         "link=0",
@@ -98,6 +98,7 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
         "mode=follow link=0 key_highpass=80",
         "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
         "mode=follow link=50 key_highpass=80 speed=500 floor=-50 lookahead=0",
+        "mode=follow link=50 key_highpass=80 speed=500 floor=-50 listen=envelope",
     ];
     println!("\nStereo at 48 kHz in blocks of {BLOCK}: ns per frame, and against the faster peer");
     let mut ffmpeg_runs = Vec::new();
@@ -111,7 +112,7 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
         [0, 1].map(|run| ffmpeg_runs.iter().map(|both| both[run]).fold(f64::MAX, f64::min));
     costs.insert(1, with - without);
     for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
-        println!("  {name:<68} {cost:>6.1} {:>6.2}", cost / costs[0].min(costs[1]));
+        println!("  {name:<72} {cost:>6.1} {:>6.2}", cost / costs[0].min(costs[1]));
     }
     Ok(())
 }
@@ -126,7 +127,7 @@ fn multiband(blocks: &mut Blocks) -> Result<()> {
         Ok([peers, own].concat())
     })?;
     for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
-        println!("  {name:<68} {cost:>6.1} {:>6.3}", cost / costs[0].min(costs[1]));
+        println!("  {name:<72} {cost:>6.1} {:>6.3}", cost / costs[0].min(costs[1]));
     }
     Ok(())
 }
@@ -137,16 +138,25 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
     whole_band(&mut blocks, &Ffmpeg::new(main, key))?;
     multiband(&mut blocks)?;
 
-    println!("\nBy rate: ns per frame, and % of one core");
-    for rate in [44_100.0, 48e3, 88_200.0, 96e3, 192e3] {
-        let cost = mean(&blocks.trundle(rate, ""), BLOCK);
-        println!("  {rate:<8} {cost:>6.1} {:>6.3}", cost * rate / 1e7);
+    by_rate_and_block(main, key)?;
+    ["mode=duck", "unmask=on"].into_iter().try_for_each(|changes| worst_cases(main, key, changes))
+}
+
+fn by_rate_and_block(main: &Block, key: &Block) -> Result<()> {
+    println!("\nDuck by rate and block: ns per frame, and % of one core");
+    let rates = [44_100.0, 48e3, 88_200.0, 96e3, 192e3].map(|rate| (rate, BLOCK));
+    let cases = [&rates[..], &[32, 64, 128, 1024].map(|frames| (48e3, frames))].concat();
+    let cost = |&(rate, frames): &(f64, usize)| {
+        mean(&Blocks::new(main, key, frames).trundle(rate, ""), frames)
+    };
+    let costs = quickest(|| Ok(cases.iter().map(cost).collect()))?;
+    for ((rate, frames), cost) in cases.iter().zip(costs) {
+        println!("  {rate:<8} {frames:<6} {cost:>6.1} {:>6.3}", cost * rate / 1e7);
     }
-    ["mode=duck", "unmask=on"].into_iter().for_each(|changes| worst_cases(main, key, changes));
     Ok(())
 }
 
-fn worst_cases(main: &Block, key: &Block, changes: &str) {
+fn worst_cases(main: &Block, key: &Block, changes: &str) -> Result<()> {
     println!(
         "\nWith {changes} in blocks of {SMALL_BLOCK}: ns per frame, against music, and in % of the deadline the 99.9th percentile block and the costliest block"
     );
@@ -158,19 +168,26 @@ fn worst_cases(main: &Block, key: &Block, changes: &str) {
         ("denormals", noise(frames, 2).iter().map(|sample| sample * 1e-39).collect()),
         ("long decay", sampled(frames, |time| (-13.0 * time).exp() * (400.0 * time).sin())),
     ];
-    let mut on_music = None;
-    let signals =
-        hard.into_iter().map(|(name, samples)| (name, stereo(samples.clone()), stereo(samples)));
-    for (name, main, key) in [("music", main.clone(), key.clone())].into_iter().chain(signals) {
-        let times = Blocks::new(&main, &key, SMALL_BLOCK).trundle(RATE as f64, changes);
-        let cost = mean(&times, SMALL_BLOCK);
+    let mut cases = vec![("music", Blocks::new(main, key, SMALL_BLOCK))];
+    for (name, samples) in hard {
+        let signal = stereo(samples);
+        cases.push((name, Blocks::new(&signal, &signal, SMALL_BLOCK)));
+    }
+    let costs = quickest(|| {
+        let cost =
+            |case: &mut (&str, Blocks)| mean(&case.1.trundle(RATE as f64, changes), SMALL_BLOCK);
+        Ok(cases.iter_mut().map(cost).collect())
+    })?;
+    for ((name, blocks), cost) in cases.iter_mut().zip(&costs) {
+        let times = blocks.trundle(RATE as f64, changes);
         let [percentile, costliest] = [quantile(times.concat(), 999), costliest_block(&times)]
             .map(|time| time / (1e7 * SMALL_BLOCK as f64 / RATE as f64));
         println!(
             "  {name:<14} {cost:>6.1} {:>6.2} {percentile:>6.2} {costliest:>6.2}",
-            cost / *on_music.get_or_insert(cost)
+            cost / costs[0]
         );
     }
+    Ok(())
 }
 
 /// Runs first, before freed memory could hide any growth.

@@ -194,7 +194,10 @@ impl Unmask {
                     crate::level::greater(self.cuts_db[band], cuts_db[band])
                 });
                 let depths_db = self.overlap.depths_db(simd, &cuts_db);
-                gains = each(|band| factor(-depths_db[band]));
+                gains = each(
+                    #[inline(always)]
+                    |band| factor(-depths_db[band]),
+                );
             }
             self.curves[channel].aim(simd, gains, &self.times);
         }
