@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::period::{LONGEST_MS, PeriodEstimator};
 use super::pulse::{Crest, Scan};
 use super::wheel::{REACH_PERIODS, Wheel};
-use crate::batch::{BATCH, Batch, each};
+use crate::batch::{BATCH, each};
 use crate::level::height_db;
 use crate::simd::{Simd, short_peak, unrolled};
 use crate::{Lookahead, Side};
@@ -40,7 +40,6 @@ pub(crate) struct Tracker {
     traced_until: f64,
     /// For each cell of a batch: what it shows, and the period in samples if it renews that.
     scans: [Scan; BATCH],
-    heights: Batch,
     gists: [Gist; BATCH],
     periods: [Option<f64>; BATCH],
 }
@@ -74,7 +73,6 @@ impl Tracker {
             traced: std::array::from_fn(|_| Frontier::new(span_cells)),
             traced_until: -1.0,
             scans: [Scan::default(); _],
-            heights: [0.0; _],
             gists: [Gist::default(); _],
             periods: [None; _],
         };
@@ -128,7 +126,7 @@ impl Tracker {
             }
             *period = self.period.push(simd, gist).then(|| self.period.period_samples());
         }
-        let crests_db: [f64; BATCH] = each(|index| height_db(self.heights[index]));
+        let crests_db: [f64; BATCH] = each(|index| height_db(self.scans[index].sample.abs()));
         for (index, &crest_db) in crests_db[..count].iter().enumerate() {
             self.envelope.push(self.scans[index], crest_db, &self.wheel);
             if let Some(on_contact) = &mut on_contact {
@@ -151,7 +149,7 @@ impl Tracker {
         for (cell, index) in cells.zip(0..BATCH) {
             let scan = self.envelope.scan(simd, cell, start, side);
             let height = scan.sample.abs();
-            (self.scans[index], self.heights[index]) = (scan, height);
+            self.scans[index] = scan;
             self.gists[index] = Gist::new(
                 simd,
                 cell,

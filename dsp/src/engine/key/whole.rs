@@ -48,7 +48,8 @@ impl Levels {
 pub(in crate::engine) struct Hearing {
     pub lookahead_samples: usize,
     pub side: Side,
-    /// While the side changes, a batch is one cell, and these are the gains of the positive and of the negative samples.
+    /// While the side changes, a batch is one cell, and these are the gains of the positive and of
+    /// the negative samples.
     pub halves: Option<[f32; 2]>,
 }
 

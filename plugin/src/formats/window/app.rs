@@ -94,7 +94,6 @@ impl nice_plug_egui::App for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        self.watcher.iter().for_each(Watcher::note_frame);
         let native = self.watcher.as_ref().and_then(Watcher::native);
         // Before the frame, while the editor still needs what it needed when they were pressed.
         native.inspect(|native| native.forward_keys());

@@ -21,7 +21,7 @@ impl Native {
         match *self {}
     }
 
-    pub fn tend(&self, _has_drawn: bool) {
+    pub fn tend(&self) {
         match *self {}
     }
 

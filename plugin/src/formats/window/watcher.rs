@@ -3,7 +3,6 @@
 //! **Guards** against baseview, which tells no one that a window is hidden, and runs no code of the
 //! editor's without drawing a frame. **Can go** when an egui app gets a timer and such an event.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -21,7 +20,6 @@ const TICKS_PER_LOOK: u64 = 5;
 
 pub struct Watcher {
     native: Option<Arc<Native>>,
-    has_drawn: Arc<AtomicBool>,
     /// Dropping the sender ends the thread.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
@@ -34,8 +32,6 @@ impl Watcher {
     ) -> std::io::Result<Self> {
         let native = native.map(Arc::new);
         let (seen, (stop, stopped)) = (native.clone(), channel());
-        let has_drawn = Arc::new(AtomicBool::new(false));
-        let is_started = has_drawn.clone();
         let watch = move || {
             let (mut is_visible, mut last) = (true, Instant::now());
             for tick in
@@ -47,7 +43,7 @@ impl Watcher {
                     if tick % TICKS_PER_LOOK == 0 {
                         is_visible = native.is_visible();
                         if is_visible {
-                            native.tend(is_started.load(Ordering::Relaxed));
+                            native.tend();
                         }
                     }
                 }
@@ -65,12 +61,7 @@ impl Watcher {
             }
         };
         let thread = std::thread::Builder::new().name("trundle-watcher".to_owned()).spawn(watch)?;
-        Ok(Self { native, has_drawn, thread: Some((stop, thread)) })
-    }
-
-    /// Call in each frame.
-    pub fn note_frame(&self) {
-        self.has_drawn.store(true, Ordering::Relaxed);
+        Ok(Self { native, thread: Some((stop, thread)) })
     }
 
     pub fn native(&self) -> Option<&Native> {

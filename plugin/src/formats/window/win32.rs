@@ -58,7 +58,7 @@ impl Native {
     }
 
     /// Only X11 has anything to do here.
-    pub fn tend(&self, _has_drawn: bool) {}
+    pub fn tend(&self) {}
 
     pub fn keep(&self, keys: Keys) {
         if self.hook != 0 {

@@ -40,6 +40,7 @@ pub struct Native {
     kept: AtomicCell<Keys>,
     /// The keys that the host has seen go down, and so must see come up.
     down: Mutex<HashSet<u8>>,
+    has_drawn: AtomicCell<bool>,
     wakings_left: AtomicCell<u8>,
 }
 
@@ -58,6 +59,7 @@ impl Native {
             window,
             kept: Keys::Tab.into(),
             down: Mutex::default(),
+            has_drawn: false.into(),
             wakings_left: 0.into(),
         })
     }
@@ -73,8 +75,8 @@ impl Native {
     }
 
     /// Call a few times a second while the window can be seen.
-    pub fn tend(&self, has_drawn: bool) {
-        if !has_drawn {
+    pub fn tend(&self) {
+        if !self.has_drawn.load() {
             self.prompt_first_frame();
         }
         if self.wakings_left.fetch_update(|left| left.checked_sub(1)).is_ok() {
@@ -110,7 +112,9 @@ impl Native {
         let _ = self.connection.present_notify_msc(self.window, FIRST_SERIAL, 0, 1, 0);
     }
 
+    /// Call in each frame.
     pub fn keep(&self, keys: Keys) {
+        self.has_drawn.store(true);
         self.kept.store(keys);
     }
 
