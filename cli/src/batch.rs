@@ -120,6 +120,10 @@ impl<'a> Batch<'a> {
         report: &Report,
         work: impl Fn(&Path, &Path) -> Result<()> + Sync,
     ) -> Result<()> {
+        let work = |input: &Path, output: &Path| {
+            crate::memory::begin_job(input);
+            work(input, output)
+        };
         let Files { inputs, output, out_dir } = self.files;
         let sources = || inputs.iter().map(PathBuf::as_path).chain(self.also_reads.iter().copied());
         require!(

@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod command;
 mod commands;
+mod memory;
 mod report;
 mod stream;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, Provenance, printable};
+use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, printable};
 
 use crate::args::Form;
 use crate::report::Report;
@@ -41,7 +41,7 @@ impl Writer {
         form: Form,
         report: &Report,
     ) -> Result<Self> {
-        let (shape, nothing) = ((reader.exact_sample_rate(), channels), Provenance::default());
+        let shape = (reader.exact_sample_rate(), channels);
         if form.extension() == "wav" && shape.0.fract() != 0.0 {
             report.warn([format!(
                 "{}: WAV takes only whole rates, so {} Hz is written as {}; CSV keeps it",
@@ -50,10 +50,17 @@ impl Writer {
                 reader.sample_rate()
             )]);
         }
-        let provenance = if channels == reader.channels() { reader.provenance() } else { &nothing };
+        let mut provenance = reader.provenance().clone();
+        if channels != reader.channels() {
+            provenance.forget_channels();
+        }
         Ok(match form {
             Form::Samples(encoding) => Self::Samples(AudioWriter::create_like(
-                output, encoding, shape, frames, provenance,
+                output,
+                encoding,
+                shape,
+                frames,
+                &provenance,
             )?),
             Form::Curve(curve, format, rate) => {
                 Self::Curve(CurveWriter::create(output, curve, format, shape, rate)?)

@@ -31,6 +31,14 @@ pub struct Provenance {
     chunks: Vec<([u8; 4], Vec<u8>)>,
 }
 
+impl Provenance {
+    /// Keeps the times, and drops what describes the channels, for a result that has others.
+    pub fn forget_channels(&mut self) {
+        self.speakers = None;
+        self.chunks.retain(|chunk| !matches!(&chunk.0, b"chna" | b"axml"));
+    }
+}
+
 /// The most channels that a file may have.
 pub const MOST_CHANNELS: usize = 1024;
 

@@ -77,6 +77,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
 }
 
 fn measure(path: &Path, options: &ReadOptions, report: &Report) -> Result<Vec<Row>> {
+    crate::memory::begin_job(path);
     let (mut audio, _spinner) = report.load(&mut AudioReader::open_with(path, options)?)?;
     audio.channels.iter_mut().for_each(|wave| *wave = normalised(wave));
     let row = |(method, args): (&'static str, MethodArgs)| {

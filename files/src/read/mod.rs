@@ -1,6 +1,6 @@
 //! Audio in. `route` recognises a format by its content and picks who reads it: `pcm` for uncompressed
 //! audio, `codec` for what Symphonia and the Opus decoder are known to read right, `table` for columns
-//! of numbers, and `ffmpeg` for the rest.
+//! of numbers, and `ffmpeg` for the rest. What is compressed goes through `timeline`.
 
 mod codec;
 mod ffmpeg;
@@ -9,6 +9,7 @@ mod reader;
 mod resample;
 mod route;
 mod table;
+mod timeline;
 
 use std::ops::RangeInclusive;
 

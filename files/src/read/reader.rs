@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::resample::Resampled;
 use super::{Decoder, Format, Opened, ReadOptions, route};
@@ -169,12 +169,11 @@ impl AudioReader {
                 self.has_ended =
                     !self.decoder.decode(&mut self.buffer).with_context(|| self.name.clone())?;
             }
-            if let Some(damage) = self.decoder.damage() {
-                ensure!(
-                    self.frames_read > 0 || !self.buffer[0].is_empty(),
-                    "{}: it holds no audio: {damage}",
-                    self.name
-                );
+            if self.frames_read == 0
+                && self.buffer[0].is_empty()
+                && let Some(damage) = self.decoder.damage()
+            {
+                bail!("{}: it holds no audio: {damage}", self.name);
             }
         }
         let count = frames.min(self.buffer[0].len() - self.taken);
@@ -198,7 +197,8 @@ impl AudioReader {
             "{}: it is too long to hold in memory; the limit for its format is {minutes} minutes",
             self.name
         );
-        ensure!(self.claimed_frames().unwrap_or(0) <= most_frames, too_long);
+        // A length that is only claimed may be that of a stream which this is a part of.
+        ensure!(self.exact_frames().unwrap_or(0) <= most_frames, too_long);
         let (mut channels, mut block) = (vec![Vec::new(); self.format.channels], Block::new());
         while self.read(4096, &mut block)? > 0 {
             ensure!(self.frames_read <= most_frames, too_long);

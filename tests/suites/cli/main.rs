@@ -7,6 +7,8 @@ mod formats;
 mod media;
 mod presets;
 mod results;
+#[cfg(target_os = "linux")]
+mod streams;
 mod tables;
 
 use std::process::Output;

@@ -10,7 +10,7 @@ use trundle_tests::signal::*;
 use crate::{COPY, assert_says, ffmpeg};
 
 /// `N.wav` for some numbers of channels. Each has its own noise, which is quiet after the first second.
-fn with_sources(seconds: usize) -> Scratch {
+pub fn with_sources(seconds: usize) -> Scratch {
     let scratch = Scratch::default();
     for channels in [1, 2, 6] {
         let channel = |seed: u64| {
@@ -28,17 +28,17 @@ fn with_sources(seconds: usize) -> Scratch {
     scratch
 }
 
-fn make(scratch: &Scratch, arguments: &str) {
+pub fn make(scratch: &Scratch, arguments: &str) {
     succeed(&mut ffmpeg(scratch, arguments));
 }
 
 /// `input` is a name, with any options before it.
-fn reference(scratch: &Scratch, input: &str) -> Block {
+pub fn reference(scratch: &Scratch, input: &str) -> Block {
     make(scratch, &format!("{input} -c:a pcm_f32le reference.wav"));
     scratch.read("reference.wav")
 }
 
-fn copy(scratch: &Scratch, arguments: &str, has_ffmpeg: bool) -> Output {
+pub fn copy(scratch: &Scratch, arguments: &str, has_ffmpeg: bool) -> Output {
     let _ = fs::remove_file(scratch.path("out.wav"));
     let mut command = scratch.command(format!("{COPY} -o out.wav {arguments}").split(' '));
     if !has_ffmpeg {
@@ -48,7 +48,7 @@ fn copy(scratch: &Scratch, arguments: &str, has_ffmpeg: bool) -> Output {
 }
 
 /// The error of `found` over `frames`, as a share of `wanted`.
-fn error(found: &Block, wanted: &Block, frames: std::ops::Range<usize>) -> f32 {
+pub fn error(found: &Block, wanted: &Block, frames: std::ops::Range<usize>) -> f32 {
     assert_eq!(found.len(), wanted.len(), "the channels differ");
     let [found, wanted] = [found, wanted].map(|block| cut(block, frames.clone()).concat());
     let (wrong, whole) = found
@@ -60,7 +60,13 @@ fn error(found: &Block, wanted: &Block, frames: std::ops::Range<usize>) -> f32 {
 
 /// The same samples at the same times. The lengths may differ by `slack`, for a codec's padding.
 #[track_caller]
-fn assert_reads_as(scratch: &Scratch, outcome: &Output, wanted: &Block, slack: usize, label: &str) {
+pub fn assert_reads_as(
+    scratch: &Scratch,
+    outcome: &Output,
+    wanted: &Block,
+    slack: usize,
+    label: &str,
+) {
     assert!(outcome.status.success(), "{label}: {}", String::from_utf8_lossy(&outcome.stderr));
     let found = scratch.read("out.wav");
     let (lengths, both) =

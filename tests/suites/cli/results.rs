@@ -35,7 +35,7 @@ pub fn rows(scratch: &Scratch, name: &str) -> Vec<Vec<f64>> {
 #[test]
 fn a_wavs_timestamp_ixml_markers_and_loops_are_kept_wherever_they_stand() {
     let scratch = Scratch::default();
-    scratch.write("in.wav", &vec![noise(999, 1)]);
+    scratch.write("in.wav", &stereo(noise(999, 1)));
     let plain = fs::read(scratch.path("in.wav")).unwrap();
     let mut broadcast = [0; 603];
     broadcast[338..342].copy_from_slice(&172_800_000u32.to_le_bytes());
@@ -52,8 +52,18 @@ fn a_wavs_timestamp_ixml_markers_and_loops_are_kept_wherever_they_stand() {
         [&plain[..74], &notes[..2].concat(), &plain[74..], &peaks, &notes[2..].concat()].concat(),
     )
     .unwrap();
-    for command in [COPY, "envelope --method hilbert", "carrier --bits 24"] {
-        scratch.trundle(&format!("{command} in.wav -o out.wav"));
+    let mut lower_case = fs::read(scratch.path("in.wav")).unwrap();
+    let list = lower_case.windows(4).rposition(|name| name == b"LIST").unwrap();
+    lower_case[list..list + 4].make_ascii_lowercase();
+    fs::write(scratch.path("lower.wav"), lower_case).unwrap();
+    for command in [
+        "flatten --bypass in.wav",
+        "flatten --bypass lower.wav",
+        "envelope --method hilbert in.wav",
+        "carrier --bits 24 in.wav",
+        "flatten --gain-curve in.wav",
+    ] {
+        scratch.trundle(&format!("{command} -o out.wav"));
         let out = fs::read(scratch.path("out.wav")).unwrap();
         assert!(notes.iter().all(|note| has(&out, note)) && !has(&out, &peaks), "{command}");
         assert_eq!(

@@ -14,10 +14,10 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::packets::Codec;
-use super::timeline::{self, Piece, Source};
+use super::decoder::Codec;
 use super::{Container, tags, trust};
 use crate::read::ffmpeg::Foreign;
+use crate::read::timeline::{self, Piece, Plan, Source};
 use crate::read::{CUT_OFF, Opened, after, field};
 
 /// Enough for any header, of a frame or of a tag.
@@ -217,9 +217,15 @@ pub(in crate::read) fn has_frames(file: &File, start: u64) -> bool {
     Walk::new(file, start).is_ok_and(|mut walk| walk.next().is_some())
 }
 
-pub(super) struct Frames {
+pub(super) fn open(file: &File, start: u64) -> Result<Opened> {
+    let frames = Frames::new(file, start)?;
+    let codec = frames.kind.codec;
+    trust::unless_doubtful(timeline::open(frames)?, codec)
+}
+
+struct Frames {
     walk: Walk,
-    parameters: AudioCodecParameters,
+    kind: Kind,
     codec: Codec,
     /// The packets that each stretch of rubbish stands for, last first.
     gaps: Vec<u64>,
@@ -230,7 +236,7 @@ pub(super) struct Frames {
 
 impl Frames {
     /// Looks through the whole file once, for its length and its faults.
-    pub fn open(file: &File, start: u64) -> Result<Self> {
+    fn new(file: &File, start: u64) -> Result<Self> {
         let mut walk = Walk::new(file, start)?;
         let Some((first, position, _)) = walk.next() else { bail!(Foreign::Unknown) };
         let (kind, summary) = (first.kind, walk.summary(first, position));
@@ -290,7 +296,7 @@ impl Frames {
         Ok(Self {
             walk: Walk::new(file, start)?,
             codec: Codec::new(&parameters, Container::Frames)?,
-            parameters,
+            kind,
             gaps,
             is_first: true,
             kept: delay..if claimed == Some(packets) { end } else { u64::MAX },
@@ -299,12 +305,6 @@ impl Frames {
                 .max(end)
                 .saturating_sub(delay + padding),
         })
-    }
-
-    pub fn into_opened(self) -> Result<Opened> {
-        let (kept, frames, may_hide_highs) =
-            (self.kept.clone(), self.frames, trust::may_hide_highs(&self.parameters));
-        timeline::open(self, kept, Some(frames), Vec::new(), may_hide_highs)
     }
 }
 
@@ -327,5 +327,9 @@ impl Source for Frames {
         let packet = Packet::new(0, Timestamp::ZERO, Duration::new(header.kind.frames), bytes);
         self.codec.decode(&packet, header.kind.frames, piece);
         Ok(true)
+    }
+
+    fn plan(&self) -> Plan {
+        Plan { kept: self.kept.clone(), frames: Some(self.frames), ..Plan::default() }
     }
 }

@@ -1,13 +1,15 @@
 //! Compressed audio. Symphonia misreads some of it with no error, so it gets only the pairs of container
 //! and codec that the tests hold against ffmpeg, and Trundle does the trimming and keeps the time.
 
+mod decoder;
 mod flac;
 mod frames;
+mod matroska;
 mod mp4;
 mod opus;
 mod packets;
 pub(super) mod tags;
-mod timeline;
+mod track;
 mod trust;
 
 use std::fs::File;
@@ -20,7 +22,8 @@ use symphonia::core::io::{MediaSource, ReadOnlySource};
 use super::ffmpeg::Foreign;
 use super::{Opened, ReadOptions, track_index};
 pub(super) use frames::has_frames;
-use packets::Packets;
+use matroska::Survey;
+use packets::Outline;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Container {
@@ -35,7 +38,7 @@ pub(super) enum Container {
 }
 
 /// A damaged file must not bring the program down, even where a decoder panics on it.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
+pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
     let was_decoding = IS_DECODING.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(work));
     IS_DECODING.set(was_decoding);
@@ -59,28 +62,24 @@ pub(super) fn open(
     container: Container,
     options: &ReadOptions,
 ) -> Result<Opened> {
-    if container == Container::Frames {
-        let source = frames::Frames::open(file, start)?;
+    if matches!(container, Container::Frames | Container::Flac) {
+        let open = if container == Container::Flac { flac::open } else { frames::open };
+        let opened = open(file, start)?;
         options.track.map(|track| track_index(track, 1)).transpose()?;
-        return source.into_opened();
+        return Ok(opened);
     }
-    let movie = (container == Container::Mp4).then(|| mp4::Movie::read(file)).flatten();
-    let named_speakers =
-        (container == Container::Flac).then(|| flac::speakers(file, start)).flatten();
+    let outline = Outline {
+        container,
+        movie: (container == Container::Mp4).then(|| mp4::Movie::read(file)).flatten(),
+        survey: if container == Container::Matroska { Survey::of(file) } else { Survey::default() },
+    };
     let mut attempt = |may_seek: bool| {
-        let source: Box<dyn MediaSource> = if container == Container::Flac {
-            Box::new(ReadOnlySource::new(flac::bare(file, start)?))
-        } else {
-            file.rewind()?;
-            if may_seek {
-                Box::new(file.try_clone()?)
-            } else {
-                Box::new(ReadOnlySource::new(file.try_clone()?))
-            }
+        file.rewind()?;
+        let source: Box<dyn MediaSource> = match may_seek {
+            true => Box::new(file.try_clone()?),
+            false => Box::new(ReadOnlySource::new(file.try_clone()?)),
         };
-        let mut packets = Packets::open(source, container, movie.as_ref(), options)?;
-        packets.speakers = named_speakers.or(packets.speakers);
-        packets.into_opened()
+        packets::open(source, &outline, options)
     };
     // Given the chance, some readers look at the end first, and give up if it has been cut off.
     let is_unread = |error: &Error| matches!(error.downcast_ref(), Some(Foreign::Unread(_)));

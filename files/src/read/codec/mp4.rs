@@ -1,6 +1,7 @@
 //! What Symphonia leaves out of MP4 and MOV: which track is the default, which part of it is the
-//! recording, and the order of the bytes of uncompressed samples.
+//! recording, when its fragments start, and the order of the bytes of uncompressed samples.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::ops::Range;
 
@@ -11,12 +12,17 @@ const MOST_EDITS: u64 = 8;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Edits {
-    /// The seconds of the track that are played, and how long after the file's start.
-    Part {
-        seconds: Range<f64>,
-        delay: f64,
-    },
+    /// The seconds of the track that are played.
+    Part(Range<f64>),
     Montage,
+}
+
+/// A run of a track's packets, in a file that was written as a stream.
+#[derive(Debug, Clone)]
+pub(super) struct Fragment {
+    pub start_seconds: Option<f64>,
+    /// At least one.
+    pub packets: u64,
 }
 
 #[derive(Debug)]
@@ -24,6 +30,9 @@ pub(super) struct SoundTrack {
     pub id: u32,
     pub is_enabled: bool,
     pub edits: Option<Edits>,
+    pub fragments: Vec<Fragment>,
+    /// How long after the file's start it is heard.
+    pub delay_seconds: f64,
     /// Whether it has wide samples that are big-endian, as they are unless an `enda` box says otherwise.
     pub is_big_endian: bool,
 }
@@ -39,11 +48,52 @@ impl Movie {
     pub fn read(file: &File) -> Option<Self> {
         let movie = find(file, 0..file.metadata().ok()?.len(), &[b"moov"])?;
         let scale = dated(file, movie.clone(), &[b"mvhd"]).filter(|&scale| scale > 0)? as f64;
-        let tracks = boxes(file, movie.clone(), b"trak")
-            .into_iter()
-            .filter_map(|track| sound_track(file, track, scale));
-        Some(Self { tracks: tracks.collect(), tagged: tagged_part(file, movie) })
+        let tracks = boxes(file, movie.clone(), b"trak");
+        let mut runs = fragments(file, &tracks);
+        let starts = runs.values().filter_map(|run| run[0].start_seconds);
+        let start = starts.fold(f64::INFINITY, f64::min);
+        let read = |track: Range<u64>| {
+            let mut sound = sound_track(file, track, scale)?;
+            sound.fragments = runs.remove(&sound.id).unwrap_or_default();
+            let own_start = sound.fragments.first().and_then(|first| first.start_seconds);
+            sound.delay_seconds += own_start.map_or(0.0, |own_start| own_start - start);
+            Some(sound)
+        };
+        Some(Self {
+            tracks: tracks.into_iter().filter_map(read).collect(),
+            tagged: tagged_part(file, movie),
+        })
     }
+}
+
+/// Each track's fragments, by its ID. Packets that come before them all count as one with no time.
+fn fragments(file: &File, tracks: &[Range<u64>]) -> HashMap<u32, Vec<Fragment>> {
+    let describe = |track: &Range<u64>| {
+        let sizes = find(file, track.clone(), &[b"mdia", b"minf", b"stbl", b"stsz"])?;
+        let described = (track_scale(file, track.clone())?, number(file, sizes.start + 8, 4)?);
+        Some((dated(file, track.clone(), &[b"tkhd"])? as u32, described))
+    };
+    let tracks: HashMap<u32, (f64, u64)> = tracks.iter().filter_map(describe).collect();
+    let mut runs: HashMap<u32, Vec<Fragment>> = HashMap::new();
+    let mut add = |part: Range<u64>| {
+        let id = number(file, find(file, part.clone(), &[b"tfhd"])?.start + 4, 4)? as u32;
+        let &(scale, unfragmented) = tracks.get(&id)?;
+        let ticks = find(file, part.clone(), &[b"tfdt"])
+            .and_then(|time| number(file, time.start + 4, field_width(file, time.start)?));
+        let counts =
+            boxes(file, part, b"trun").into_iter().map(|run| number(file, run.start + 4, 4));
+        let packets = counts.sum::<Option<u64>>().filter(|&packets| packets > 0)?;
+        let first =
+            (unfragmented > 0).then_some(Fragment { start_seconds: None, packets: unfragmented });
+        let run = runs.entry(id).or_insert_with(|| first.into_iter().collect());
+        run.push(Fragment { start_seconds: ticks.map(|ticks| ticks as f64 / scale), packets });
+        Some(())
+    };
+    let whole = 0..file.metadata().map_or(0, |metadata| metadata.len());
+    for (_, fragment) in all_boxes(file, whole).filter(|found| &found.0 == b"moof") {
+        boxes(file, fragment, b"traf").into_iter().for_each(|part| _ = add(part));
+    }
+    runs
 }
 
 fn sound_track(file: &File, track: Range<u64>, movie_scale: f64) -> Option<SoundTrack> {
@@ -55,20 +105,33 @@ fn sound_track(file: &File, track: Range<u64>, movie_scale: f64) -> Option<Sound
     let is_wide = matches!(description.get(12..16), Some(b"in24" | b"in32" | b"fl32" | b"fl64"));
     let is_turned =
         after(&description, b"enda").is_some_and(|flag| description.get(flag + 1) == Some(&1));
+    let (edits, delay_seconds) = edits(file, track.clone(), movie_scale).unzip();
     Some(SoundTrack {
         id: dated(file, track.clone(), &[b"tkhd"])? as u32,
-        is_enabled: number(file, find(file, track.clone(), &[b"tkhd"])?.start, 4)? & 1 == 1,
-        edits: edits(file, track, movie_scale),
+        is_enabled: number(file, find(file, track, &[b"tkhd"])?.start, 4)? & 1 == 1,
+        edits,
+        fragments: Vec::new(),
+        delay_seconds: delay_seconds.unwrap_or(0.0),
         is_big_endian: is_wide && !is_turned,
     })
 }
 
-fn edits(file: &File, track: Range<u64>, movie_scale: f64) -> Option<Edits> {
+/// A track's ticks to a second.
+fn track_scale(file: &File, track: Range<u64>) -> Option<f64> {
+    Some(dated(file, track, &[b"mdia", b"mdhd"]).filter(|&scale| scale > 0)? as f64)
+}
+
+/// The bytes of each time in the box whose contents are at `start`, which depend on its version.
+fn field_width(file: &File, start: u64) -> Option<u64> {
+    Some(if number(file, start, 1)? == 1 { 8 } else { 4 })
+}
+
+/// With the seconds of nothing that come first.
+fn edits(file: &File, track: Range<u64>, movie_scale: f64) -> Option<(Edits, f64)> {
     const NORMAL_SPEED: u64 = 1 << 16;
-    let scale = dated(file, track.clone(), &[b"mdia", b"mdhd"]).filter(|&scale| scale > 0)? as f64;
+    let scale = track_scale(file, track.clone())?;
     let list = find(file, track, &[b"edts", b"elst"])?.start;
-    let (width, count) =
-        (if number(file, list, 1)? == 1 { 8 } else { 4 }, number(file, list + 4, 4)?);
+    let (width, count) = (field_width(file, list)?, number(file, list + 4, 4)?);
     let (mut part, mut delay) = (None, 0.0);
     for entry in (0..count.min(MOST_EDITS)).map(|index| list + 8 + index * (2 * width + 4)) {
         let (length, start) =
@@ -80,14 +143,14 @@ fn edits(file: &File, track: Range<u64>, movie_scale: f64) -> Option<Edits> {
             || count > MOST_EDITS
             || number(file, entry + 2 * width, 4)? != NORMAL_SPEED
         {
-            return Some(Edits::Montage);
+            return Some((Edits::Montage, delay));
         } else {
             // The length is zero in a fragmented file.
             let start = start as f64 / scale;
             part = Some(start..if length > 0.0 { start + length } else { f64::INFINITY });
         }
     }
-    Some(Edits::Part { seconds: part?, delay })
+    Some((Edits::Part(part?), delay))
 }
 
 /// From the `iTunSMPB` tag: hexadecimal numbers, of which the second is the delay and the fourth the length.
@@ -113,9 +176,9 @@ fn number(file: &File, position: u64, width: u64) -> Option<u64> {
     (bytes.len() as u64 == width).then(|| integer(&bytes, true))
 }
 
-/// The contents of the boxes called `name` among the first few in `within`.
-fn boxes(file: &File, mut within: Range<u64>, name: &[u8; 4]) -> Vec<Range<u64>> {
-    let next = || {
+/// The name and the contents of each box in `within`.
+fn all_boxes(file: &File, mut within: Range<u64>) -> impl Iterator<Item = ([u8; 4], Range<u64>)> {
+    std::iter::from_fn(move || {
         let start = within.start;
         let (header, size) = match number(file, start, 4)? {
             0 => (8, within.end.saturating_sub(start)),
@@ -124,14 +187,14 @@ fn boxes(file: &File, mut within: Range<u64>, name: &[u8; 4]) -> Vec<Range<u64>>
         };
         within.start =
             start.checked_add(size).filter(|&end| size >= header && end <= within.end)?;
-        Some((number(file, start + 4, 4)?, start + header..within.start))
-    };
-    let wanted = u64::from(u32::from_be_bytes(*name));
-    std::iter::from_fn(next)
-        .take(256)
-        .filter(|found| found.0 == wanted)
-        .map(|found| found.1)
-        .collect()
+        Some(((number(file, start + 4, 4)? as u32).to_be_bytes(), start + header..within.start))
+    })
+}
+
+/// The contents of the boxes called `name` among the first few in `within`.
+fn boxes(file: &File, within: Range<u64>, name: &[u8; 4]) -> Vec<Range<u64>> {
+    let named = all_boxes(file, within).take(256).filter(|found| found.0 == *name);
+    named.map(|found| found.1).collect()
 }
 
 fn find(file: &File, within: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
@@ -141,5 +204,5 @@ fn find(file: &File, within: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>
 /// The number after the two dates in a header: a time scale, or a track's ID.
 fn dated(file: &File, within: Range<u64>, path: &[&[u8; 4]]) -> Option<u64> {
     let header = find(file, within, path)?.start;
-    number(file, header + 4 + if number(file, header, 1)? == 1 { 16 } else { 8 }, 4)
+    number(file, header + 4 + 2 * field_width(file, header)?, 4)
 }

@@ -1,16 +1,23 @@
 //! Which codecs Symphonia is trusted with, and the names of the others.
 
-use symphonia::core::codecs::audio::AudioCodecParameters;
+use anyhow::Result;
 use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 
 use super::Container;
+use crate::read::Opened;
+use crate::read::ffmpeg::Foreign;
 
-pub(super) const HIDDEN_HIGHS: &str =
+const HIDDEN_HIGHS: &str =
     "it may be HE-AAC, whose upper octave is not read without ffmpeg; install ffmpeg to be sure";
 
-/// HE-AAC need not say that it is. It then looks like plain AAC at half its rate.
-pub(super) fn may_hide_highs(parameters: &AudioCodecParameters) -> bool {
-    parameters.codec == CODEC_ID_AAC && parameters.sample_rate.is_none_or(|rate| rate <= 24_000)
+/// HE-AAC need not say that it is. It then looks like plain AAC at half its rate, so ffmpeg is preferred.
+pub(super) fn unless_doubtful(mut opened: Opened, codec: AudioCodecId) -> Result<Opened> {
+    if codec != CODEC_ID_AAC || opened.format.sample_rate > 24_000.0 {
+        return Ok(opened);
+    }
+    opened.remarks.push(HIDDEN_HIGHS.to_owned());
+    Err(Foreign::Doubtful(Box::new(opened.into())).into())
 }
 
 /// What to call the audio, if it is for ffmpeg to read.

@@ -25,7 +25,7 @@ pub(super) struct Notes {
 
 impl Notes {
     pub fn knows(name: [u8; 4]) -> bool {
-        COPIED.contains(&&name) || TRANSLATED.contains(&&name)
+        COPIED.contains(&&spelled(name)) || TRANSLATED.contains(&&name)
     }
 
     pub fn wants(&self, name: [u8; 4], size: u64) -> bool {
@@ -33,14 +33,14 @@ impl Notes {
             b"FORM" | b"caff" => TRANSLATED.contains(&&name) || &name == b"iXML",
             b"RIFX" => &name == b"iXML",
             b"riff" => &name == b"bext",
-            _ => COPIED.contains(&&name),
+            _ => COPIED.contains(&&spelled(name)),
         };
         is_readable && size.saturating_add(8) <= MOST_BYTES.saturating_sub(self.bytes)
     }
 
     pub fn keep(&mut self, name: [u8; 4], bytes: Vec<u8>) {
         self.bytes += 8 + bytes.len() as u64;
-        self.chunks.push((name, bytes));
+        self.chunks.push((spelled(name), bytes));
     }
 
     pub fn into_provenance(self) -> Provenance {
@@ -73,6 +73,11 @@ impl Notes {
             chunks,
         }
     }
+}
+
+/// Some editors write the list of their markers' labels in lower case, which others do not read.
+fn spelled(name: [u8; 4]) -> [u8; 4] {
+    if &name == b"list" { *b"LIST" } else { name }
 }
 
 /// Of a Core Audio layout, if its channels are in WAV's order.
