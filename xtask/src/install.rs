@@ -30,7 +30,8 @@ pub fn install(platform: &Platform) -> Result<()> {
     Ok(())
 }
 
-/// Uses the first of `places` that can be written, and returns what to tell the user.
+/// Uses the first of `places` that can be written, and returns what to tell the user. It never leaves
+/// two versions, of which a host might load either.
 fn install_in(bundled: &Path, places: &[[PathBuf; 2]]) -> Result<String> {
     let (folders, others) = places.split_first().context("cannot find a plugin folder")?;
     let copy_one = |(bundle, folder): (&&str, &PathBuf)| {
@@ -40,14 +41,28 @@ fn install_in(bundled: &Path, places: &[[PathBuf; 2]]) -> Result<String> {
             .map(|()| format!("Installed {}\n", installed.display()))
     };
     match BUNDLES.iter().zip(folders).map(copy_one).collect::<Result<String>>() {
-        Ok(lines) => Ok(lines + "Rescan plugins in your DAW to see Trundle."),
+        Ok(lines) => {
+            for old in others.iter().flat_map(installed_in) {
+                let removal = if old.is_dir() { fs::remove_dir_all(&old) } else { fs::remove_file(&old) };
+                removal.with_context(|| format!("cannot remove the older {}", old.display()))?;
+            }
+            Ok(lines + "Rescan plugins in your DAW to see Trundle.")
+        }
         Err(error) if others.is_empty() => Err(error),
+        Err(error) if !installed_in(folders).is_empty() => Err(error.context(
+            "cannot update the installed Trundle; close every host, and run this as an administrator",
+        )),
         Err(error) => Ok(format!(
             "{}\nSome hosts, Ardour among them, do not scan these folders until you add them. To use \
              the ones that every host scans, run this as an administrator ({error:#}).",
             install_in(bundled, others)?
         )),
     }
+}
+
+fn installed_in(folders: &[PathBuf; 2]) -> Vec<PathBuf> {
+    let paths = BUNDLES.iter().zip(folders).map(|(bundle, folder)| folder.join(bundle));
+    paths.filter(|path| path.exists()).collect()
 }
 
 /// Copies a file or a folder. Each file is replaced by a rename, because writing into a library
@@ -60,7 +75,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
             fs::create_dir_all(destination.parent().unwrap_or(to))?;
             let staged = destination.with_added_extension("part");
             fs::copy(entry.path(), &staged)?;
-            fs::rename(staged, destination)?;
+            fs::rename(&staged, destination).inspect_err(|_| _ = fs::remove_file(&staged))?;
         }
     }
     Ok(())
@@ -85,5 +100,24 @@ mod tests {
         fs::write(path("CommonProgramFiles"), "not a folder").unwrap();
         assert!(install_in(root.path(), &places).unwrap().contains("administrator"));
         assert!(path("LOCALAPPDATA/Programs/Common/VST3/Trundle.vst3").exists());
+
+        fs::remove_file(path("CommonProgramFiles")).unwrap();
+        install_in(root.path(), &places).unwrap();
+        assert!(installed_in(&places[1]).is_empty(), "the older copy is still there");
+    }
+
+    #[test]
+    fn a_failed_update_makes_no_second_copy() {
+        let root = tempfile::tempdir().unwrap();
+        let path = |name: &str| root.path().join(name);
+        BUNDLES.iter().for_each(|bundle| fs::write(path(bundle), "").unwrap());
+        let places = places("windows", root.path(), |name| Some(path(name)));
+        // No file can take a folder's place, just as none can take a loaded library's.
+        fs::create_dir_all(path("CommonProgramFiles/VST3/Trundle.vst3/held")).unwrap();
+
+        let error = install_in(root.path(), &places).unwrap_err();
+        assert!(error.to_string().contains("close every host"), "{error:#}");
+        assert!(!path("LOCALAPPDATA").exists());
+        assert!(!path("CommonProgramFiles/VST3/Trundle.vst3.part").exists());
     }
 }

@@ -1,6 +1,7 @@
 //! `cargo xtask`: everything that is more than one Cargo command.
 
 mod build;
+mod bundle;
 mod install;
 mod licences;
 mod package;

@@ -1,7 +1,7 @@
 //! A system to build for, and where its builds go.
 
 use std::env::consts::{ARCH, OS};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
@@ -93,11 +93,12 @@ impl Platform {
             &flags,
             self.triple == Some(UNIVERSAL),
         )?;
-        // The bundler only warns when it cannot sign, and Apple's processors load nothing unsigned.
-        for bundle in BUNDLES.iter().filter(|_| self.names().0 == "macos") {
-            run(Command::new("codesign")
-                .args(["--verify", "--strict"])
-                .arg(self.bundled().join(bundle)))?;
+        for bundle in BUNDLES.map(|bundle| self.bundled().join(bundle)) {
+            crate::bundle::correct(&bundle)?;
+            // The correction undoes the bundler's signature.
+            if self.names().0 == "macos" {
+                sign(&bundle)?;
+            }
         }
         Ok(())
     }
@@ -123,6 +124,11 @@ impl Platform {
             .args(["-create", "-output"])
             .arg(self.program(name))
             .args(halves))?;
-        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(self.program(name)))
+        sign(&self.program(name))
     }
+}
+
+/// Apple's processors load nothing unsigned, but take an ad-hoc signature.
+fn sign(path: &Path) -> Result<()> {
+    run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(path))
 }

@@ -15,7 +15,7 @@ pub const WINDOW: Need = (
     "X11 and OpenGL",
     "libgl1 libgl1-mesa-dri libglx-mesa0 libx11-xcb1 libxcursor1 libxkbcommon-x11-0",
 );
-pub const VIRTUAL_DISPLAY: Need = ("Xvfb and xdotool", "xvfb xdotool");
+pub const VIRTUAL_DISPLAY: Need = ("Xvfb, xdotool and setxkbmap", "xvfb xdotool x11-xkb-utils");
 pub const HOSTS: Need = ("Ardour, a JACK server and ffmpeg", "ardour jackd2 ffmpeg");
 pub const MINGW: Need = ("MinGW", "gcc-mingw-w64-x86-64-win32");
 pub const WINE: Need = ("Wine", "wine wine64");
