@@ -1,5 +1,6 @@
 //! Trundle as a plugin: a thin shell around [`trundle_dsp::Engine`], and its editor.
 
+mod control;
 mod editor;
 mod feed;
 mod formats;
@@ -11,6 +12,7 @@ mod plugin;
 mod processor;
 mod source;
 mod state;
+mod store;
 mod view;
 
 #[doc(hidden)]

@@ -1,13 +1,15 @@
 //! The editor's edits, on their way to the host.
 //!
 //! An edit takes effect when it is made, and the host hears of it here, on a thread that its format
-//! allows. Each parameter keeps only its latest value, so a host that is slow to collect them loses
-//! steps of a drag but never its end. Nothing here allocates or locks.
+//! allows. It is sent the value that the store has by then, so a host that is slow to collect them
+//! loses steps of a drag but never its end. Nothing here allocates or locks.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use trundle_dsp::Id;
+
+use crate::store::Store;
 
 /// A step of a gesture, which is what a host records as one edit.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,14 +20,12 @@ pub enum Edit {
     End,
 }
 
-/// The bits of no position: a NaN.
-const NOTHING: u32 = u32::MAX;
-
+#[derive(Default)]
 struct Slot {
     /// The user has hold of the control.
     is_held: AtomicBool,
-    /// The bits of the position that the host has yet to hear of.
-    position: AtomicU32,
+    /// How many changes the host has yet to hear of.
+    unsent: AtomicU32,
     /// The host has had a `Begin` and no `End`.
     is_begun: AtomicBool,
 }
@@ -38,20 +38,30 @@ pub struct Outbox {
 
 impl Default for Outbox {
     fn default() -> Self {
-        let slot =
-            |_| Slot { is_held: false.into(), position: NOTHING.into(), is_begun: false.into() };
-        Self { slots: Id::ALL.iter().map(slot).collect(), has_news: false.into() }
+        Self { slots: Id::ALL.iter().map(|_| Slot::default()).collect(), has_news: false.into() }
     }
 }
 
 impl Outbox {
-    pub fn post(&self, id: Id, edit: Edit) {
-        let slot = &self.slots[id as usize];
-        match edit {
-            Edit::Begin | Edit::End => slot.is_held.store(edit == Edit::Begin, SeqCst),
-            Edit::Set(position) => slot.position.store(position.to_bits(), SeqCst),
-        }
+    /// Begins or ends a gesture.
+    pub fn hold(&self, id: Id, is_held: bool) {
+        self.slots[id as usize].is_held.store(is_held, SeqCst);
         self.has_news.store(true, SeqCst);
+    }
+
+    /// Changes a value in `store`, and has the host told.
+    pub fn set_position(&self, store: &Store, id: Id, position: f32) {
+        let unsent = &self.slots[id as usize].unsent;
+        // Marked before, so that no older value of the host's lands on it, and after, in case the
+        // first mark has been delivered meanwhile.
+        unsent.fetch_add(1, SeqCst);
+        store.set_position(id, position);
+        unsent.fetch_add(1, SeqCst);
+        self.has_news.store(true, SeqCst);
+    }
+
+    pub fn is_unsent(&self, id: Id) -> bool {
+        self.slots[id as usize].unsent.load(SeqCst) > 0
     }
 
     pub fn has_news(&self) -> bool {
@@ -59,12 +69,12 @@ impl Outbox {
     }
 
     /// Gives `send` whole gestures, in order. What it refuses is offered again the next time.
-    pub fn deliver(&self, mut send: impl FnMut(Id, Edit) -> bool) {
+    pub fn deliver(&self, store: &Store, mut send: impl FnMut(Id, Edit) -> bool) {
         if !self.has_news() || !self.has_news.swap(false, SeqCst) {
             return;
         }
         for (&id, slot) in Id::ALL.iter().zip(&self.slots) {
-            if !slot.deliver(|edit| send(id, edit)) {
+            if !slot.deliver(|| store.position(id), |edit| send(id, edit)) {
                 self.has_news.store(true, SeqCst);
             }
         }
@@ -73,22 +83,22 @@ impl Outbox {
 
 impl Slot {
     /// Returns whether all of it was taken.
-    fn deliver(&self, mut send: impl FnMut(Edit) -> bool) -> bool {
+    fn deliver(&self, position: impl Fn() -> f32, mut send: impl FnMut(Edit) -> bool) -> bool {
         // In this order, so that a gesture is never ended ahead of its last value.
         let is_held = self.is_held.load(SeqCst);
-        let bits = self.position.load(SeqCst);
-        if (is_held || bits != NOTHING) && !self.is_begun.load(SeqCst) {
+        let unsent = self.unsent.load(SeqCst);
+        if (is_held || unsent > 0) && !self.is_begun.load(SeqCst) {
             if !send(Edit::Begin) {
                 return false;
             }
             self.is_begun.store(true, SeqCst);
         }
-        if bits != NOTHING {
-            if !send(Edit::Set(f32::from_bits(bits))) {
+        if unsent > 0 {
+            if !send(Edit::Set(position())) {
                 return false;
             }
-            // A newer position stays, and has marked itself as news.
-            let _ = self.position.compare_exchange(bits, NOTHING, SeqCst, SeqCst);
+            // A newer change stays, and has marked itself as news.
+            self.unsent.fetch_sub(unsent, SeqCst);
         }
         if !is_held && self.is_begun.load(SeqCst) {
             if !send(Edit::End) {
@@ -106,14 +116,16 @@ mod tests {
 
     #[test]
     fn a_host_with_room_for_one_event_at_a_time_gets_the_whole_gesture_and_its_last_value() {
-        let (outbox, mut heard) = (Outbox::default(), Vec::new());
-        for edit in [Edit::Begin, Edit::Set(0.1), Edit::Set(0.2), Edit::End] {
-            outbox.post(Id::Ratio, edit);
-        }
+        let (outbox, store, mut heard) = (Outbox::default(), Store::default(), Vec::new());
+        outbox.hold(Id::Mix, true);
+        [0.5, 0.25].into_iter().for_each(|position| outbox.set_position(&store, Id::Mix, position));
+        outbox.hold(Id::Mix, false);
         while outbox.has_news() {
             let room = heard.len() + 1;
-            outbox.deliver(|_, edit| (heard.len() < room).then(|| heard.push(edit)).is_some());
+            outbox.deliver(&store, |_, edit| {
+                (heard.len() < room).then(|| heard.push(edit)).is_some()
+            });
         }
-        assert_eq!(heard, [Edit::Begin, Edit::Set(0.2), Edit::End]);
+        assert_eq!(heard, [Edit::Begin, Edit::Set(0.25), Edit::End]);
     }
 }

@@ -93,17 +93,13 @@ impl<S: Source> Plugin for Trundle<S> {
         ))
     }
 
-    fn filter_state(state: &mut PluginState) {
-        crate::state::repair(state);
-    }
-
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let lookahead = self.params.lookahead();
+        let lookahead = self.params.store.lookahead();
         context.set_latency_samples(lookahead.samples(config.sample_rate) as u32);
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
         self.processor.activate(config.sample_rate, channels, lookahead)
@@ -149,7 +145,7 @@ impl<S: Source> Plugin for Trundle<S> {
                 // A host with no room or no port for it just goes without.
                 let _ = context.try_send_event(event);
             };
-        self.processor.process(main, key, self.params.lookahead(), send_midi);
+        self.processor.process(main, key, self.params.store.lookahead(), send_midi);
         ProcessStatus::KeepAlive
     }
 }

@@ -27,7 +27,7 @@ pub struct Processor {
 impl Processor {
     pub fn new(params: Arc<TrundleParams>) -> Self {
         Self {
-            settings: params.settings(),
+            settings: params.store.heard_settings(),
             transport: None,
             params,
             engine: None,
@@ -60,7 +60,7 @@ impl Processor {
     }
 
     fn read_settings(&mut self, lookahead: Lookahead) {
-        self.settings = self.params.settings();
+        self.settings = self.params.store.heard_settings();
         self.settings.lookahead = lookahead;
     }
 
@@ -79,7 +79,7 @@ impl Processor {
         send_midi: impl FnMut(usize, ControlChange),
     ) {
         let is_new_lookahead = self.settings.lookahead != lookahead;
-        if self.params.take_changed() || is_new_lookahead {
+        if self.params.store.take_changed() || is_new_lookahead {
             self.read_settings(lookahead);
             self.engine.iter_mut().for_each(|engine| engine.set(&self.settings));
         }

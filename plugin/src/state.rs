@@ -1,83 +1,90 @@
-//! What a session saves, and the repair of whatever it loads.
-
-use std::collections::BTreeMap;
+//! What a session saves, and the repair of whatever it loads. It is JSON, laid out as the framework's.
 
 use nice_plug::plugin::{ParamValue, PluginState};
-use nice_plug::prelude::Params;
 use trundle_dsp::{Id, Kind, Settings};
 
 use crate::params::TrundleParams;
 use crate::view::View;
 
 /// A state is about 2 kB. Reading stops a little past this.
-pub const MOST_BYTES: usize = 1 << 24;
+const MOST_BYTES: usize = 1 << 24;
 
-pub fn fields(view: &View) -> BTreeMap<String, String> {
-    let view = serde_json::to_string(view).unwrap_or_default();
-    BTreeMap::from([
-        ("format".to_owned(), Settings::VERSION.to_string()),
-        ("view".to_owned(), view),
-    ])
-}
-
-/// The same JSON as the framework writes.
 pub fn save(params: &TrundleParams) -> serde_json::Result<String> {
-    let settings = params.settings();
-    let values =
-        Id::ALL.iter().map(|&id| (id.parameter().id.to_owned(), typed(id, settings.get(id))));
-    serde_json::to_string_pretty(&PluginState {
+    let entry = |&id: &Id| {
+        let value = params.store.value(id);
+        let typed = match id.parameter().kind {
+            Kind::Number { .. } => ParamValue::F32(value),
+            Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value as i32),
+            Kind::Switch => ParamValue::Bool(value != 0.0),
+        };
+        (id.parameter().id.to_owned(), typed)
+    };
+    let view = serde_json::to_string(&*params.view())?;
+    serde_json::to_string(&PluginState {
         version: env!("CARGO_PKG_VERSION").to_owned(),
-        params: values.collect(),
-        fields: params.serialize_fields(),
+        params: Id::ALL.iter().map(entry).collect(),
+        fields: [("format".to_owned(), Settings::VERSION.to_string()), ("view".to_owned(), view)]
+            .into(),
     })
 }
 
-fn typed(id: Id, value: f32) -> ParamValue {
-    match id.parameter().kind {
-        Kind::Number { .. } => ParamValue::F32(value),
-        Kind::Integer(..) | Kind::Choice(_) => ParamValue::I32(value.round() as i32),
-        Kind::Switch => ParamValue::Bool(value >= 0.5),
-    }
-}
-
-/// Loads the framework's JSON, whatever padding a host has left after it. Returns whether it could.
+/// Loads a state, whatever padding a host has left after it. Returns whether it could.
+///
+/// An older state gets the values that keep its sound. A value that is missing or makes no sense gets
+/// its default: clamping a wild output gain would give +24 dB.
 pub fn load(params: &TrundleParams, json: &[u8]) -> bool {
-    let Some(Ok(mut state)) = serde_json::Deserializer::from_slice(json).into_iter().next() else {
-        return false;
-    };
-    repair(&mut state);
-    for &id in Id::ALL {
-        params.control(id).restore(&state.params[id.parameter().id]);
-    }
-    params.deserialize_fields(&state.fields);
-    true
-}
-
-/// Leaves exactly today's parameters, each of its own type and in range, with the values that keep
-/// an older state's sound. One that is missing or makes no sense gets its default: clamping a wild
-/// output gain would give +24 dB.
-pub fn repair(state: &mut PluginState) {
-    let saved = |id: Id| {
-        let value = match *state.params.get(id.parameter().id)? {
-            ParamValue::F32(value) => value,
-            ParamValue::I32(value) => value as f32,
-            ParamValue::Bool(value) => value.into(),
-            ParamValue::String(ref text) => id.parameter().parse(text).ok()?,
-        };
-        let (min, max) = id.parameter().range();
-        let rounding = 1e-5 * (max - min);
-        (min - rounding..=max + rounding).contains(&value).then(|| value.clamp(min, max))
-    };
+    let first = serde_json::Deserializer::from_slice(json).into_iter::<PluginState>().next();
+    let Some(Ok(state)) = first else { return false };
     let mut settings = Settings::default();
-    Id::ALL.iter().for_each(|&id| settings.set(id, saved(id).unwrap_or(id.default_value())));
+    for &id in Id::ALL {
+        settings.set(id, saved(&state, id).unwrap_or(id.default_value()));
+    }
     let as_saved = settings;
     settings
         .migrate_from(state.fields.get("format").and_then(|text| text.parse().ok()).unwrap_or(1));
 
-    let repaired = |&id: &Id| {
-        // Settings are rounded. The knob keeps its exact place, which hosts compare.
-        let exact = saved(id).filter(|_| settings.get(id) == as_saved.get(id));
-        (id.parameter().id.to_owned(), typed(id, exact.unwrap_or(settings.get(id))))
+    for &id in Id::ALL {
+        // Settings are rounded. A knob keeps its exact place, which hosts compare.
+        let is_knob = matches!(id.parameter().kind, Kind::Number { .. });
+        let exact = saved(&state, id).filter(|_| is_knob && settings.get(id) == as_saved.get(id));
+        params.store.set(id, exact.unwrap_or(settings.get(id)));
+    }
+    params.load_view(View::from_fields(&state.fields));
+    true
+}
+
+/// A parameter's value, if the state has one that is in range.
+fn saved(state: &PluginState, id: Id) -> Option<f32> {
+    let value = match *state.params.get(id.parameter().id)? {
+        ParamValue::F32(value) => value,
+        ParamValue::I32(value) => value as f32,
+        ParamValue::Bool(value) => value.into(),
+        ParamValue::String(ref text) => id.parameter().parse(text).ok()?,
     };
-    state.params = Id::ALL.iter().map(repaired).collect();
+    let (min, max) = id.parameter().range();
+    let rounding = 1e-5 * (max - min);
+    (min - rounding..=max + rounding).contains(&value).then(|| value.clamp(min, max))
+}
+
+/// All of a host's stream. `read` fills a part, and returns how much of it, or less than one to end.
+pub fn read_stream(mut read: impl FnMut(&mut [u8]) -> i64) -> Vec<u8> {
+    let (mut bytes, mut part) = (Vec::new(), [0; 4096]);
+    while bytes.len() <= MOST_BYTES {
+        let count = read(&mut part);
+        match part.get(..count as usize) {
+            None | Some([]) => break,
+            Some(filled) => bytes.extend(filled),
+        }
+    }
+    bytes
+}
+
+/// `write` returns how much of a part the host has taken. Returns whether it took all of `bytes`.
+pub fn write_stream(mut bytes: &[u8], mut write: impl FnMut(&[u8]) -> i64) -> bool {
+    while !bytes.is_empty() {
+        let count = write(bytes);
+        let Some(rest) = bytes.get(count as usize..).filter(|_| count > 0) else { return false };
+        bytes = rest;
+    }
+    true
 }

@@ -178,6 +178,20 @@ impl Display {
         display
     }
 
+    /// Sets a variable for a plugin in this process, until the result is dropped and removes it.
+    pub fn set_variable(&self, name: &'static str, value: &str) -> impl Sized {
+        struct Set(&'static str);
+        impl Drop for Set {
+            fn drop(&mut self) {
+                // SAFETY: as in `for_this_process`.
+                unsafe { std::env::remove_var(self.0) };
+            }
+        }
+        // SAFETY: as above.
+        unsafe { std::env::set_var(name, value) };
+        Set(name)
+    }
+
     fn atom(&self, name: &str) -> u32 {
         self.connection.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom
     }

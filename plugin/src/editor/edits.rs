@@ -8,7 +8,6 @@ use trundle_files::Preset;
 
 use crate::feed::Transport;
 use crate::journal::Step;
-use crate::outbox::Edit;
 use crate::params::TrundleParams;
 use crate::view::{Desk, Origin, Spare};
 
@@ -23,7 +22,7 @@ struct Drag {
 
 pub struct Edits {
     pub params: Arc<TrundleParams>,
-    /// The parameters at the start of this frame.
+    /// The parameters at the start of this frame, without the host's modulation.
     pub settings: Settings,
     /// The host's, for values that are typed as notes.
     pub transport: Transport,
@@ -35,7 +34,7 @@ pub struct Edits {
 impl Edits {
     pub fn new(params: Arc<TrundleParams>) -> Self {
         Self {
-            settings: params.settings(),
+            settings: params.store.settings(),
             params,
             transport: Transport::default(),
             drag: None,
@@ -46,7 +45,7 @@ impl Edits {
     /// Call before each frame. It ends a drag that was not continued in the last one, even if its
     /// control has gone.
     pub fn start_frame(&mut self) {
-        self.settings = self.params.settings();
+        self.settings = self.params.store.settings();
         match &mut self.drag {
             Some(drag) if drag.is_current => drag.is_current = false,
             _ => self.finish(),
@@ -84,12 +83,12 @@ impl Edits {
 
     /// Where the knob stands, from 0 to 1, without the host's modulation.
     pub fn position(&self, id: Id) -> f32 {
-        self.params.control(id).position()
+        self.params.store.position(id)
     }
 
     /// Sets a value, in a gesture of its own.
     pub fn set(&mut self, id: Id, value: f32) {
-        self.set_position(id, self.params.control(id).position_of(value));
+        self.set_position(id, self.params.store.control(id).position_of(value));
     }
 
     /// Sets the default that suits the mode.
@@ -112,14 +111,13 @@ impl Edits {
         let (continued, at_start) = (self.drag.filter(|drag| drag.id == id), self.position(id));
         if continued.is_none() {
             self.end_drag();
-            self.params.outbox.post(id, Edit::Begin);
+            self.params.outbox.hold(id, true);
         }
         let before = continued.map_or(at_start, |drag| drag.position);
         let position = turn(before).clamp(0.0, 1.0);
         if position != before || continued.is_none() {
-            self.params.control(id).set_position(position);
+            self.params.outbox.set_position(&self.params.store, id, position);
             let at_end = self.position(id);
-            self.params.outbox.post(id, Edit::Set(at_end));
             let changed = &mut self.step().positions;
             match changed.iter_mut().find(|change| change.0 == id) {
                 Some((_, positions)) => positions[1] = at_end,
@@ -131,13 +129,13 @@ impl Edits {
 
     /// Drags to a value.
     pub fn drag_to(&mut self, id: Id, value: f32) {
-        let position = self.params.control(id).position_of(value);
+        let position = self.params.store.control(id).position_of(value);
         self.drag(id, |_| position);
     }
 
     fn end_drag(&mut self) {
         if let Some(drag) = self.drag.take() {
-            self.params.outbox.post(drag.id, Edit::End);
+            self.params.outbox.hold(drag.id, false);
         }
     }
 

@@ -1,22 +1,45 @@
-//! Which keys the editor needs. All others are the host's, the space bar above all.
+//! Whether a key is the editor's or the host's. This is the only place that decides, and each key goes
+//! to one of them. The host has all that the editor has no use for, the space bar above all.
 
-use egui::{Context, Event, Key, Popup};
+use egui::{Context, Key, Modifiers, Popup};
 
-/// By their names on the web, which egui and baseview both read. Tab is first.
-const NAVIGATION: [&str; 11] = [
-    "Tab",
-    "Enter",
-    "Escape",
-    "Backspace",
-    "Delete",
-    "Home",
-    "End",
-    "ArrowLeft",
-    "ArrowRight",
-    "ArrowUp",
-    "ArrowDown",
+/// These move through the controls and through text.
+const MOVES: [Key; 8] = [
+    Key::Backspace,
+    Key::Delete,
+    Key::Home,
+    Key::End,
+    Key::ArrowLeft,
+    Key::ArrowRight,
+    Key::ArrowUp,
+    Key::ArrowDown,
 ];
+/// With Control, or Command on a Mac: select all, copy, paste, cut, redo and undo.
+const TEXT_COMMANDS: [Key; 6] = [Key::A, Key::C, Key::V, Key::X, Key::Y, Key::Z];
 
+/// A key that has gone down, as the keyboard's layout has it.
+#[derive(Debug, Clone)]
+pub struct Stroke {
+    pub key: Option<Key>,
+    /// What it types. It is empty for a key that only prepares a character, as Shift or an accent does.
+    pub text: Option<String>,
+    /// `mac_cmd` also stands for the other systems' logo key.
+    pub modifiers: Modifiers,
+}
+
+impl Stroke {
+    pub fn is_shortcut(&self) -> bool {
+        let Modifiers { alt, ctrl, mac_cmd, .. } = self.modifiers;
+        // A Mac's Option key types characters.
+        ctrl || mac_cmd || (alt && !cfg!(target_os = "macos"))
+    }
+
+    fn is_among(&self, keys: &[Key]) -> bool {
+        self.key.is_some_and(|key| keys.contains(&key))
+    }
+}
+
+/// The keys that the editor has a use for just now.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Keys {
     /// Only the key that leads to the controls.
@@ -24,17 +47,13 @@ pub enum Keys {
     /// The keyboard is on a control, or a menu is open.
     Navigation,
     /// A text field is being typed in.
-    All,
+    Typing,
 }
 
 impl Keys {
-    /// By `Keys as usize`.
-    #[cfg(windows)]
-    pub const ALL: [Self; 3] = [Self::Tab, Self::Navigation, Self::All];
-
     pub fn needed(context: &Context) -> Self {
         if context.text_edit_focused() {
-            Self::All
+            Self::Typing
         } else if context.memory(|memory| memory.focused().is_some()) || Popup::is_any_open(context)
         {
             Self::Navigation
@@ -43,31 +62,18 @@ impl Keys {
         }
     }
 
-    /// `None` for all.
-    pub fn names(self) -> Option<impl Iterator<Item = &'static str>> {
-        let count = match self {
-            Self::Tab => 1,
-            Self::Navigation => NAVIGATION.len(),
-            Self::All => return None,
-        };
-        Some(NAVIGATION.into_iter().take(count))
-    }
-
-    /// `is_shortcut` says that Control, Alt or Command is held.
-    pub fn includes(self, key: Option<Key>, is_shortcut: bool) -> bool {
-        self.names()
-            .is_none_or(|mut names| !is_shortcut && names.any(|name| Key::from_name(name) == key))
-    }
-
-    /// Hides the host's keys from this frame, or the space bar would also press a focused button.
-    pub(super) fn hide_others(self, context: &Context) {
-        context.input_mut(|input| {
-            input.events.retain(|event| match event {
-                Event::Key { key, modifiers, .. } => {
-                    self.includes(Some(*key), modifiers.ctrl || modifiers.alt || modifiers.command)
-                }
-                _ => true,
-            });
-        });
+    pub fn include(self, stroke: &Stroke) -> bool {
+        let navigates =
+            stroke.is_among(&MOVES) || stroke.is_among(&[Key::Tab, Key::Enter, Key::Escape]);
+        match (self, stroke.is_shortcut()) {
+            (Self::Tab, false) => stroke.key == Some(Key::Tab),
+            (Self::Navigation, false) => navigates,
+            (Self::Typing, false) => navigates || stroke.text.is_some(),
+            (Self::Typing, true) => {
+                stroke.modifiers.command
+                    && (stroke.is_among(&MOVES) || stroke.is_among(&TEXT_COMMANDS))
+            }
+            (_, true) => false,
+        }
     }
 }

@@ -19,7 +19,7 @@ mod tests;
 mod theme;
 mod widgets;
 
-pub use keys::Keys;
+pub use keys::{Keys, Stroke};
 pub use offscreen::Offscreen;
 pub use surface::Surface;
 pub use theme::install as install_theme;

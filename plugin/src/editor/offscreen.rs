@@ -21,9 +21,7 @@ impl Offscreen {
     /// At 48 kHz, in a window of `size`.
     pub fn new(settings: &Settings, size: [f32; 2], span_ms: f32) -> Self {
         let (params, context) = (Arc::<TrundleParams>::default(), Context::default());
-        for control in Id::ALL.iter().map(|&id| (params.control(id), settings.get(id))) {
-            control.0.set_position(control.0.position_of(control.1));
-        }
+        Id::ALL.iter().for_each(|&id| params.store.set(id, settings.get(id)));
         params.view().resize(size);
         params.view().zoom_to(span_ms);
         let mut processor = Processor::new(params.clone());
@@ -35,7 +33,7 @@ impl Offscreen {
     }
 
     pub fn play(&mut self, main: &mut [&mut [f32]], key: &[&[f32]]) {
-        self.processor.process(main, key, self.params.lookahead(), |_, _| {});
+        self.processor.process(main, key, self.params.store.lookahead(), |_, _| {});
     }
 
     /// Does all that a frame takes but OpenGL's part. Returns the number of meshes.

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
-use trundle_dsp::Id;
+use trundle_dsp::{Id, Settings};
 
 use super::displays::{CycleView, curve, spectrum};
 use super::edits::Edits;
 use super::files::Files;
-use super::keys::Keys;
 use super::listening::Monitor;
 use super::presets::{Library, PresetBar};
 use super::scope::Scope;
@@ -33,8 +32,8 @@ pub struct Surface {
     cycle_view: CycleView,
     status: Status,
     files: Option<Files>,
-    /// As they were at the end of the last frame.
-    keys: Keys,
+    /// These two are as they were in the last frame.
+    heard: Settings,
     view: View,
 }
 
@@ -55,7 +54,7 @@ impl Surface {
         player: Option<Arc<dyn Player>>,
     ) -> Self {
         Self {
-            keys: Keys::Tab,
+            heard: Settings::default(),
             view: View::default(),
             edits: Edits::new(params),
             monitor: Monitor::new(feed),
@@ -76,7 +75,8 @@ impl Surface {
             || has_expired
             || has_loaded
             || *self.edits.params.view() != self.view
-            || self.edits.params.settings() != self.edits.settings
+            || self.edits.params.store.settings() != self.edits.settings
+            || self.edits.params.store.heard_settings() != self.heard
             || self.edits.is_unfinished()
     }
 
@@ -92,11 +92,12 @@ impl Surface {
 
     /// Draws a frame. Returns the size that the user has asked for, in logical pixels.
     pub fn show(&mut self, ui: &mut Ui) -> Option<[f32; 2]> {
-        self.keys.hide_others(ui.ctx());
+        self.heard = self.edits.params.store.heard_settings();
+        let loads = self.edits.params.loads();
         self.view.clone_from(&self.edits.params.view());
         self.edits.start_frame();
         self.edits.transport = self.monitor.transport;
-        // A copy, so that no lock is held while the host is called: it may save the state.
+        // A copy, so that a host that saves the state need not wait for the frame.
         let mut view = self.view.clone();
 
         let whole = ui.max_rect();
@@ -116,10 +117,10 @@ impl Surface {
         self.status.show(ui, status, &mut self.edits, &self.monitor);
         let dragged_size =
             resize_grip(ui, whole).map(|size| size.map(|side| (side * view.scale).round()));
-        self.keys = Keys::needed(ui.ctx());
 
         let new_size = (view.scale != self.view.scale).then_some(view.size);
-        if view != self.view {
+        // A state that has been loaded meanwhile has the last word.
+        if view != self.view && self.edits.params.loads() == loads {
             // The desk is for `edits` to change, and the size for the host.
             let mut shared = self.edits.params.view();
             *shared =

@@ -39,8 +39,6 @@ pub const ROUNDING: f32 = 5.0;
 /// Styles egui's own widgets, which appear in menus, to match.
 pub fn install(context: &Context) {
     context.set_theme(Theme::Dark);
-    // The window would grow with the zoom, behind the host's back.
-    context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.visuals = Visuals {
             window_fill: PANEL,

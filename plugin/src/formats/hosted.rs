@@ -44,6 +44,8 @@ pub struct Hosted {
     /// The lookahead that the host compensates for. The sound keeps to it until the host knows of
     /// another, so that the track is never out of time.
     pub agreed_lookahead: AtomicCell<Lookahead>,
+    /// A window has been tried, and could not be made.
+    pub has_no_window: AtomicCell<bool>,
     /// What hosts call each parameter, by `Id as usize`.
     numbers: Box<[u32]>,
     /// The audio thread only tries it, and finds it taken only if the host activates during a block.
@@ -63,7 +65,8 @@ impl Hosted {
         let processor = Processor::new(params.clone());
         let hosted = Self {
             feed: processor.feed().clone(),
-            agreed_lookahead: params.lookahead().into(),
+            agreed_lookahead: params.store.lookahead().into(),
+            has_no_window: false.into(),
             params,
             numbers: (0..Id::ALL.len()).map(|index| number(&wrapper, index)).collect(),
             audio: Mutex::new((processor, Box::default())),
@@ -80,7 +83,7 @@ impl Hosted {
     }
 
     pub fn activate(&self, sample_rate: f32, channels: usize) -> bool {
-        let lookahead = self.params.lookahead();
+        let lookahead = self.params.store.lookahead();
         self.agreed_lookahead.store(lookahead);
         self.audio.lock().unwrap_or_else(PoisonError::into_inner).0.activate(
             sample_rate,
@@ -99,7 +102,7 @@ impl Hosted {
     /// ever. It needs no audio to have run, and does not depend on the lookahead, because some hosts
     /// keep their first answer (`NP/vst3/wrapper.rs:1659` says 0 until then).
     pub fn tail(&self, sample_rate: f32) -> u32 {
-        let is = |id: Id, value: u8| self.params.control(id).value() == f32::from(value);
+        let is = |id: Id, value: u8| self.params.store.heard(id) == f32::from(value);
         // The key alone makes these outputs.
         if is(Id::Midi, 1)
             || is(Id::Listen, Listen::Key as u8)

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use clack_extensions::params::PluginParams;
 use clack_host::events::event_types::{
-    MidiEvent, ParamGestureBeginEvent, ParamGestureEndEvent, ParamValueEvent,
+    MidiEvent, ParamGestureBeginEvent, ParamGestureEndEvent, ParamModEvent, ParamValueEvent,
 };
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
@@ -21,13 +22,17 @@ pub struct ClapAudio {
 /// The lists of one call to `process` or `flush`.
 pub(super) struct Events {
     witness: Arc<Witness>,
-    given: Vec<ParamValueEvent>,
+    given: EventBuffer,
     sent: EventBuffer,
 }
 
 impl Events {
     pub fn new(witness: Arc<Witness>) -> Self {
-        Self { witness, given: Vec::with_capacity(8192), sent: EventBuffer::with_capacity(4096) }
+        Self {
+            witness,
+            given: EventBuffer::with_capacity(8192),
+            sent: EventBuffer::with_capacity(4096),
+        }
     }
 
     /// Has `call` pass `changes`, and then checks and records what came back.
@@ -37,16 +42,14 @@ impl Events {
         midi: &mut dyn FnMut(usize, [u8; 3]),
         call: impl FnOnce(&InputEvents, &mut OutputEvents),
     ) {
-        let event = |change: &Change| {
-            ParamValueEvent::new(
-                change.frame as u32,
-                ClapId::new(change.number),
-                Pckn::match_all(),
-                change.value,
-            )
-        };
         self.given.clear();
-        self.given.extend(changes.iter().map(event));
+        for &Change { frame, number, value, is_modulation } in changes {
+            let (time, id, all) = (frame as u32, ClapId::new(number), Pckn::match_all());
+            match is_modulation {
+                true => self.given.push(&ParamModEvent::new(time, id, all, value)),
+                false => self.given.push(&ParamValueEvent::new(time, id, all, value)),
+            }
+        }
         self.sent.clear();
         call(
             &InputEvents::from_buffer(&self.given),
@@ -114,5 +117,13 @@ impl Audio for ClapAudio {
 
     fn reset(&mut self) {
         self.processor.reset();
+    }
+
+    fn edit(&mut self, change: Change) {
+        let mut plugin = self.processor.plugin_handle();
+        let params: PluginParams = plugin.get_extension().unwrap();
+        self.events.exchange(&[change], &mut |_, _| {}, |given, sent| {
+            Witness::as_audio_thread(|| params.flush_active(&mut plugin, given, sent))
+        });
     }
 }

@@ -114,5 +114,7 @@ impl HostGuiImpl for Requests {
         Ok(())
     }
 
-    fn closed(&self, _was_destroyed: bool) {}
+    fn closed(&self, _was_destroyed: bool) {
+        self.witness.heard().is_editor_closed = true;
+    }
 }

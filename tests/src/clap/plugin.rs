@@ -8,7 +8,7 @@ use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
@@ -75,8 +75,13 @@ fn window_system() -> GuiApiType<'static> {
     GuiApiType::default_for_current_platform().unwrap()
 }
 
+fn embedded() -> GuiConfiguration<'static> {
+    GuiConfiguration { api_type: window_system(), is_floating: false }
+}
+
 impl Format for Clap {
     type Audio = ClapAudio;
+    const MODULATES: bool = true;
 
     fn create(witness: Arc<Witness>) -> Self {
         Self::with(Requests { witness, ..Requests::default() })
@@ -101,6 +106,12 @@ impl Format for Clap {
         let info =
             self.extension::<PluginParams>().get_info(&self.handle(), index as u32, &mut buffer)?;
         Some((info.id.get(), String::from_utf8(info.name.to_vec()).unwrap()))
+    }
+
+    fn is_list(&mut self, index: usize) -> bool {
+        let (params, mut buffer): (PluginParams, _) = (self.extension(), ParamInfoBuffer::new());
+        let info = params.get_info(&self.handle(), index as u32, &mut buffer).unwrap();
+        info.flags.contains(ParamInfoFlags::IS_ENUM)
     }
 
     fn parse(&mut self, number: u32, text: &str) -> Option<f64> {
@@ -178,17 +189,18 @@ impl Format for Clap {
         self.extension::<PluginState>().load(&self.handle(), &mut state).is_ok()
     }
 
+    fn has_editor(&mut self) -> bool {
+        self.extension::<PluginGui>().is_api_supported(&self.handle(), embedded())
+    }
+
     fn create_editor(&mut self, scale: Option<f64>) -> [u32; 2] {
-        let gui: PluginGui = self.extension();
-        gui.create(
-            &self.handle(),
-            GuiConfiguration { api_type: window_system(), is_floating: false },
-        )
-        .unwrap();
-        if let Some(scale) = scale {
-            gui.set_scale(&self.handle(), scale).unwrap();
-        }
+        self.extension::<PluginGui>().create(&self.handle(), embedded()).unwrap();
+        scale.into_iter().for_each(|scale| self.scale_editor(scale));
         self.editor_size()
+    }
+
+    fn scale_editor(&mut self, scale: f64) {
+        self.extension::<PluginGui>().set_scale(&self.handle(), scale).unwrap();
     }
 
     fn attach_editor(&mut self, parent: usize) {

@@ -3,10 +3,12 @@
 //! format forbids fails the test.
 
 mod plugin;
+mod shuffle;
 mod stream;
 mod witness;
 
 pub use plugin::{Format, Plugin};
+pub use shuffle::shuffle;
 pub use stream::{Audio, Change, Ports, Stream};
 pub use witness::{Heard, Witness};
 

@@ -13,12 +13,15 @@ pub trait Format: Sized {
     type Audio: Audio;
     /// What a host promises as its longest block.
     const LARGEST_BLOCK: usize = 8192;
+    const MODULATES: bool = false;
 
     fn create(witness: Arc<Witness>) -> Self;
     /// Asks for these channels, before activation. Returns whether the plugin agreed.
     fn arrange(&mut self, main_channels: usize, key_channels: usize) -> bool;
     /// The number and the name of the parameter at `index`.
     fn describe(&mut self, index: usize) -> Option<(u32, String)>;
+    /// Whether the parameter at `index` is marked as one to show as a list.
+    fn is_list(&mut self, index: usize) -> bool;
     fn parse(&mut self, number: u32, text: &str) -> Option<f64>;
     /// The parameter's value, as the plugin writes it.
     fn text(&mut self, number: u32) -> String;
@@ -32,8 +35,11 @@ pub trait Format: Sized {
     fn save(&mut self) -> Vec<u8>;
     /// Returns whether the plugin took the state.
     fn load(&mut self, state: &[u8]) -> bool;
+    /// Whether the plugin offers one.
+    fn has_editor(&mut self) -> bool;
     /// Prepares an editor, at the host's `scale` if it has one. Returns the size that it wants.
     fn create_editor(&mut self, scale: Option<f64>) -> [u32; 2];
+    fn scale_editor(&mut self, scale: f64);
     /// `parent` is a window of this system.
     fn attach_editor(&mut self, parent: usize);
     fn editor_size(&mut self) -> [u32; 2];
@@ -106,7 +112,7 @@ impl<F: Format> Plugin<F> {
         let number = self.number(id);
         let value =
             self.format.parse(number, text).unwrap_or_else(|| panic!("{id:?} refuses {text}"));
-        Change { frame, number, value }
+        Change { frame, number, value, is_modulation: false }
     }
 
     pub fn text(&mut self, id: Id) -> String {

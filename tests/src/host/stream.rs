@@ -12,6 +12,8 @@ pub struct Change {
     pub frame: usize,
     pub number: u32,
     pub value: f64,
+    /// The value is an offset from the parameter's own. Only CLAP has that.
+    pub is_modulation: bool,
 }
 
 /// The buffers of one block: any number of buses, each with any channels, null ones included.
@@ -48,6 +50,9 @@ pub trait Audio: Send {
     );
 
     fn reset(&mut self);
+
+    /// A change made in the host's own controls, with no block to bring it yet.
+    fn edit(&mut self, change: Change);
 }
 
 pub struct Stream<A> {

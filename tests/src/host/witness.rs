@@ -21,6 +21,8 @@ pub struct Heard {
     pub last_edit: Option<(u32, f64)>,
     /// The last size that the editor asked for.
     pub asked_size: Option<[u32; 2]>,
+    /// The plugin has said that its editor is gone. Only CLAP can.
+    pub is_editor_closed: bool,
     faults: Vec<String>,
 }
 

@@ -118,6 +118,15 @@ impl Audio for Vst3Audio {
         let results = [0, 1].map(|state| unsafe { self.processor.setProcessing(state) });
         assert_eq!(results, [kResultOk; 2]);
     }
+
+    /// The controller has it at once, and the next block brings it again.
+    fn edit(&mut self, change: Change) {
+        let controller: ComPtr<IEditController> = self.processor.cast().unwrap();
+        // SAFETY: the plugin is alive.
+        let outcome = unsafe { controller.setParamNormalized(change.number, change.value) };
+        assert_eq!(outcome, kResultOk);
+        self.echoes.lock().unwrap().push(change);
+    }
 }
 
 impl IParamValueQueueTrait for Queue {

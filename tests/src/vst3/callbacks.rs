@@ -95,8 +95,14 @@ impl IComponentHandlerTrait for Callbacks {
     unsafe fn performEdit(&self, number: ParamID, value: ParamValue) -> tresult {
         self.witness.require_main_thread("performEdit");
         self.witness.edit(number, value);
+        repaint();
         if self.habits.echoes {
-            self.echoes.lock().unwrap().push(Change { frame: 0, number, value });
+            self.echoes.lock().unwrap().push(Change {
+                frame: 0,
+                number,
+                value,
+                is_modulation: false,
+            });
         }
         kResultOk
     }
@@ -112,6 +118,12 @@ impl IComponentHandlerTrait for Callbacks {
         self.witness.heard().restarts += u32::from(flags & RestartFlags_::kLatencyChanged != 0);
         kResultOk
     }
+}
+
+/// A Windows host may draw its windows, the editor among them, while it answers a call.
+fn repaint() {
+    #[cfg(windows)]
+    crate::desktop::repaint_all();
 }
 
 pub fn rectangle([width, height]: [u32; 2]) -> ViewRect {
@@ -139,6 +151,7 @@ impl Callbacks {
 impl IPlugFrameTrait for Callbacks {
     unsafe fn resizeView(&self, view: *mut IPlugView, wanted: *mut ViewRect) -> tresult {
         self.witness.require_main_thread("resizeView");
+        repaint();
         // SAFETY: the plugin passes its view and a rectangle.
         let (view, wanted) = unsafe { (ComRef::from_raw(view).unwrap(), size(&*wanted)) };
         // SAFETY: the view is alive.

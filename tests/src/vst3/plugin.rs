@@ -106,6 +106,16 @@ impl Vst3 {
         answer == kResultOk
     }
 
+    pub fn activate_key(&mut self, is_active: bool) {
+        let (audio, input) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);
+        ok(unsafe { self.component.activateBus(audio, input, 1, is_active.into()) });
+    }
+
+    /// Offers the editor a key that the host has caught. Returns whether it was taken.
+    pub fn offer_key(&mut self, character: char, code: VirtualKeyCodes) -> bool {
+        unsafe { self.view().onKeyDown(character as char16, code as i16, 0) == kResultOk }
+    }
+
     pub fn tail(&mut self) -> u32 {
         unsafe { self.processor.getTailSamples() }
     }
@@ -132,6 +142,12 @@ impl Format for Vst3 {
         let mut info: ParameterInfo = unsafe { std::mem::zeroed() };
         (unsafe { self.controller.getParameterInfo(index as i32, &mut info) } == kResultOk)
             .then(|| (info.id, string(&info.title)))
+    }
+
+    fn is_list(&mut self, index: usize) -> bool {
+        let mut info: ParameterInfo = unsafe { std::mem::zeroed() };
+        ok(unsafe { self.controller.getParameterInfo(index as i32, &mut info) });
+        info.flags & ParameterInfo_::ParameterFlags_::kIsList != 0
     }
 
     fn parse(&mut self, number: u32, text: &str) -> Option<f64> {
@@ -206,6 +222,8 @@ impl Format for Vst3 {
     }
 
     fn load(&mut self, state: &[u8]) -> bool {
+        // A host reads every value afresh after a load, and so sends none from before it.
+        self.host.echoes.lock().unwrap().clear();
         let stream = ComWrapper::new(Memory {
             bytes: state.to_vec().into(),
             is_piped: self.host.habits.pipes_state,
@@ -214,18 +232,20 @@ impl Format for Vst3 {
         unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) == kResultOk }
     }
 
+    fn has_editor(&mut self) -> bool {
+        unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) }.is_some()
+    }
+
     fn create_editor(&mut self, scale: Option<f64>) -> [u32; 2] {
         self.view = unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) };
         ok(unsafe { self.view().setFrame(self.host.as_com_ref().unwrap().as_ptr()) });
-        if let Some(scale) = scale {
-            ok(unsafe {
-                self.view()
-                    .cast::<IPlugViewContentScaleSupport>()
-                    .unwrap()
-                    .setContentScaleFactor(scale as f32)
-            });
-        }
+        scale.into_iter().for_each(|scale| self.scale_editor(scale));
         self.editor_size()
+    }
+
+    fn scale_editor(&mut self, scale: f64) {
+        let view: ComPtr<IPlugViewContentScaleSupport> = self.view().cast().unwrap();
+        ok(unsafe { view.setContentScaleFactor(scale as f32) });
     }
 
     fn attach_editor(&mut self, parent: usize) {

@@ -1,7 +1,7 @@
 //! What each format's specification asks of a plugin, and what it allows a host.
 
 use clack_extensions::render::{PluginRender, RenderMode};
-use trundle_dsp::{Id, Settings};
+use trundle_dsp::{Id, Kind, Settings};
 use trundle_tests::clap::Clap;
 use trundle_tests::host::{Audio, Change, Format, Plugin, Ports, Stream};
 use trundle_tests::in_both_formats;
@@ -10,6 +10,7 @@ use trundle_tests::vst3::{Habits, Vst3};
 
 in_both_formats! {
     there_is_no_parameter_past_the_last,
+    choices_are_marked_as_lists,
     state_with_another_lookahead_is_announced_before_any_audio,
     changes_count_with_no_audio_past_the_block_and_among_nonsense,
     an_instance_may_go_with_automation_fresh_while_another_stays,
@@ -36,6 +37,14 @@ fn there_is_no_parameter_past_the_last<F: Format>() {
         [Id::ALL.len(), usize::MAX].map(|index| plugin.format.describe(index)),
         [None, None]
     );
+}
+
+fn choices_are_marked_as_lists<F: Format>() {
+    let mut plugin = plugin::<F>();
+    for &id in Id::ALL {
+        let is_choice = matches!(id.parameter().kind, Kind::Choice(_));
+        assert_eq!(plugin.format.is_list(id as usize), is_choice, "{id:?}");
+    }
 }
 
 fn state_with_another_lookahead_is_announced_before_any_audio<F: Format>() {
@@ -143,17 +152,6 @@ fn vst3_keeps_the_old_latency_until_it_can_tell_the_host_on_the_ui_thread() {
 }
 
 #[test]
-fn vst3_takes_a_hosts_edit_once_the_blocks_have_stopped() {
-    let mut plugin = plugin::<Vst3>();
-    let (mut stream, change) = (plugin.activate(RATE as f64), plugin.event(0, Id::Ratio, "8"));
-    delay(&mut stream, &[]);
-    trundle_tests::display::wait_for("the edit to count", || {
-        plugin.format.set(&[change]);
-        (plugin.text(Id::Ratio) == "8.0:1").then_some(())
-    });
-}
-
-#[test]
 fn vst3_state_loads_from_a_stream_that_cannot_seek_and_with_padding() {
     let (habits, wanted) =
         (Habits { pipes_state: true, ..Habits::default() }, settings("ratio=9 mode=follow"));
@@ -171,9 +169,13 @@ fn vst3_gives_claps_audio_and_midi_under_automation() {
     type Messages = Vec<(usize, [u8; 3])>;
     fn run<F: Format>() -> (Vec<Vec<f32>>, Messages) {
         let (mut plugin, (main, key)) = (Plugin::<F>::new(2, &settings("midi=on")), music(RATE));
+        // In VST3 a jump takes two points.
         let changes = [
+            (699, Id::OutputGain, "0"),
             (700, Id::OutputGain, "-6"),
+            (700, Id::Threshold, "-24"),
             (701, Id::Threshold, "-50"),
+            (899, Id::OutputGain, "-6"),
             (900, Id::OutputGain, "3"),
             (9001, Id::Mode, "Follow"),
         ]

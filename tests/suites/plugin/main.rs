@@ -13,6 +13,7 @@ mod routing;
 mod state;
 mod surround;
 mod unmask;
+mod values;
 
 use trundle_files::Block;
 use trundle_tests::clap::Plugin;

@@ -17,21 +17,24 @@ in_both_formats! {
     editors_reopen_resize_and_work_side_by_side_without_changing_the_sound,
     an_edit_takes_effect_while_the_host_passes_no_audio,
     edits_come_in_order_with_the_midi,
-    the_host_gets_every_key_that_the_editor_does_not_need,
     frames_are_drawn_only_while_something_can_be_seen_to_move,
     the_first_size_is_right_at_the_screens_scale_and_at_the_hosts,
     a_scaled_editor_draws_though_it_is_shown_late,
     the_grip_resizes_a_window_that_may_not_resize_itself,
     the_interface_scale_grows_the_window_and_is_saved,
     the_parent_may_go_first_and_in_the_middle_of_a_drag,
+    a_state_saved_at_another_scale_has_the_host_resize_an_open_editor,
+    a_scale_that_comes_after_the_size_has_the_host_resize_its_frame,
+    a_panic_closes_the_editor_and_leaves_the_host_and_the_sound_running,
+    no_editor_is_offered_where_none_could_open,
 }
 
-fn plugin<F: Format>() -> Plugin<F> {
+pub fn plugin<F: Format>() -> Plugin<F> {
     Plugin::new(2, &Settings::default())
 }
 
 /// Opens the editor in `frame`. Returns its window and the height of its threshold line.
-fn open<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) -> (u32, usize) {
+pub fn open<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) -> (u32, usize) {
     plugin.format.create_editor(None);
     attach(plugin, display, frame)
 }
@@ -50,7 +53,7 @@ fn close<F: Format>(plugin: &mut Plugin<F>, display: &Display, frame: u32) {
 }
 
 #[track_caller]
-fn until<F: Format>(
+pub fn until<F: Format>(
     plugin: &mut Plugin<F>,
     what: &str,
     mut is_so: impl FnMut(&mut Plugin<F>) -> bool,
@@ -160,38 +163,6 @@ fn the_lookahead_changes_in_a_host_that_echoes_no_edit() {
     let (main, _) = music(2000);
     assert_eq!(difference(&stream.run(&main, &Vec::new(), 512, &[]), &main), 0.0);
     assert_eq!(plugin.latency(), 0);
-}
-
-fn the_host_gets_every_key_that_the_editor_does_not_need<F: Format>() {
-    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
-    let frame = display.frame(0);
-    let (window, _) = open(&mut plugin, &display, frame);
-    let [space, home, escape, letter] = [0x20, 0xff50, 0xff1b, u32::from(b's')];
-    // A last key that must arrive shows that those before it will not.
-    let expect = |keys: &str, heard: &[u32]| {
-        display.xdotool(&format!("key --delay 400 {keys}"));
-        let mut keys = Vec::new();
-        wait_for("the host to get a key", || {
-            keys.extend(display.take_keys());
-            keys.ends_with(&heard[heard.len() - 1..]).then_some(())
-        });
-        assert_eq!(keys, heard);
-    };
-
-    display.xdotool(&format!("windowfocus {frame} mousemove --window {window} 400 200"));
-    expect("s space", &[letter, space]);
-    display.drag(window, RANGE_KNOB, [RANGE_KNOB[0], RANGE_KNOB[1] - 20]);
-    let before = plugin.settings();
-    assert_ne!(before.range_db, Settings::default().range_db);
-    expect("Home Escape space", &[home, escape, space]);
-    assert_eq!(plugin.settings(), before);
-
-    display.click(window, RANGE_VALUE);
-    expect("7 space d b Return s", &[letter]);
-    assert_eq!(plugin.text(Id::Range), "7.0 dB");
-    // Enter has left the keyboard on the knob.
-    expect("Home space", &[space]);
-    assert_eq!(plugin.text(Id::Range), "0.0 dB");
 }
 
 fn frames_are_drawn_only_while_something_can_be_seen_to_move<F: Format>() {
@@ -304,6 +275,74 @@ fn the_window_goes_under_its_opening_size_by_ardours_rule() {
     open(&mut plugin, &display, display.frame(0));
     assert_eq!(plugin.format.editor_size(), [1120, 740]);
     assert_eq!(plugin.format.resize_editor([100, 100]), [880, 580]);
+    let smallest = plugin.save();
+    assert!(plugin.load(&enlarged(&smallest)));
+    until(&mut plugin, "it to grow", |plugin| plugin.format.editor_size() == [1320, 870]);
+    plugin.format.close_editor();
+
+    plugin.format.create_editor(None);
+    attach(&mut plugin, &display, display.frame_of(0, [1400, 900]));
+    assert!(plugin.load(&smallest));
+    until(&mut plugin, "it to shrink", |plugin| plugin.format.editor_size() == [880, 580]);
+}
+
+/// `state` as it would be at a scale of 150 %. Its length, which CLAP's holds, is the same.
+fn enlarged(state: &[u8]) -> Vec<u8> {
+    let (mut state, scale) = (state.to_vec(), br#"scale\":1.0"#);
+    let place = state.windows(scale.len()).position(|window| window == scale).unwrap();
+    state[place + scale.len() - 1] = b'5';
+    state
+}
+
+fn a_state_saved_at_another_scale_has_the_host_resize_an_open_editor<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let (window, _) = open(&mut plugin, &display, display.frame_of(0, [1400, 900]));
+    let state = enlarged(&plugin.save());
+    assert!(plugin.load(&state));
+    until(&mut plugin, "the host to be asked", |plugin| {
+        plugin.heard().asked_size == Some([1320, 870])
+    });
+    assert_eq!(display.picture(window).unwrap().size, [1320, 870]);
+}
+
+/// Steinberg's own host calls in this order.
+fn a_scale_that_comes_after_the_size_has_the_host_resize_its_frame<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    assert_eq!(plugin.format.create_editor(None), [1120, 740]);
+    plugin.format.scale_editor(1.5);
+    attach(&mut plugin, &display, display.frame_of(0, [1700, 1200]));
+    until(&mut plugin, "the host to be asked", |plugin| {
+        plugin.heard().asked_size == Some([1680, 1110])
+    });
+}
+
+fn a_panic_closes_the_editor_and_leaves_the_host_and_the_sound_running<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let (frame, mut stream) = (display.frame(0), plugin.activate(RATE as f64));
+    let (main, key) = music(RATE / 10);
+    let expected = stream.run(&main, &key, 480, &[]);
+    let (window, _) = open(&mut plugin, &display, frame);
+    let drill = display.set_variable("TRUNDLE_PANIC_ON_CLICK", "1");
+    display.click(window, RANGE_KNOB);
+    until(&mut plugin, "the window to go", |_| display.child(frame).is_none());
+    drop(drill);
+    stream.reset();
+    assert_eq!(difference(&stream.run(&main, &key, 480, &[]), &expected), 0.0);
+    if std::any::type_name::<F>().ends_with("Clap") {
+        until(&mut plugin, "the host to be told", |plugin| plugin.heard().is_editor_closed);
+    }
+
+    plugin.format.close_editor();
+    let (window, line) = open(&mut plugin, &display, frame);
+    display.drag(window, [400, line], [400, line - 28]);
+    until(&mut plugin, "a new editor to work", |plugin| plugin.settings().threshold_db > -12.0);
+}
+
+fn no_editor_is_offered_where_none_could_open<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    assert!(plugin.format.has_editor());
+    let _headless = display.set_variable("DISPLAY", "");
+    assert!(!plugin.format.has_editor());
 }
 
 fn the_parent_may_go_first_and_in_the_middle_of_a_drag<F: Format>() {

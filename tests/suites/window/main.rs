@@ -3,6 +3,8 @@
 #[cfg(target_os = "linux")]
 mod embedded;
 #[cfg(target_os = "linux")]
+mod keyboard;
+#[cfg(target_os = "linux")]
 mod standalone;
 #[cfg(windows)]
 mod windows;

@@ -85,7 +85,7 @@ fn frames_are_wanted_until_the_last_sound_has_left_the_scope_and_when_a_value_ch
     assert!(rig.has_moved.load());
     (0..20).for_each(|_| rig.play(100.0, 0.0));
     assert!(!rig.has_moved.load());
-    rig.params.control(Id::Ratio).set_position(0.9);
+    rig.params.store.set_position(Id::Ratio, 0.9);
     rig.ui.step();
     assert!(rig.has_moved.load());
     rig.ui.step();

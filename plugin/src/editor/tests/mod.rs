@@ -15,7 +15,7 @@ use trundle_dsp::{Channels, Id, Listen, Lookahead, Mode, Settings};
 
 use super::presets::Library;
 use super::surface::Surface;
-use super::theme;
+use super::{Keys, Stroke, theme};
 use crate::feed::Transport;
 use crate::outbox::Edit;
 use crate::params::TrundleParams;
@@ -62,7 +62,7 @@ impl Rig {
         let frame = move |ui: &mut egui::Ui| {
             moved.store(surface.listen(0.02));
             surface.show(ui);
-            edited.outbox.deliver(|_, edit| {
+            edited.outbox.deliver(&edited.store, |_, edit| {
                 log.lock().unwrap().push(match edit {
                     Edit::Begin => '(',
                     Edit::Set(_) => '=',
@@ -80,7 +80,7 @@ impl Rig {
     }
 
     fn settings(&self) -> Settings {
-        self.params.settings()
+        self.params.store.settings()
     }
 
     fn gestures(&self) -> String {
@@ -102,8 +102,12 @@ impl Rig {
         self.ui.run_steps(3);
     }
 
+    /// As a window does, it keeps the host's keys from the editor.
     fn press(&mut self, key: Key) {
-        self.ui.key_press(key);
+        let stroke = Stroke { key: Some(key), text: None, modifiers: Modifiers::NONE };
+        if Keys::needed(&self.ui.ctx).include(&stroke) {
+            self.ui.key_press(key);
+        }
         self.ui.run_steps(3);
     }
 
@@ -152,7 +156,7 @@ impl Rig {
 
     /// As the host's automation would.
     fn automate(&mut self, id: Id, value: f32) {
-        self.params.control(id).set_position(self.params.control(id).position_of(value));
+        self.params.store.set(id, value);
         self.ui.run_steps(2);
     }
 

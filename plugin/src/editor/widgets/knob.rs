@@ -22,6 +22,8 @@ const TRAVEL: f32 = 220.0;
 const FINE: f32 = 10.0;
 /// An arrow key's share of the range.
 const STEP: f32 = 0.01;
+/// A smaller share of the range is too short to draw.
+const LEAST_ARC: f32 = 0.004;
 
 pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
     let parameter = id.parameter();
@@ -46,7 +48,7 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         SMALL + 1.0 + growth,
         theme::DIM,
     );
-    let control = edits.params.control(id);
+    let control = edits.params.store.control(id);
     // The arc grows from the value at which the control does nothing, where there is one.
     let rest = match (id, parameter.kind) {
         (Id::KeyGain | Id::OutputGain, _)
@@ -63,6 +65,11 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         control.position_of(value),
         response.hovered() || response.dragged(),
     );
+    // Where the host's modulation has taken it.
+    let heard = control.position_of(edits.params.store.heard(id));
+    if (heard - edits.position(id)).abs() > LEAST_ARC {
+        ui.painter().circle_filled(on_dial(centre, radius, heard), 3.0, theme::TEXT);
+    }
     if response.has_focus() {
         theme::focus_ring(ui.painter(), dial);
     }
@@ -157,6 +164,10 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
     }
 }
 
+fn on_dial(centre: Pos2, radius: f32, position: f32) -> Pos2 {
+    centre + radius * egui::Vec2::angled(PI * (0.75 + 1.5 * position))
+}
+
 fn paint_dial(
     painter: &Painter,
     centre: Pos2,
@@ -165,15 +176,13 @@ fn paint_dial(
     position: f32,
     is_hot: bool,
 ) {
-    let at = |position: f32, radius: f32| {
-        centre + radius * egui::Vec2::angled(PI * (0.75 + 1.5 * position))
-    };
+    let at = |position: f32, radius: f32| on_dial(centre, radius, position);
     let arc = |from: f32, to: f32, colour| {
         let points = (0..=40).map(|step| at(from + (to - from) * step as f32 / 40.0, radius));
         Shape::line(points.collect(), Stroke::new(3.0, colour))
     };
     painter.add(arc(0.0, 1.0, theme::WELL));
-    if (position - rest).abs() > 0.004 {
+    if (position - rest).abs() > LEAST_ARC {
         painter.add(arc(rest, position, theme::ACCENT));
     }
     painter.circle_filled(centre + vec2(0.0, 1.5), radius - 4.5, theme::BACKGROUND);

@@ -9,7 +9,7 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
 };
-use trundle_dsp::ControlChange;
+use trundle_dsp::{ControlChange, Id};
 
 use super::host::Host;
 use super::instance::Instance;
@@ -133,7 +133,8 @@ impl<'a> Lists<'a> {
     }
 
     pub fn send_edits(&self) {
-        self.hosted.params.outbox.deliver(|id, edit| {
+        let store = &self.hosted.params.store;
+        self.hosted.params.outbox.deliver(store, |id, edit| {
             let param_id = self.hosted.number(id);
             let gesture = |kind: u16| {
                 self.push(&clap_event_param_gesture {
@@ -156,7 +157,7 @@ impl<'a> Lists<'a> {
                     port_index: -1,
                     channel: -1,
                     key: -1,
-                    value: f64::from(position * self.hosted.params.control(id).steps()),
+                    value: f64::from(position * store.control(id).steps()),
                 }),
             }
         });
@@ -166,8 +167,8 @@ impl<'a> Lists<'a> {
 impl Events for Lists<'_> {
     fn apply(&mut self, frame: usize) -> Option<usize> {
         let list = self.input?;
-        let control =
-            |number: u32| self.hosted.find(number).map(|id| self.hosted.params.control(id));
+        let store = &self.hosted.params.store;
+        let share = |id: Id, amount: f64| amount as f32 / store.control(id).steps();
         // SAFETY: the list is alive, the index is under its size, and each event is of the type that
         // its header names.
         unsafe {
@@ -180,14 +181,14 @@ impl Events for Lists<'_> {
                         return Some(header.time as usize);
                     } else if header.type_ == CLAP_EVENT_PARAM_VALUE {
                         let event = &*event.cast::<clap_event_param_value>();
-                        control(event.param_id).inspect(|control| {
-                            control.set_position(event.value as f32 / control.steps())
-                        });
+                        if let Some(id) = self.hosted.find(event.param_id) {
+                            store.set_position(id, share(id, event.value));
+                        }
                     } else if header.type_ == CLAP_EVENT_PARAM_MOD {
                         let event = &*event.cast::<clap_event_param_mod>();
-                        control(event.param_id).inspect(|control| {
-                            control.modulate(event.amount as f32 / control.steps())
-                        });
+                        if let Some(id) = self.hosted.find(event.param_id) {
+                            store.modulate(id, share(id, event.amount));
+                        }
                     }
                 }
                 self.next += 1;

@@ -16,7 +16,7 @@ use trundle_dsp::Id;
 
 use super::instance::Instance;
 use crate::Trundle;
-use crate::params::with_param;
+use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
 const PAGES: [(&str, &[Id]); 6] = [
@@ -96,7 +96,7 @@ impl ClapPlugin for Trundle {
             context.add_section(name, |section| {
                 section.add_page(name, |page| {
                     for &id in ids {
-                        with_param!(self.params.control(id), param => page.add_param(param));
+                        with_param!(self.params.store.control(id), param => page.add_param(param));
                     }
                 });
             });

@@ -59,13 +59,20 @@ unsafe fn answer<A, B>(places: (*mut A, *mut B), values: (A, B)) -> bool {
     can_write
 }
 
+/// # Safety
+/// `api` is null or a C string.
+unsafe fn is_ours(api: *const c_char) -> bool {
+    // SAFETY: the caller's.
+    !api.is_null() && unsafe { CStr::from_ptr(api) } == API
+}
+
 unsafe extern "C" fn is_api_supported(
-    _plugin: *const clap_plugin,
+    plugin: *const clap_plugin,
     api: *const c_char,
     is_floating: bool,
 ) -> bool {
-    // SAFETY: the host passes a C string.
-    !is_floating && !api.is_null() && unsafe { CStr::from_ptr(api) } == API
+    // SAFETY: the host's call, with a C string.
+    !is_floating && unsafe { is_ours(api) && Embedded::is_possible(&Instance::of(plugin).hosted) }
 }
 
 unsafe extern "C" fn get_preferred_api(
@@ -116,7 +123,7 @@ unsafe extern "C" fn get_size(
     height: *mut u32,
 ) -> bool {
     // SAFETY: the host's call, with places for the answer.
-    unsafe { with_editor(plugin, |editor| answer((width, height), editor.size().into())) }
+    unsafe { with_editor(plugin, |editor| answer((width, height), editor.tell_size().into())) }
 }
 
 unsafe extern "C" fn can_resize(_plugin: *const clap_plugin) -> bool {
@@ -163,9 +170,7 @@ unsafe extern "C" fn set_size(plugin: *const clap_plugin, width: u32, height: u3
 unsafe extern "C" fn set_parent(plugin: *const clap_plugin, window: *const clap_window) -> bool {
     // SAFETY: the host's call. Where X11 is used, its handle is as wide as the pointer that is read.
     unsafe {
-        let Some(window) =
-            window.as_ref().filter(|window| is_api_supported(plugin, window.api, false))
-        else {
+        let Some(window) = window.as_ref().filter(|window| is_ours(window.api)) else {
             return false;
         };
         with_editor(plugin, |editor| {

@@ -58,7 +58,7 @@ impl Host {
 
     /// A new lookahead is a new latency, which CLAP allows only on activation. Any thread.
     pub fn restart_if_needed(&self) {
-        if self.hosted.params.lookahead() != self.hosted.agreed_lookahead.load()
+        if self.hosted.params.store.lookahead() != self.hosted.agreed_lookahead.load()
             && self.may_restart.swap(false, Ordering::Relaxed)
         {
             call!(self, Some(self.raw), request_restart());
@@ -84,6 +84,11 @@ impl Host {
     /// The main thread.
     pub fn values_changed(&self) {
         call!(self, self.params, rescan(CLAP_PARAM_RESCAN_VALUES));
+    }
+
+    /// The main thread. The host answers by destroying the editor.
+    pub fn editor_closed(&self) {
+        call!(self, self.gui, closed(true));
     }
 
     /// The main thread. Returns whether the host agreed.

@@ -168,7 +168,11 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     let this = unsafe { Instance::of(plugin) };
     this.tell(|host| {
         host.restart_if_needed();
-        this.editor().inspect(|editor| editor.negotiate_size(|size| host.resize(size)));
+        match this.editor() {
+            Some(editor) if editor.take_failure() => host.editor_closed(),
+            Some(editor) => editor.negotiate_size(|size| host.resize(size)),
+            None => {}
+        }
     });
 }
 

@@ -3,16 +3,19 @@
 use std::ffi::c_char;
 
 use clap_sys::events::{clap_input_events, clap_output_events};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params,
+};
+use clap_sys::ext::state::clap_plugin_state;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
-use trundle_dsp::Id;
+use trundle_dsp::{Id, Kind};
 
 use super::audio::Lists;
 use super::host::Host;
 use super::instance::Instance;
 use crate::formats::hosted::Events;
+use crate::state;
 
 pub static TABLE: clap_plugin_params = clap_plugin_params {
     count: Some(count),
@@ -27,10 +30,10 @@ pub static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load
 
 /// Calls the framework's function, and gives whether it succeeded.
 macro_rules! forward {
-    ($table:ty, $name:ident, $function:ident($plugin:ident, $($argument:expr),+)) => {
+    ($function:ident($plugin:ident, $($argument:expr),+)) => {
         // SAFETY: the host's call, with its own arguments.
         unsafe {
-            let function = Instance::of($plugin).framework_extension::<$table>($name).and_then(|table| table.$function);
+            let function = Instance::of($plugin).framework_extension::<clap_plugin_params>(CLAP_EXT_PARAMS).and_then(|table| table.$function);
             function.is_some_and(|function| function($plugin, $($argument),+))
         }
     };
@@ -60,23 +63,24 @@ unsafe extern "C" fn get_info(
     info: *mut clap_param_info,
 ) -> bool {
     let Some(id) = Id::ALL.get(index as usize) else { return false };
-    let is_known = forward!(clap_plugin_params, CLAP_EXT_PARAMS, get_info(plugin, index, info));
+    let is_known = forward!(get_info(plugin, index, info));
     // SAFETY: the framework succeeds only if it could write to `info`.
     if is_known && let Some(info) = unsafe { info.as_mut() } {
         let name = id.group().name().bytes().chain([0]);
         info.module.iter_mut().zip(name).for_each(|(place, byte)| *place = byte as c_char);
+        if matches!(id.parameter().kind, Kind::Choice(_)) {
+            info.flags |= CLAP_PARAM_IS_ENUM;
+        }
     }
     is_known
 }
 
-/// **Guards** against `NP/clap/wrapper.rs:3229`, which adds the host's modulation to the value.
-/// **Can go** when it does not.
 unsafe extern "C" fn get_value(plugin: *const clap_plugin, number: u32, answer: *mut f64) -> bool {
     // SAFETY: the host's call, with a place for the answer.
     let (hosted, answer) = unsafe { (&Instance::of(plugin).hosted, answer.as_mut()) };
     let (Some(id), Some(answer)) = (hosted.find(number), answer) else { return false };
-    let control = hosted.params.control(id);
-    *answer = f64::from(control.position() * control.steps());
+    let store = &hosted.params.store;
+    *answer = f64::from(store.position(id) * store.control(id).steps());
     true
 }
 
@@ -87,7 +91,7 @@ unsafe extern "C" fn value_to_text(
     text: *mut c_char,
     room: u32,
 ) -> bool {
-    forward!(clap_plugin_params, CLAP_EXT_PARAMS, value_to_text(plugin, number, value, text, room))
+    forward!(value_to_text(plugin, number, value, text, room))
 }
 
 unsafe extern "C" fn text_to_value(
@@ -96,7 +100,7 @@ unsafe extern "C" fn text_to_value(
     text: *const c_char,
     value: *mut f64,
 ) -> bool {
-    forward!(clap_plugin_params, CLAP_EXT_PARAMS, text_to_value(plugin, number, text, value))
+    forward!(text_to_value(plugin, number, text, value))
 }
 
 unsafe extern "C" fn flush(
@@ -112,17 +116,29 @@ unsafe extern "C" fn flush(
     this.tell(Host::restart_if_needed);
 }
 
+/// The state follows its length, in eight bytes.
 unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
-    forward!(clap_plugin_state, CLAP_EXT_STATE, save(plugin, stream))
+    // SAFETY: the host's call, with its stream.
+    let (this, write) = unsafe { (Instance::of(plugin), stream.as_ref().and_then(|it| it.write)) };
+    let (Some(write), Ok(json)) = (write, state::save(&this.hosted.params)) else { return false };
+    let bytes = [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat();
+    // SAFETY: `part` is as long as is said.
+    state::write_stream(&bytes, |part| unsafe {
+        write(stream, part.as_ptr().cast(), part.len() as u64)
+    })
 }
 
-/// **Guards** against the framework's leaving the old latency until audio runs. **Can go** when it
-/// tells a plugin that state was loaded.
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
-    let is_loaded = forward!(clap_plugin_state, CLAP_EXT_STATE, load(plugin, stream));
+    // SAFETY: the host's call, with its stream.
+    let (this, read) = unsafe { (Instance::of(plugin), stream.as_ref().and_then(|it| it.read)) };
+    let Some(read) = read else { return false };
+    // SAFETY: `part` has the room that is named.
+    let bytes = state::read_stream(|part| unsafe {
+        read(stream, part.as_mut_ptr().cast(), part.len() as u64)
+    });
+    let json = bytes.get(size_of::<u64>()..).unwrap_or_default();
+    let is_loaded = state::load(&this.hosted.params, json);
     if is_loaded {
-        // SAFETY: the host's call.
-        let this = unsafe { Instance::of(plugin) };
         this.tell(Host::values_changed);
         this.tell(Host::restart_if_needed);
     }

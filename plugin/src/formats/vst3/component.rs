@@ -14,8 +14,6 @@ impl IComponentTrait for Instance {
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, direction: BusDirection) -> i32;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        activateBus(media: MediaType, direction: BusDirection, index: i32, state: TBool) -> tresult;
-        getState(stream: *mut IBStream) -> tresult;
     }
 
     /// The framework's answer, with the channels that `setBusArrangements` agreed on.
@@ -41,8 +39,24 @@ impl IComponentTrait for Instance {
         }
     }
 
+    /// A host may go on passing the buffers of a sidechain that it has switched off.
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: i32,
+        state: TBool,
+    ) -> tresult {
+        let key = (MediaTypes_::kAudio as MediaType, BusDirections_::kInput as BusDirection, 1);
+        if (media, direction, index) == key {
+            self.is_key_active.store(state != 0);
+        }
+        // SAFETY: these are the host's own arguments.
+        unsafe { self.wrapper.activateBus(media, direction, index, state) }
+    }
+
     unsafe fn setActive(&self, state: TBool) -> tresult {
-        self.set_processing(false);
+        self.values.restart();
         let channels = self.output_speakers.load().count_ones() as usize;
         let is_done = state == 0 || self.hosted.activate(self.sample_rate.load(), channels);
         if state != 0 {
@@ -52,22 +66,31 @@ impl IComponentTrait for Instance {
         result(is_done)
     }
 
-    /// **Guards** against `NP/vst3/wrapper.rs:496`, which refuses a stream that cannot seek or that
-    /// gives its bytes in parts, leaves the old latency, and off the UI thread posts to the worker.
-    /// **Can go** when it does none of these.
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's stream is null or alive.
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        let write = |part: &[u8]| {
+            // A host that takes it all need not say so.
+            let mut count = part.len() as i32;
+            // SAFETY: `part` is as long as is said, and is only read.
+            let outcome =
+                unsafe { stream.write(part.as_ptr().cast_mut().cast(), count, &mut count) };
+            if outcome == kResultOk { count.into() } else { 0 }
+        };
+        let json = state::save(&self.hosted.params);
+        result(json.is_ok_and(|json| state::write_stream(json.as_bytes(), write)))
+    }
+
+    /// The stream need not be able to seek, and may give its bytes in parts.
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host's stream is null or alive.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        let (mut bytes, mut part) = (Vec::new(), [0u8; 4096]);
-        while bytes.len() <= state::MOST_BYTES {
+        let bytes = state::read_stream(|part| {
             let mut count = 0;
             // SAFETY: `part` has the room that is named. Some streams fail a read that ends early.
             unsafe { stream.read(part.as_mut_ptr().cast(), part.len() as i32, &mut count) };
-            match part.get(..count as usize) {
-                None | Some([]) => break,
-                Some(read) => bytes.extend(read),
-            }
-        }
+            count.into()
+        });
         let is_loaded = state::load(&self.hosted.params, &bytes);
         self.relay.run_if_allowed();
         result(is_loaded)

@@ -4,10 +4,11 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{FIDString, IBStream, IPlugView, kInvalidArgument, kResultOk, tresult};
 
-use trundle_dsp::Id;
+use trundle_dsp::{Id, Kind};
 
 use super::instance::Instance;
 use super::view::View;
+use crate::formats::window::Embedded;
 
 impl IEditControllerTrait for Instance {
     forward! { IEditControllerTrait:
@@ -19,31 +20,31 @@ impl IEditControllerTrait for Instance {
         getParamValueByString(number: ParamID, text: *mut TChar, position: *mut ParamValue) -> tresult;
         normalizedParamToPlain(number: ParamID, position: ParamValue) -> ParamValue;
         plainParamToNormalized(number: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(number: ParamID) -> ParamValue;
     }
 
     /// **Guards** against a panic at the index just past the last (`NP/vst3/wrapper.rs:627`).
     /// **Can go** when that bound is right.
     unsafe fn getParameterInfo(&self, index: i32, info: *mut ParameterInfo) -> tresult {
-        if index as usize >= Id::ALL.len() {
-            return kInvalidArgument;
+        let Some(id) = Id::ALL.get(index as usize) else { return kInvalidArgument };
+        // SAFETY: the framework succeeds only if it could write to `info`.
+        unsafe {
+            let outcome = self.wrapper.getParameterInfo(index, info);
+            if outcome == kResultOk && matches!(id.parameter().kind, Kind::Choice(_)) {
+                (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList;
+            }
+            outcome
         }
-        // SAFETY: these are the host's own arguments.
-        unsafe { self.wrapper.getParameterInfo(index, info) }
     }
 
-    /// While blocks come, they bring the same change on its own sample, and this one is late.
-    ///
-    /// **Guards** against `NP/vst3/wrapper.rs:772`, which also drops the change when the host has
-    /// stopped without saying so, and for the lookahead, which no block need bring. **Can go** when
-    /// it does not.
+    unsafe fn getParamNormalized(&self, number: ParamID) -> ParamValue {
+        self.hosted.find(number).map_or(0.0, |id| self.hosted.params.store.position(id).into())
+    }
+
     unsafe fn setParamNormalized(&self, number: ParamID, position: ParamValue) -> tresult {
         let Some(id) = self.hosted.find(number).filter(|_| position.is_finite()) else {
             return kInvalidArgument;
         };
-        if id == Id::Lookahead || !self.is_processing() {
-            self.hosted.params.control(id).set_position(position as f32);
-        }
+        self.values.show(id, position as f32);
         self.relay.run_if_allowed();
         kResultOk
     }
@@ -56,6 +57,6 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn createView(&self, _name: FIDString) -> *mut IPlugView {
-        View::create(self)
+        if Embedded::is_possible(&self.hosted) { View::create(self) } else { std::ptr::null_mut() }
     }
 }

@@ -4,60 +4,119 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 
-use trundle_dsp::{ControlChange, Id};
+use trundle_dsp::{ControlChange, Id, Kind};
 
-use crate::formats::hosted::{Events, Hosted};
+use super::instance::Instance;
+use crate::formats::hosted::Events;
 
-/// One parameter's points, and the index of the next.
-type Queue<'a> = (ComRef<'a, IParamValueQueue>, i32);
+/// A sloping line is followed in steps this long, which the engine's glide joins up. Shorter costs
+/// more, and longer leaves corners.
+const STEP_FRAMES: usize = 64;
+/// The engine takes this long to reach a value, so each step aims that far along the line.
+const GLIDE_SECONDS: f32 = 0.02;
+
+#[derive(Clone, Copy)]
+struct Point {
+    frame: i64,
+    position: f32,
+}
+
+/// One parameter's automation: straight lines from point to point (`ivstparameterchanges.h`).
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    queue: ComRef<'a, IParamValueQueue>,
+    /// The index of the next point.
+    next: i32,
+    /// The last one passed. A block starts from the value of the sample before it.
+    last: Point,
+    /// A choice or a switch has nothing between its values, and changes at the point.
+    slopes: bool,
+}
+
+impl Line<'_> {
+    /// The next point that makes sense.
+    fn coming(&mut self) -> Option<Point> {
+        let (mut frame, mut position) = (0, 0.0);
+        // SAFETY: the queue lasts for the block, and the index is under its count.
+        while unsafe {
+            self.next < self.queue.getPointCount()
+                && self.queue.getPoint(self.next, &mut frame, &mut position) == kResultOk
+        } {
+            if position.is_finite() {
+                let position = position.clamp(0.0, 1.0) as f32;
+                return Some(Point { frame: frame.max(0).into(), position });
+            }
+            self.next += 1;
+        }
+        None
+    }
+
+    /// Gives `set` the position to aim at from `frame` on, if it is a new one. Returns the frame at
+    /// which to come back.
+    fn follow(&mut self, frame: usize, lead: i64, mut set: impl FnMut(f32)) -> Option<usize> {
+        let mut coming = self.coming()?;
+        while coming.frame as usize <= frame {
+            set(coming.position);
+            self.last = coming;
+            self.next += 1;
+            coming = self.coming()?;
+        }
+        if !self.slopes || coming.position == self.last.position {
+            return Some(coming.frame as usize);
+        }
+        // A slope begins with the sample after its point, so a jump of two points keeps its sample.
+        if frame as i64 == self.last.frame {
+            return Some(frame + 1);
+        }
+        let aim = coming.frame.min(frame as i64 + lead);
+        let share = (aim - self.last.frame) as f32 / (coming.frame - self.last.frame) as f32;
+        set(coming.position - (1.0 - share) * (coming.position - self.last.position));
+        Some((coming.frame as usize).min((frame + 1).next_multiple_of(STEP_FRAMES)))
+    }
+}
 
 pub struct Changes<'a> {
-    hosted: &'a Hosted,
+    instance: &'a Instance,
     /// By `Id as usize`.
-    queues: [Option<Queue<'a>>; Id::ALL.len()],
+    lines: [Option<Line<'a>>; Id::ALL.len()],
     midi: Option<ComRef<'a, IEventList>>,
 }
 
 impl<'a> Changes<'a> {
     /// # Safety
     /// `data` is what the host passed for the block that is being processed.
-    pub unsafe fn new(hosted: &'a Hosted, data: &'a ProcessData) -> Self {
-        let mut queues = [None; _];
+    pub unsafe fn new(instance: &'a Instance, data: &'a ProcessData) -> Self {
+        let (store, mut lines) = (&instance.hosted.params.store, [None; _]);
         // SAFETY: each of the host's objects is null or lasts for the block.
         unsafe {
             if let Some(changes) = ComRef::from_raw(data.inputParameterChanges) {
                 let given = (0..changes.getParameterCount())
                     .filter_map(|index| ComRef::from_raw(changes.getParameterData(index)));
                 for queue in given.filter(|queue| queue.getPointCount() > 0) {
-                    if let Some(id) = hosted.find(queue.getParameterId()) {
-                        queues[id as usize] = Some((queue, 0));
+                    if let Some(id) = instance.hosted.find(queue.getParameterId()) {
+                        instance.values.note_automation(id);
+                        lines[id as usize] = Some(Line {
+                            queue,
+                            next: 0,
+                            last: Point { frame: -1, position: store.playing_position(id) },
+                            slopes: matches!(id.parameter().kind, Kind::Number { .. }),
+                        });
                     }
                 }
             }
-            Self { hosted, queues, midi: ComRef::from_raw(data.outputEvents) }
+            instance.values.settle();
+            Self { instance, lines, midi: ComRef::from_raw(data.outputEvents) }
         }
     }
 }
 
 impl Events for Changes<'_> {
     fn apply(&mut self, frame: usize) -> Option<usize> {
-        let step = |(&id, queue): (&Id, &mut Option<Queue>)| {
-            let (queue, next) = queue.as_mut()?;
-            let (mut due, mut position) = (0, 0.0);
-            // SAFETY: the queue lasts for the block, and the index is under its count.
-            while unsafe {
-                *next < queue.getPointCount()
-                    && queue.getPoint(*next, &mut due, &mut position) == kResultOk
-            } {
-                if due.max(0) as usize > frame {
-                    return Some(due as usize);
-                }
-                self.hosted.params.control(id).set_position(position as f32);
-                *next += 1;
-            }
-            None
+        let lead = (GLIDE_SECONDS * self.instance.sample_rate.load()) as i64;
+        let follow = |(&id, line): (&Id, &mut Option<Line>)| {
+            line.as_mut()?.follow(frame, lead, |position| self.instance.values.play(id, position))
         };
-        Id::ALL.iter().zip(&mut self.queues).filter_map(step).min()
+        Id::ALL.iter().zip(&mut self.lines).filter_map(follow).min()
     }
 
     fn send_midi(&mut self, frame: usize, message: ControlChange) {

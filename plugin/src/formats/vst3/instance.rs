@@ -1,8 +1,7 @@
 //! One VST3 instance: what it holds, and its birth and death.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
 
 use crossbeam::atomic::AtomicCell;
 use nice_plug::wrapper::vst3::Wrapper;
@@ -13,18 +12,17 @@ use vst3::{Class, ComPtr, ComRef};
 
 use super::relay::Relay;
 use super::run_loop::Timer;
+use super::values::Values;
 use crate::Trundle;
 use crate::formats::hosted::Hosted;
 
 /// With the editor closed only a new latency waits for the timer, and it is rare.
 const TIMER_MS: u64 = 100;
-/// A host that has passed no block for this long has stopped, whatever it has said. Shorter would
-/// take the gap between two long blocks for a stop.
-const STOPPED_MS: u64 = 500;
 
 pub struct Instance {
     pub wrapper: Wrapper<Trundle>,
     pub hosted: Arc<Hosted>,
+    pub values: Values,
     pub relay: Arc<Relay>,
     /// The run loop that the host gave the factory or this instance.
     pub run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
@@ -32,11 +30,9 @@ pub struct Instance {
     pub is_ardour: AtomicBool,
     pub main_speakers: AtomicCell<SpeakerArrangement>,
     pub key_speakers: AtomicCell<SpeakerArrangement>,
+    pub is_key_active: AtomicCell<bool>,
     pub output_speakers: AtomicCell<SpeakerArrangement>,
     pub sample_rate: AtomicCell<f32>,
-    made: Instant,
-    /// Milliseconds from `made` until which the host counts as processing.
-    processing_until_ms: AtomicU64,
 }
 
 impl Class for Instance {
@@ -55,6 +51,7 @@ impl Instance {
         let (hosted, wrapper) = Hosted::new(Wrapper::new, number);
         Self {
             wrapper,
+            values: Values::new(hosted.params.clone()),
             relay: Arc::new(Relay::new(hosted.clone())),
             sample_rate: hosted.feed.sample_rate.load().into(),
             hosted,
@@ -63,23 +60,9 @@ impl Instance {
             is_ardour: false.into(),
             main_speakers: SpeakerArr::kStereo.into(),
             key_speakers: SpeakerArr::kStereo.into(),
+            is_key_active: true.into(),
             output_speakers: SpeakerArr::kStereo.into(),
-            made: Instant::now(),
-            processing_until_ms: 0.into(),
         }
-    }
-
-    fn age_ms(&self) -> u64 {
-        self.made.elapsed().as_millis() as u64
-    }
-
-    pub fn set_processing(&self, is_processing: bool) {
-        let until = if is_processing { self.age_ms() + STOPPED_MS } else { 0 };
-        self.processing_until_ms.store(until, Ordering::Relaxed);
-    }
-
-    pub fn is_processing(&self) -> bool {
-        self.age_ms() < self.processing_until_ms.load(Ordering::Relaxed)
     }
 }
 

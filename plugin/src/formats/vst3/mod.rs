@@ -16,9 +16,11 @@ mod controller;
 mod entry;
 mod events;
 mod instance;
+mod keys;
 mod processor;
 mod relay;
 mod run_loop;
+mod values;
 mod view;
 
 use vst3::Steinberg::{kResultFalse, kResultOk, tresult};

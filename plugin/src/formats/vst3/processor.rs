@@ -108,7 +108,7 @@ impl IAudioProcessorTrait for Instance {
 
     /// The latency of the lookahead that is set, which the sound takes up now that the host has it.
     unsafe fn getLatencySamples(&self) -> u32 {
-        let lookahead = self.hosted.params.lookahead();
+        let lookahead = self.hosted.params.store.lookahead();
         self.hosted.agreed_lookahead.store(lookahead);
         lookahead.samples(self.sample_rate.load()) as u32
     }
@@ -125,7 +125,7 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn setProcessing(&self, state: TBool) -> tresult {
-        self.set_processing(false);
+        self.values.restart();
         if state != 0 {
             self.hosted.reset();
         }
@@ -152,20 +152,20 @@ impl IAudioProcessorTrait for Instance {
                     },
                 )
             };
+            let key_speakers = if self.is_key_active.load() { self.key_speakers.load() } else { 0 };
             let buses = Buses {
                 main: bus(data.inputs, data.numInputs, 0, self.main_speakers.load()),
-                key: bus(data.inputs, data.numInputs, 1, self.key_speakers.load()),
+                key: bus(data.inputs, data.numInputs, 1, key_speakers),
                 output: bus(data.outputs, data.numOutputs, 0, self.output_speakers.load()),
             };
             self.hosted.process(
                 &buses,
                 frames,
                 data.processContext.as_ref().map(transport).unwrap_or_default(),
-                &mut Changes::new(&self.hosted, data),
+                &mut Changes::new(self, data),
             );
             if buses.has_output() {
                 (*data.outputs).silenceFlags = 0;
-                self.set_processing(true);
             }
         }
         kResultOk

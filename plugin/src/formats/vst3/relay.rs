@@ -30,7 +30,7 @@ impl Relay {
     /// Call on the UI thread.
     pub fn new(hosted: Arc<Hosted>) -> Self {
         Self {
-            told_lookahead: hosted.params.lookahead().into(),
+            told_lookahead: hosted.params.store.lookahead().into(),
             hosted,
             handler: Mutex::default(),
             ui_thread: std::thread::current().id().into(),
@@ -57,14 +57,16 @@ impl Relay {
     pub fn run(&self) {
         // A host that loads plugins in the background has made this on another.
         self.ui_thread.store(std::thread::current().id());
+        let params = &self.hosted.params;
         let Some(handler) = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone()
         else {
-            return;
+            // There is nobody to tell.
+            return params.outbox.deliver(&params.store, |_, _| true);
         };
         if self.is_running.swap(true, Ordering::Acquire) {
             return;
         }
-        self.hosted.params.outbox.deliver(|id, edit| {
+        params.outbox.deliver(&params.store, |id, edit| {
             let number = self.hosted.number(id);
             // SAFETY: the handler is alive, and this is its thread.
             unsafe {
@@ -82,7 +84,7 @@ impl Relay {
             }
             true
         });
-        let lookahead = self.hosted.params.lookahead();
+        let lookahead = params.store.lookahead();
         if self.told_lookahead.swap(lookahead) != lookahead {
             // Many hosts answer by reading the latency, without activating again.
             self.hosted.agreed_lookahead.store(lookahead);

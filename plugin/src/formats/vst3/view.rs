@@ -9,11 +9,13 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use crossbeam::atomic::AtomicCell;
 use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::instance::Instance;
+use super::keys::stroke;
 use super::relay::Relay;
 use super::result;
 use super::run_loop::Bell;
@@ -42,7 +44,9 @@ struct Shared {
     frame: Mutex<Option<ComPtr<IPlugFrame>>>,
     /// The `View` that owns this, as the host knows it; null once that is being dropped.
     interface: AtomicPtr<IPlugView>,
-    must_lower_minimum: AtomicBool,
+    /// Whether the host has to be told the smallest size, and what it was last told.
+    needs_minimum: bool,
+    told_minimum: AtomicCell<Option<[u32; 2]>>,
     is_posing_as_fixed: AtomicBool,
 }
 
@@ -70,9 +74,9 @@ impl View {
                 relay: instance.relay.clone(),
                 frame: Mutex::default(),
                 interface: AtomicPtr::default(),
-                must_lower_minimum: (cfg!(target_os = "linux")
-                    && instance.is_ardour.load(Ordering::Relaxed))
-                .into(),
+                needs_minimum: cfg!(target_os = "linux")
+                    && instance.is_ardour.load(Ordering::Relaxed),
+                told_minimum: None.into(),
                 is_posing_as_fixed: false.into(),
             }
         });
@@ -115,8 +119,10 @@ impl Shared {
     /// Passes on what the window has for the host. Call on the UI thread.
     fn run(&self) {
         self.relay.run();
-        if self.embedded.is_open() && self.must_lower_minimum.swap(false, Ordering::Relaxed) {
-            self.lower_minimum();
+        // The format has no way to say so. The frame stays empty until the editor is opened again.
+        self.embedded.take_failure();
+        if self.needs_minimum && self.embedded.is_open() {
+            self.tell_minimum();
         }
         self.embedded.negotiate_size(|size| self.ask_for(size));
     }
@@ -124,10 +130,13 @@ impl Shared {
     /// **Guards** against Ardour on X11, which takes the opening size for the smallest. It sets a new
     /// smallest only when a view that cannot be resized asks for a size, and leaves its window as it
     /// is. **Can go** when Ardour asks `checkSizeConstraint`.
-    fn lower_minimum(&self) {
-        self.is_posing_as_fixed.store(true, Ordering::Relaxed);
-        self.ask_for(self.embedded.constrain([0, 0]));
-        self.is_posing_as_fixed.store(false, Ordering::Relaxed);
+    fn tell_minimum(&self) {
+        let minimum = self.embedded.constrain([0, 0]);
+        if self.told_minimum.swap(Some(minimum)) != Some(minimum) {
+            self.is_posing_as_fixed.store(true, Ordering::Relaxed);
+            self.ask_for(minimum);
+            self.is_posing_as_fixed.store(false, Ordering::Relaxed);
+        }
     }
 
     fn ask_for(&self, size: [u32; 2]) -> bool {
@@ -178,30 +187,32 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn removed(&self) -> tresult {
-        let was_open = self.shared.embedded.close();
+        self.shared.embedded.close();
+        self.shared.told_minimum.store(None);
         self.hang_bell();
         // The last edits, and the end of a drag that was cut short.
         self.shared.relay.run_if_allowed();
-        result(was_open)
+        kResultOk
     }
 
     unsafe fn onWheel(&self, _distance: f32) -> tresult {
         kResultFalse
     }
 
-    /// The window gets its keys from the system.
-    unsafe fn onKeyDown(&self, _key: char16, _code: i16, _modifiers: i16) -> tresult {
-        kResultFalse
+    /// The window gets its keys from the system, but some hosts catch them first and ask here. REAPER
+    /// does so on macOS, and keeps what is declined.
+    unsafe fn onKeyDown(&self, character: char16, code: i16, modifiers: i16) -> tresult {
+        result(self.shared.embedded.offer_key(stroke(character, code, modifiers)))
     }
 
-    unsafe fn onKeyUp(&self, _key: char16, _code: i16, _modifiers: i16) -> tresult {
-        kResultFalse
+    unsafe fn onKeyUp(&self, character: char16, code: i16, modifiers: i16) -> tresult {
+        result(self.shared.embedded.wants_key(&stroke(character, code, modifiers)))
     }
 
     unsafe fn getSize(&self, answer: *mut ViewRect) -> tresult {
         // SAFETY: the host gives a place for the answer.
         let Some(answer) = (unsafe { answer.as_mut() }) else { return kInvalidArgument };
-        *answer = rectangle(0, 0, self.shared.embedded.size());
+        *answer = rectangle(0, 0, self.shared.embedded.tell_size());
         kResultOk
     }
 

@@ -1,148 +1,170 @@
-//! What runs inside the window, on the window's thread.
+//! Runs egui on the editor. It knows nothing of the host, and so cannot call it from inside a frame.
+//!
+//! Each click and each key is acted on when it comes, with no painting. So a slow frame can neither
+//! merge two of them nor leave it unknown whose the next key is.
 
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use crossbeam::atomic::AtomicCell;
-use egui::{Context, Ui, ViewportCommand};
-use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{Frame, KeyCapture};
-use raw_window_handle::HasWindowHandle;
-use trundle_dsp::Lookahead;
+use baseview::{HandlerError, MouseEvent};
+use copypasta::{ClipboardContext, ClipboardProvider};
+use egui::epaint::ClippedShape;
+use egui::{
+    Context, CursorIcon, Modifiers, OutputCommand, Pos2, RawInput, Rect, TexturesDelta, vec2,
+};
 
-use super::native::Native;
-use super::thread_end::ThreadEnd;
-use super::watcher::Watcher;
-use crate::editor::{self, Keys, Surface};
-use crate::feed::Feed;
+use super::canvas::Canvas;
+use super::input::Input;
+use crate::editor::{self, Keys, Stroke, Surface};
 use crate::params::TrundleParams;
-use crate::source::Player;
 
-/// The window's own timer has nothing to look for, since the [`Watcher`] asks for frames.
-pub const POLL_INTERVAL: Duration = Duration::from_secs(3600);
+/// A click opens a field in one pass, which takes the keyboard in the next and is known as text in the
+/// third.
+const SETTLING_PASSES: usize = 3;
+/// If this is set, a click makes the editor panic. The tests use it to show what a host then sees.
+const DRILL: &str = "TRUNDLE_PANIC_ON_CLICK";
 
-/// What an embedded window shares with the host's thread.
-pub struct Link {
-    /// The host's pixels to a point.
-    pub scale: AtomicCell<f64>,
-    /// A size in points that the host has yet to be asked for.
-    pub wanted_size: AtomicCell<Option<[f32; 2]>>,
-    pub thread_end: AtomicCell<Option<ThreadEnd>>,
-    /// Says that there is an edit, a latency or a size to pass on. It is called on the window's thread.
-    pub wake: Box<dyn Fn() + Send + Sync>,
-}
-
-impl Link {
-    pub fn ask_for(&self, size: [f32; 2]) {
-        self.wanted_size.store(Some(size));
-        (self.wake)();
-    }
+/// The window as it is now.
+#[derive(Clone, Copy)]
+pub struct Screen {
+    pub pixels: [u32; 2],
+    /// Pixels to a logical pixel.
+    pub scale: f32,
 }
 
 pub struct App {
     params: Arc<TrundleParams>,
-    surface: Arc<Mutex<Surface>>,
-    /// `None` in the standalone.
-    link: Option<Arc<Link>>,
-    /// `None` until the window is there.
-    watcher: Option<Watcher>,
-    /// egui's zoom and the lookahead, as of the last frame.
-    zoom: f32,
-    lookahead: Lookahead,
+    pub surface: Surface,
+    canvas: Canvas,
+    context: Context,
+    input: Input,
+    /// Made when it is first used, since on X11 it has threads of its own.
+    clipboard: Option<ClipboardContext>,
+    opened: Instant,
+    /// What the passes since the last frame have left to paint.
+    textures: TexturesDelta,
+    pub screen: Screen,
+    /// When egui wants its next frame.
+    pub frame_due: Option<Instant>,
+    pub cursor: CursorIcon,
+    /// The size that the user has asked for, in logical pixels.
+    pub asked_size: Option<[f32; 2]>,
 }
 
 impl App {
     pub fn new(
         params: Arc<TrundleParams>,
-        feed: Arc<Feed>,
-        link: Option<Arc<Link>>,
-        player: Option<Arc<dyn Player>>,
+        surface: Surface,
+        canvas: Canvas,
+        screen: Screen,
     ) -> Self {
-        let surface = Arc::new(Mutex::new(Surface::for_user(params.clone(), feed, player)));
-        Self { lookahead: params.lookahead(), params, surface, link, watcher: None, zoom: 1.0 }
+        let context = Context::default();
+        editor::install_theme(&context);
+        Self {
+            params,
+            surface,
+            canvas,
+            context,
+            input: Input::default(),
+            clipboard: None,
+            opened: Instant::now(),
+            textures: TexturesDelta::default(),
+            screen,
+            frame_due: None,
+            cursor: CursorIcon::Default,
+            asked_size: None,
+        }
     }
 
-    /// baseview prefers the system's scale to the host's, so egui's zoom makes up the difference, and
-    /// adds the user's own.
-    fn wanted_zoom(&self, frame: &Frame) -> f32 {
-        let link = self.link.as_ref().filter(|_| !cfg!(target_os = "macos"));
-        self.params.view().scale
-            * link.map_or(1.0, |link| {
-                (link.scale.load() / frame.baseview_window().scale_factor()) as f32
-            })
+    fn pixels_per_point(&self) -> f32 {
+        self.screen.scale * self.params.view().scale
     }
+
+    pub fn keys(&self) -> Keys {
+        Keys::needed(&self.context)
+    }
+
+    pub fn point(&mut self, event: &MouseEvent) {
+        self.input.point(event, self.pixels_per_point());
+        if matches!(event, MouseEvent::ButtonPressed { .. } | MouseEvent::ButtonReleased { .. }) {
+            self.settle();
+            assert!(std::env::var_os(DRILL).is_none(), "{DRILL} is set");
+        }
+    }
+
+    /// Acts on a key if it is the editor's, and returns whether it was.
+    pub fn strike(&mut self, stroke: Stroke) -> bool {
+        let is_ours = self.keys().include(&stroke);
+        if is_ours {
+            self.input.strike(stroke, || connect(&mut self.clipboard)?.get_contents().ok());
+            self.settle();
+            // Their release may go to another window. The pointer's events bring their own.
+            self.input.hold(Modifiers::NONE);
+        }
+        is_ours
+    }
+
+    /// The window is closing. That leaves a text field as a click elsewhere would.
+    pub fn leave(&mut self) {
+        if self.keys() == Keys::Typing {
+            self.context.memory_mut(egui::Memory::stop_text_input);
+            self.pass();
+        }
+    }
+
+    pub fn draw(&mut self) -> Result<(), HandlerError> {
+        let shapes = self.pass();
+        let pixels_per_point = self.context.pixels_per_point();
+        let meshes = self.context.tessellate(shapes, pixels_per_point);
+        self.canvas.paint(self.screen.pixels, pixels_per_point, &meshes, &mut self.textures)
+    }
+
+    fn settle(&mut self) {
+        (0..SETTLING_PASSES).for_each(|_| drop(self.pass()));
+    }
+
+    fn pass(&mut self) -> Vec<ClippedShape> {
+        let ([width, height], pixels_per_point) = (self.screen.pixels, self.pixels_per_point());
+        let size = vec2(width as f32, height as f32) / pixels_per_point;
+        let mut input = RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, size)),
+            max_texture_side: Some(self.canvas.longest_texture_side()),
+            time: Some(self.opened.elapsed().as_secs_f64()),
+            events: std::mem::take(&mut self.input.events),
+            ..RawInput::default()
+        };
+        let viewport = input.viewport_id;
+        input.viewports.entry(viewport).or_default().native_pixels_per_point =
+            Some(pixels_per_point);
+        let output = self.context.run_ui(input, |ui| {
+            self.asked_size = self.surface.show(ui).or(self.asked_size);
+        });
+
+        let delay = output.viewport_output.get(&viewport).map(|output| output.repaint_delay);
+        self.frame_due = Instant::now().checked_add(delay.unwrap_or(Duration::MAX));
+        self.cursor = output.platform_output.cursor_icon;
+        self.textures.append(output.textures_delta);
+        for command in output.platform_output.commands {
+            match command {
+                OutputCommand::CopyText(text) => {
+                    connect(&mut self.clipboard).map(|clipboard| clipboard.set_contents(text));
+                }
+                OutputCommand::OpenUrl(link) => _ = open::that_detached(link.url),
+                _ => {}
+            }
+        }
+        output.shapes
+    }
+}
+
+fn connect(clipboard: &mut Option<ClipboardContext>) -> Option<&mut ClipboardContext> {
+    *clipboard = clipboard.take().or_else(|| ClipboardContext::new().ok());
+    clipboard.as_mut()
 }
 
 impl Drop for App {
     fn drop(&mut self) {
-        self.surface.lock().unwrap_or_else(PoisonError::into_inner).let_go();
-    }
-}
-
-impl nice_plug_egui::App for App {
-    fn build(&mut self, context: Context, frame: &mut Frame) -> Result<(), HandlerError> {
-        self.link.iter().for_each(|link| link.thread_end.store(ThreadEnd::of_window()));
-        editor::install_theme(&context);
-        context.set_zoom_factor(self.wanted_zoom(frame));
-        let window = frame.baseview_window();
-        let native = window
-            .window_handle()
-            .ok()
-            .and_then(|handle| Native::new(handle.as_raw(), self.link.is_some()));
-        self.watcher = Some(Watcher::start(self.surface.clone(), native, window.waker())?);
-        Ok(())
-    }
-
-    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        let native = self.watcher.as_ref().and_then(Watcher::native);
-        // Before the frame, while the editor still needs what it needed when they were pressed.
-        native.inspect(|native| native.forward_keys());
-        let scale = self.params.view().scale;
-        let is_rezoomed = std::mem::replace(&mut self.zoom, ui.ctx().zoom_factor()) != self.zoom;
-        // In the first frame at a new zoom, egui has the wrong size for the window.
-        let asked_size = if is_rezoomed {
-            frame.baseview_window().waker().request_redraw();
-            None
-        } else {
-            self.surface.lock().unwrap_or_else(PoisonError::into_inner).show(ui)
-        };
-        let keys = Keys::needed(ui.ctx());
-        native.inspect(|native| native.keep(keys));
-        frame.set_key_capture(match keys.names() {
-            Some(names) => {
-                KeyCapture::CaptureKeys(names.filter_map(|name| name.parse().ok()).collect())
-            }
-            None => KeyCapture::CaptureAll,
-        });
-
-        let resize = |size: [f32; 2]| {
-            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(egui::Vec2::from(size) / scale))
-        };
-        // A new zoom makes the window resize itself, unless it is told its size in the same frame.
-        if is_rezoomed {
-            resize(self.params.view().size);
-        }
-        ui.ctx().set_zoom_factor(self.wanted_zoom(frame));
-        match (asked_size, &self.link) {
-            // An X11 host may refuse to let a child resize itself, so the host goes first. Elsewhere
-            // this is the host's own thread, and it must not resize the window during a frame.
-            (Some(size), Some(link)) if cfg!(target_os = "linux") => link.ask_for(size),
-            (Some(size), _) => resize(size),
-            (None, _) => {}
-        }
-        // A new lookahead may also have come with the audio, from where the host cannot be told.
-        let is_new_lookahead =
-            std::mem::replace(&mut self.lookahead, self.params.lookahead()) != self.lookahead;
-        if let Some(link) =
-            self.link.as_ref().filter(|_| is_new_lookahead || self.params.outbox.has_news())
-        {
-            (link.wake)();
-        }
-    }
-
-    fn resized(&mut self, size: WindowSize) {
-        if self.link.is_none() {
-            self.params.view().resize([size.logical.width as f32, size.logical.height as f32]);
-        }
+        self.surface.let_go();
+        self.textures.clear();
     }
 }

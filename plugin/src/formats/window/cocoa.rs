@@ -1,9 +1,14 @@
-//! macOS needs no guard here. baseview passes ignored keys up the responder chain, AppKit draws no
-//! hidden view, and hosts give sizes in points.
+//! macOS. baseview passes ignored keys up the responder chain, AppKit draws no hidden view, and hosts
+//! give sizes in points, so a window needs nothing more.
 
+use keyboard_types::KeyboardEvent;
 use raw_window_handle::RawWindowHandle;
 
-use crate::editor::Keys;
+/// **Guards** against baseview, which crashes before macOS 14 by asking a view for a display link
+/// (`wrappers/appkit/view.rs:126`). **Can go** when it has another way to time its frames.
+pub fn check_system() -> Result<(), &'static str> {
+    objc2::available!(macos = 14.0).then_some(()).ok_or("it needs macOS 14 or later")
+}
 
 pub fn system_scale() -> f64 {
     1.0
@@ -17,19 +22,17 @@ impl Native {
         None
     }
 
-    pub fn is_visible(&self) -> bool {
+    pub fn look(&self) -> bool {
         match *self {}
     }
 
-    pub fn tend(&self) {
-        match *self {}
+    pub fn note_frame(&self) {}
+
+    pub fn note_resize(&self) {}
+
+    pub fn read_key(&self, event: KeyboardEvent) -> Option<KeyboardEvent> {
+        Some(event)
     }
 
-    pub fn keep(&self, _keys: Keys) {
-        match *self {}
-    }
-
-    pub fn forward_keys(&self) {
-        match *self {}
-    }
+    pub fn pass_key_on(&self) {}
 }

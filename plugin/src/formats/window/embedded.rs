@@ -11,16 +11,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use baseview::dpi::{NativeSize, Size};
+use baseview::host::{Host, HostCallbacks};
+use baseview::{HandlerError, Window, WindowSettings, WindowSize};
 use crossbeam::atomic::AtomicCell;
 use nice_plug::editor::ParentWindowHandle;
-use nice_plug_egui::baseview::dpi::{NativeSize, Size};
-use nice_plug_egui::baseview::host::{Host, HostCallbacks};
-use nice_plug_egui::baseview::{HandlerError, Window, WindowSize};
-use nice_plug_egui::{EguiWindow, EguiWindowSettings};
 
-use super::app::{App, Link, POLL_INTERVAL};
-use super::native::system_scale;
+use super::link::Link;
 use super::thread_end::ThreadEnd;
+use super::{handler, native};
+use crate::editor::{Keys, Stroke, Surface};
 use crate::formats::hosted::Hosted;
 use crate::view::View;
 
@@ -44,21 +44,23 @@ unsafe impl Sync for Open {}
 pub struct Embedded {
     hosted: Arc<Hosted>,
     link: Arc<Link>,
+    /// The size that the host believes the editor to have.
+    told_size: AtomicCell<Option<[u32; 2]>>,
     /// Never locked during a call to the window or the host, either of which may call back.
     open: Mutex<Option<Arc<Open>>>,
 }
 
 impl Embedded {
-    /// `wake` is called, on any thread, when there is an edit or a size for the host.
+    /// Whether to offer an editor at all. A host that is offered none shows controls of its own.
+    pub fn is_possible(hosted: &Hosted) -> bool {
+        !hosted.has_no_window.load() && native::check_system().is_ok()
+    }
+
+    /// `wake` is called, on any thread but never inside a frame, when there is news for the host.
     pub fn new(hosted: Arc<Hosted>, wake: impl Fn() + Send + Sync + 'static) -> Self {
-        let scale = system_scale().clamp(*SCALES.start(), *SCALES.end());
-        let link = Link {
-            scale: scale.into(),
-            wanted_size: None.into(),
-            thread_end: None.into(),
-            wake: Box::new(wake),
-        };
-        Self { hosted, link: Arc::new(link), open: Mutex::default() }
+        let scale = native::system_scale().clamp(*SCALES.start(), *SCALES.end());
+        let link = Arc::new(Link::new(scale, wake));
+        Self { hosted, link, told_size: None.into(), open: Mutex::default() }
     }
 
     fn slot(&self) -> MutexGuard<'_, Option<Arc<Open>>> {
@@ -79,7 +81,14 @@ impl Embedded {
         })
     }
 
-    pub fn size(&self) -> [u32; 2] {
+    /// The answer to a host that asks for the size.
+    pub fn tell_size(&self) -> [u32; 2] {
+        let size = self.size();
+        self.told_size.store(Some(size));
+        size
+    }
+
+    fn size(&self) -> [u32; 2] {
         self.opened()
             .map_or_else(|| self.pixels(self.hosted.params.view().size), |open| open.size.load())
     }
@@ -97,9 +106,10 @@ impl Embedded {
         }
         let points = size.map(|side| (f64::from(side) / self.link.scale.load()) as f32);
         self.hosted.params.view().resize(points);
+        self.told_size.store(Some(size));
         self.opened().is_none_or(|open| {
             open.size.store(size);
-            open.window.resize(native(size)).is_ok()
+            open.window.resize(in_native_units(size)).is_ok()
         })
     }
 
@@ -113,9 +123,30 @@ impl Embedded {
             let points = self.hosted.params.view().size;
             self.set_size(self.pixels(points));
             open.window.waker().request_redraw();
-            self.link.ask_for(points);
+            self.ask_for(points);
         }
         true
+    }
+
+    fn ask_for(&self, points: [f32; 2]) {
+        self.link.wanted_size.store(Some(points));
+        (self.link.wake)();
+    }
+
+    /// A key that the host has caught and offers first. Returns whether it is the editor's.
+    pub fn offer_key(&self, stroke: Stroke) -> bool {
+        let Some(open) = self.opened().filter(|_| self.wants_key(&stroke)) else { return false };
+        self.link.offered.lock().unwrap_or_else(PoisonError::into_inner).push(stroke);
+        open.window.request_poll().is_ok()
+    }
+
+    pub fn wants_key(&self, stroke: &Stroke) -> bool {
+        self.is_open() && self.link.keys.load().include(stroke)
+    }
+
+    /// If the editor has failed since the last call, clears its window away and says so.
+    pub fn take_failure(&self) -> bool {
+        self.link.has_failed.take() && self.close()
     }
 
     /// If the editor wants another size, passes it to `ask`, which returns whether the host agreed.
@@ -140,27 +171,27 @@ impl Embedded {
             }
             Some(window) => ParentWindowHandle::XlibWindow(window.addr().get() as _),
         };
-        let size = self.size();
+        let (size, params) = (self.size(), &self.hosted.params);
         let create = || {
-            let app = App::new(
-                self.hosted.params.clone(),
-                self.hosted.feed.clone(),
-                Some(self.link.clone()),
-                None,
-            );
-            let settings = EguiWindowSettings::new()
-                .with_title("Trundle")
-                .with_size(native(size))
-                .with_parent(&parent)
-                .with_repaint_poll_interval(POLL_INTERVAL);
+            let surface = Surface::for_user(params.clone(), self.hosted.feed.clone(), None);
+            let settings = WindowSettings::new()
+                .with_size(in_native_units(size))
+                .with_resizable(true)
+                .with_parent(&parent);
             // With no way to the main thread, baseview calls these on Windows and macOS only.
             let host = Host::new().with_callbacks(Resizes(self.link.clone()));
-            EguiWindow::create_with_host(settings, app, Some(host))
+            handler::open(settings, Some(host), params.clone(), surface, Some(self.link.clone()))
         };
         match catch_unwind(AssertUnwindSafe(create)) {
             Ok(Ok(window)) => *self.slot() = Some(Arc::new(Open { window, size: size.into() })),
             Ok(Err(error)) => nice_plug::nice_error!("Cannot open Trundle's editor: {error}"),
             Err(_) => {}
+        }
+        self.hosted.has_no_window.store(!self.is_open());
+        // A scale or a state may have come since the host sized its frame.
+        if self.told_size.load().is_some_and(|told| told != size) {
+            let points = params.view().size;
+            self.ask_for(points);
         }
         self.is_open()
     }
@@ -177,6 +208,8 @@ impl Embedded {
         // The panic has been logged on the window's thread.
         let _ = catch_unwind(AssertUnwindSafe(|| drop(open)));
         self.link.thread_end.take().into_iter().for_each(ThreadEnd::wait);
+        self.link.keys.store(Keys::Tab);
+        self.link.has_failed.store(false);
         true
     }
 }
@@ -187,17 +220,19 @@ impl Drop for Embedded {
     }
 }
 
-fn native([width, height]: [u32; 2]) -> Size {
+fn in_native_units([width, height]: [u32; 2]) -> Size {
     NativeSize { width, height }.into()
 }
 
-/// Hears that the window has resized itself.
+/// Hears that the system has resized the window, as it does on a screen of another density.
 struct Resizes(Arc<Link>);
 
 impl HostCallbacks for Resizes {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
         let NativeSize { width, height } = size.to_native_size::<f64>();
-        self.0.ask_for([width, height].map(|side| (side / self.0.scale.load()) as f32));
+        let points = [width, height].map(|side| (side / self.0.scale.load()) as f32);
+        self.0.wanted_size.store(Some(points));
+        (self.0.wake)();
         Ok(())
     }
 

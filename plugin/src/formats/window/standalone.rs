@@ -3,23 +3,19 @@
 use std::error::Error;
 use std::sync::Arc;
 
+use baseview::dpi::LogicalSize;
+use baseview::{Window, WindowSettings};
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
-};
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, SpawnedEditor};
 
-use super::app::{App, POLL_INTERVAL};
-use super::native::system_scale;
+use super::{handler, native};
+use crate::editor::Surface;
 use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::source::Player;
+use crate::view::View;
 
-/// The framework's own editor fixes its size before any state is loaded. This makes one when it is
-/// opened.
 pub struct Standalone {
     params: Arc<TrundleParams>,
     feed: Arc<Feed>,
@@ -35,68 +31,83 @@ impl Standalone {
         Self { params, feed, player }
     }
 
-    fn logical_size(&self) -> LogicalSize<f32> {
-        self.params.view().size.into()
+    fn open(&self) -> Result<Window, Box<dyn Error>> {
+        native::check_system()?;
+        let view = self.params.view().clone();
+        // It cannot be changed later, so it leaves room to go back to 100 %.
+        let smallest = View { scale: view.scale.min(1.0), ..View::default() }.smallest();
+        let settings = WindowSettings::new()
+            .with_size(LogicalSize::<f32>::from(view.size))
+            .with_min_size::<LogicalSize<f32>>(LogicalSize::from(smallest))
+            .with_resizable(true);
+        let surface =
+            Surface::for_user(self.params.clone(), self.feed.clone(), self.player.clone());
+        Ok(handler::open(settings, None, self.params.clone(), surface, None)?)
     }
 }
 
 impl Editor for Standalone {
-    type Handle = EguiEditorHandle;
+    type Handle = Running;
 
     fn spawn(
         &self,
-        parent: Option<ParentWindowHandle>,
-        wait_for_parent: bool,
-        fallback_scale: Option<f64>,
-        host_context: GuiContext,
-        host: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
-        let app = App::new(self.params.clone(), self.feed.clone(), None, self.player.clone());
-        let settings = EguiNiceSettings::new()
-            .with_tile("Trundle")
-            .with_resize_hint(self.resize_hint())
-            .with_repaint_poll_interval(POLL_INTERVAL);
-        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
-        let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app)
-            .ok_or("there is no editor")?;
-        editor.spawn(parent, wait_for_parent, fallback_scale, host_context, host).inspect_err(
-            |error| {
-                // The framework would play on for ever, with no window to close.
-                eprintln!("error: cannot open the window: {error}");
-                std::process::exit(1);
-            },
-        )
+        _parent: Option<ParentWindowHandle>,
+        _wait_for_parent: bool,
+        _fallback_scale: Option<f64>,
+        _context: GuiContext,
+        _host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Running>, Box<dyn Error>> {
+        let window = self.open().unwrap_or_else(|error| {
+            // The framework would play on for ever, with no window to close.
+            eprintln!("error: cannot open the window: {error}");
+            std::process::exit(1)
+        });
+        Ok(SpawnedEditor { handle: Running, window })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(self.logical_size().into(), system_scale())
-    }
-
-    fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_logical_size(self.params.view().smallest().into())
+        let size = LogicalSize::<f32>::from(self.params.view().size);
+        NativeSize::from_size(size.into(), native::system_scale())
     }
 
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: the caller gives the same guarantee that baseview asks for.
-        unsafe { nice_plug_egui::baseview::assume_standalone_in_process() }
+        unsafe { baseview::assume_standalone_in_process() }
     }
 }
 
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        context: egui::Context,
-        _host: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        nice_plug_egui::App::build(self, context, frame)
+/// The framework's handle on the window. The editor watches the parameters itself.
+pub struct Running;
+
+impl EditorHandle for Running {
+    type Window = Window;
+    type Error = baseview::Error;
+
+    fn run_until_closed(window: Window) -> Result<(), Self::Error> {
+        window.run_until_closed()
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        nice_plug_egui::App::ui(self, ui, frame);
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Self::Error> {
+        window.set_parent(&parent)
     }
 
-    fn resized(&mut self, size: WindowSize) {
-        nice_plug_egui::App::resized(self, size);
+    fn show(&self, window: &Window) -> Result<(), Self::Error> {
+        window.show()
     }
+
+    fn hide(&self, window: &Window) -> Result<(), Self::Error> {
+        window.hide()
+    }
+
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
+        window.resize(size)
+    }
+
+    fn host_main_thread_callback(&self, window: &Window) {
+        window.host_main_thread_callback();
+    }
+
+    fn param_value_changed(&self, _id: &str, _position: f32) {}
+
+    fn param_modulation_changed(&self, _id: &str, _offset: f32) {}
 }

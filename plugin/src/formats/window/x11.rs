@@ -4,25 +4,37 @@
 //! dropping those that the editor ignores (`platform/x11/event_loop.rs:298`). **Can go** when it
 //! passes them to the parent window.
 
-use std::collections::HashSet;
-use std::sync::{Mutex, PoisonError};
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 
-use crossbeam::atomic::AtomicCell;
+use keyboard_types::{KeyState, KeyboardEvent};
 use raw_window_handle::RawWindowHandle;
-use x11rb::connection::Connection;
+use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::Event;
 use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::{
-    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyButMask,
-    KeyPressEvent, MapState, PropMode,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT, KeyPressEvent,
+    MapState, PropMode,
 };
-use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
+use x11rb::xcb_ffi::XCBConnection;
 
-use crate::editor::Keys;
+use super::focus::ClickToFocus;
+use super::layout::Layout;
 
 /// How often the host is woken after a resize. It may still be busy with that at the first.
 const WAKINGS: u8 = 3;
+/// The bit of an event's type that says that a program sent it.
+const IS_SENT: u8 = 0x80;
+
+pub fn check_system() -> Result<(), &'static str> {
+    let (connection, _) = x11rb::connect(None).map_err(|_| "there is no X11 display")?;
+    // SAFETY: these are the libraries that the window would load.
+    let loads = |name: &str| unsafe { libloading::Library::new(name) }.is_ok();
+    let has_glx = || connection.extension_information("GLX").is_ok_and(|found| found.is_some());
+    let has_opengl = (has_glx() && loads("libGL.so.1")) || loads("libEGL.so.1");
+    has_opengl.then_some(()).ok_or("there is no OpenGL")
+}
 
 /// Pixels to a point, by the rule that baseview will use once the window is there.
 pub fn system_scale() -> f64 {
@@ -34,55 +46,62 @@ pub fn system_scale() -> f64 {
     dots_per_inch().map_or(1.0, |dots| f64::from(dots) / 96.0)
 }
 
+fn is_press(key: &KeyPressEvent) -> bool {
+    key.response_type & !IS_SENT == KEY_PRESS_EVENT
+}
+
 pub struct Native {
-    connection: RustConnection,
+    /// It hears the same keys as baseview's, in the same order.
+    connection: XCBConnection,
     window: u32,
-    kept: AtomicCell<Keys>,
-    /// The keys that the host has seen go down, and so must see come up.
-    down: Mutex<HashSet<u8>>,
-    has_drawn: AtomicCell<bool>,
-    wakings_left: AtomicCell<u8>,
+    has_host: bool,
+    _focus: Option<ClickToFocus>,
+    layout: Option<Layout>,
+    /// Those that baseview has yet to report.
+    heard: RefCell<VecDeque<KeyPressEvent>>,
+    /// The key that is being decided on, unless the host has seen it already.
+    key: Cell<Option<KeyPressEvent>>,
+    has_drawn: Cell<bool>,
+    wakings_left: Cell<u8>,
 }
 
 impl Native {
     pub fn new(window: RawWindowHandle, has_host: bool) -> Option<Self> {
         let RawWindowHandle::Xlib(handle) = window else { return None };
-        let (connection, window) = (x11rb::connect(None).ok()?.0, handle.window as u32);
-        if has_host {
-            let events = ChangeWindowAttributesAux::new().event_mask(
-                EventMask::KEY_PRESS | EventMask::KEY_RELEASE | EventMask::STRUCTURE_NOTIFY,
-            );
-            connection.change_window_attributes(window, &events).ok()?.check().ok()?;
-        }
+        let (connection, window) = (XCBConnection::connect(None).ok()?.0, handle.window as u32);
+        let keys = ChangeWindowAttributesAux::new()
+            .event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
+        connection.change_window_attributes(window, &keys).ok()?.check().ok()?;
         Some(Self {
+            _focus: has_host.then(|| ClickToFocus::start(window)).flatten(),
+            layout: Layout::new(&connection),
             connection,
             window,
-            kept: Keys::Tab.into(),
-            down: Mutex::default(),
+            has_host,
+            heard: RefCell::default(),
+            key: None.into(),
             has_drawn: false.into(),
             wakings_left: 0.into(),
         })
     }
 
-    /// False if it or any window around it is unmapped, as a minimised one is.
-    pub fn is_visible(&self) -> bool {
-        let attributes = self
-            .connection
-            .get_window_attributes(self.window)
-            .ok()
-            .and_then(|cookie| cookie.reply().ok());
-        attributes.is_some_and(|attributes| attributes.map_state == MapState::VIEWABLE)
-    }
-
-    /// Call a few times a second while the window can be seen.
-    pub fn tend(&self) {
-        if !self.has_drawn.load() {
+    /// Whether the window can be seen: not if it or any around it is unmapped, as a minimised one is.
+    /// Call a few times a second.
+    pub fn look(&self) -> bool {
+        let request = self.connection.get_window_attributes(self.window).ok();
+        let attributes = request.and_then(|cookie| cookie.reply().ok());
+        if attributes.is_none_or(|attributes| attributes.map_state != MapState::VIEWABLE) {
+            return false;
+        }
+        if !self.has_drawn.get() {
             self.prompt_first_frame();
         }
-        if self.wakings_left.fetch_update(|left| left.checked_sub(1)).is_ok() {
+        if let Some(left) = self.wakings_left.get().checked_sub(1) {
+            self.wakings_left.set(left);
             self.wake_host();
         }
         let _ = self.connection.flush();
+        true
     }
 
     /// Sends whoever watches the window an event that changes nothing.
@@ -112,64 +131,58 @@ impl Native {
         let _ = self.connection.present_notify_msc(self.window, FIRST_SERIAL, 0, 1, 0);
     }
 
-    /// Call in each frame.
-    pub fn keep(&self, keys: Keys) {
-        self.has_drawn.store(true);
-        self.kept.store(keys);
+    pub fn note_frame(&self) {
+        self.has_drawn.set(true);
     }
 
-    /// Sends the parent window each key since the last call that the editor does not keep. A resize
-    /// among those events is noted for `tend`.
-    pub fn forward_keys(&self) {
-        let mut down = self.down.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn note_resize(&self) {
+        self.wakings_left.set(if self.has_host { WAKINGS } else { 0 });
+    }
+
+    /// Corrects baseview's reading of a key. Call once for each of its events, which keeps the keys in
+    /// order with the clicks. Gives `None` for one that was sent to baseview alone, as GTK does with
+    /// keys that the host has had already.
+    pub fn read_key(&self, mut event: KeyboardEvent) -> Option<KeyboardEvent> {
+        self.hear();
+        let is_down = event.state == KeyState::Down;
+        let mut heard = self.heard.borrow_mut();
+        let place = heard.iter().position(|key| is_press(key) == is_down)?;
+        let key = heard.remove(place)?;
+        // The host has seen what it sent itself, and might send it back for ever.
+        self.key.set((self.has_host && key.response_type & IS_SENT == 0).then_some(key));
+        let layout = self.layout.as_ref().filter(|_| is_down);
+        if let Some(meaning) = layout.and_then(|layout| layout.read(&self.connection, &key)) {
+            event.key = meaning;
+        }
+        Some(event)
+    }
+
+    /// Takes in all the keys that the server has sent.
+    fn hear(&self) {
+        let (_, mut heard) = (self.connection.sync(), self.heard.borrow_mut());
         while let Ok(Some(event)) = self.connection.poll_for_event() {
-            match event {
-                // The host has seen what it sent itself, and might send it back for ever.
-                _ if event.sent_event() => {}
-                Event::KeyPress(key) if !self.is_kept(&key) => {
-                    down.insert(key.detail);
-                    self.send(key);
-                }
-                Event::KeyRelease(key) if down.remove(&key.detail) => _ = self.send(key),
-                Event::ConfigureNotify(_) => self.wakings_left.store(WAKINGS),
-                _ => {}
-            }
+            let (Event::KeyPress(key) | Event::KeyRelease(key)) = event else { continue };
+            // A repeat comes after a release at the same time. X.Org also gives that release to the
+            // second listener at every press.
+            let is_false = |last: &mut KeyPressEvent| {
+                is_press(&key)
+                    && !is_press(last)
+                    && (last.detail, last.time) == (key.detail, key.time)
+            };
+            heard.pop_back_if(is_false);
+            heard.push_back(key);
         }
     }
 
-    fn is_kept(&self, key: &KeyPressEvent) -> bool {
-        let mapping = self
-            .connection
-            .get_keyboard_mapping(key.detail, 1)
-            .ok()
-            .and_then(|cookie| cookie.reply().ok());
-        let name = match mapping.and_then(|mapping| mapping.keysyms.first().copied()) {
-            Some(0xff08) => "Backspace",
-            Some(0xff09) => "Tab",
-            Some(0xff0d | 0xff8d) => "Enter",
-            Some(0xff1b) => "Escape",
-            Some(0xff50) => "Home",
-            Some(0xff51) => "ArrowLeft",
-            Some(0xff52) => "ArrowUp",
-            Some(0xff53) => "ArrowRight",
-            Some(0xff54) => "ArrowDown",
-            Some(0xff57) => "End",
-            Some(0xffff) => "Delete",
-            _ => "",
-        };
-        let is_shortcut =
-            key.state.intersects(KeyButMask::CONTROL | KeyButMask::MOD1 | KeyButMask::MOD4);
-        self.kept.load().includes(egui::Key::from_name(name), is_shortcut)
+    /// Gives the host the key that was last read.
+    pub fn pass_key_on(&self) {
+        self.key.take().and_then(|key| self.send(key));
     }
 
     /// The event climbs from the parent to the first window that listens for keys.
     fn send(&self, key: KeyPressEvent) -> Option<()> {
         let parent = self.connection.query_tree(self.window).ok()?.reply().ok()?.parent;
-        let mask = if key.response_type == KEY_PRESS_EVENT {
-            EventMask::KEY_PRESS
-        } else {
-            EventMask::KEY_RELEASE
-        };
+        let mask = if is_press(&key) { EventMask::KEY_PRESS } else { EventMask::KEY_RELEASE };
         let listens = |window: u32| {
             let attributes = self.connection.get_window_attributes(window).ok()?.reply().ok()?;
             Some(attributes.all_event_masks.contains(mask))
