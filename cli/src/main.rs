@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use trundle_dsp::Mode;
+use trundle_dsp::Effect;
 use trundle_files::Output;
 
 use command::{Cli, Command};
@@ -34,14 +34,10 @@ fn run(command: Command, report: &Report) -> Result<()> {
         Command::Carrier(args) => commands::envelope::run(&args, true, report),
         Command::Frontiers(args) => commands::points::frontiers(&args, report),
         Command::Cycles(args) => commands::points::cycles(&args, report),
-        Command::Duck(args) => commands::dynamics::run(&args, Some((Mode::Duck, false)), report),
-        Command::Unmask(args) => commands::dynamics::run(&args, Some((Mode::Duck, true)), report),
-        Command::Follow(args) => {
-            commands::dynamics::run(&args, Some((Mode::Follow, false)), report)
-        }
-        Command::Flatten(args) => {
-            commands::dynamics::run(&args, Some((Mode::Flatten, false)), report)
-        }
+        Command::Duck(args) => commands::dynamics::run(&args, Some(Effect::Duck), report),
+        Command::Unmask(args) => commands::dynamics::run(&args, Some(Effect::Unmask), report),
+        Command::Follow(args) => commands::dynamics::run(&args, Some(Effect::Follow), report),
+        Command::Flatten(args) => commands::dynamics::run(&args, Some(Effect::Flatten), report),
         Command::Render(args) => commands::dynamics::run(&args, None, report),
         Command::Presets => commands::dynamics::list_presets(),
         Command::Model(args) => commands::model::fit(&args, report),

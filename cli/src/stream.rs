@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use trundle_dsp::Aligner;
 use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, printable};
 
 use crate::args::Form;
@@ -115,20 +116,13 @@ impl Stream<'_> {
             report,
         )?;
         let bar = report.bar(reader.name(), reader.claimed_frames());
-        let (mut block, mut to_drop, mut to_add) =
-            (Block::new(), self.latency_frames, self.latency_frames);
+        let mut block = Block::new();
+        let mut aligner = Aligner::new(self.latency_frames);
         loop {
             let read = reader.read(self.block_frames, &mut block)?;
-            let frames = self.block_frames.min(read + to_add);
-            if frames == 0 {
-                break;
-            }
-            to_add -= frames - read;
-            block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+            let Some(kept) = aligner.prepare(&mut block, self.block_frames) else { break };
             process(&mut block)?;
-            let dropped = to_drop.min(frames);
-            to_drop -= dropped;
-            writer.write(&block, dropped..frames)?;
+            writer.write(&block, kept)?;
             bar.inc(read as u64);
         }
         report.warn(reader.warnings());

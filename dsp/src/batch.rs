@@ -1,7 +1,7 @@
 //! The cells that go through a stage together.
 //!
 //! Each step of a cell waits for the one before it, so a processor is kept busy only by doing that
-//! step for several cells. A step with no memory then also fills the vector lanes.
+//! step for several cells. A step with no memory then also fills the vectors.
 
 /// The most cells in a batch.
 pub(crate) const BATCH: usize = 16;

@@ -8,33 +8,21 @@ use crate::detector::Grid;
 /// depends on the block size.
 pub(crate) const PIECE: usize = 256;
 
-/// The part of a piece that lies in one cell.
-#[derive(Debug, Clone)]
-pub(crate) struct Span {
-    /// Its frames in the piece.
-    pub frames: Range<usize>,
-    /// How many samples of the cell came before it.
-    pub offset: usize,
-    pub ends_cell: bool,
-}
-
-/// Keeps some signals, its rows, until their cells are whole. Write a piece with
-/// [`rows_mut`](Self::rows_mut), then call [`next`](Self::next) until there is no more.
+/// Keeps some signals, its rows, until their cells are whole. A piece is started, written, and then
+/// taken stretch by stretch.
 #[derive(Debug)]
 pub(crate) struct Clock {
     cell_samples: usize,
     /// Each row has the start of an unfinished cell, then the piece.
     samples: Vec<f32>,
     row_samples: usize,
-    /// Where in a row the current cell starts, and how much of it has been passed.
+    /// Where in a row the current cell starts, and how much of it has been taken.
     cell_start: usize,
     filled: usize,
-    /// How much of the piece has been passed.
-    done: usize,
-    /// Frames before the piece, since the last reset.
+    /// The frames of the piece that have not been taken.
+    left: Range<usize>,
+    /// Frames taken since the last reset.
     position: u64,
-    /// The position from which cells are counted.
-    origin: u64,
 }
 
 impl Clock {
@@ -46,107 +34,158 @@ impl Clock {
             row_samples,
             cell_start: 0,
             filled: 0,
-            done: 0,
+            left: 0..0,
             position: 0,
-            origin: 0,
         }
     }
 
     pub fn reset(&mut self) {
         self.filled = 0;
         self.position = 0;
-        self.origin = 0;
     }
 
     pub fn position(&self) -> u64 {
         self.position
     }
 
-    pub fn origin(&self) -> u64 {
-        self.origin
-    }
-
     /// Makes the unfinished cell of `row` silent.
     pub fn clear(&mut self, row: usize) {
-        self.samples[row * self.row_samples..][..self.filled].fill(0.0);
+        self.samples[row * self.row_samples + self.cell_start..][..self.filled].fill(0.0);
     }
 
-    /// The room in each row for a piece of `length` frames.
     #[inline(always)]
-    pub fn rows_mut(&mut self, length: usize) -> impl Iterator<Item = &mut [f32]> {
-        let piece = self.filled..self.filled + length;
+    pub fn start_piece(&mut self, length: usize) {
+        debug_assert!(self.left.is_empty(), "some of the last piece was not taken");
+        debug_assert!(length <= PIECE);
+        if self.cell_start > 0 && self.filled > 0 {
+            let unfinished = self.cell_start..self.cell_start + self.filled;
+            self.samples
+                .chunks_exact_mut(self.row_samples)
+                .for_each(|row| row.copy_within(unfinished.clone(), 0));
+        }
+        self.cell_start = 0;
+        self.left = 0..length;
+    }
+
+    /// The room for the piece in each row.
+    #[inline(always)]
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        debug_assert!(self.left.start == 0, "some of the piece has been taken");
+        let piece = self.filled..self.filled + self.left.len();
         self.samples.chunks_exact_mut(self.row_samples).map(move |row| &mut row[piece.clone()])
     }
 
-    /// The rest of the current cell in `row`, as far as a piece of `length` frames has it.
+    /// What has not been taken of the piece in `row`.
     #[inline(always)]
-    pub fn coming(&self, row: usize, length: usize) -> &[f32] {
-        let count = (length - self.done).min(self.cell_samples - self.filled);
-        &self.samples[row * self.row_samples + self.cell_start + self.filled..][..count]
+    pub fn coming(&self, row: usize) -> &[f32] {
+        &self.samples[row * self.row_samples + self.cell_start + self.filled..][..self.left.len()]
     }
 
-    /// Drops the unfinished cell, so that the next one starts `silent` frames on. Returns the span
-    /// of those frames.
-    pub fn count_afresh(&mut self, silent: usize) -> Span {
-        let span =
-            Span { frames: self.done..self.done + silent, offset: self.filled, ends_cell: false };
-        self.cell_start += self.filled + silent;
-        self.filled = 0;
-        self.done += silent;
-        self.origin = self.position + self.done as u64;
-        span
+    /// How many cells would end within the next `frames`.
+    #[inline(always)]
+    pub fn cells_in(&self, frames: usize) -> usize {
+        (self.filled + frames) / self.cell_samples
     }
 
-    /// The next span of a piece of `length` frames. After the last, it gets ready for a new piece.
+    /// Takes up to the end of at most `most_cells`, or else what is left of the piece.
     #[inline(always)]
-    pub fn next(&mut self, length: usize) -> Option<Span> {
-        if self.done == length {
-            if self.cell_start > 0 && self.filled > 0 {
-                let unfinished = self.cell_start..self.cell_start + self.filled;
-                self.samples
-                    .chunks_exact_mut(self.row_samples)
-                    .for_each(|row| row.copy_within(unfinished.clone(), 0));
-            }
-            self.cell_start = 0;
-            self.done = 0;
-            self.position += length as u64;
+    pub fn take(&mut self, most_cells: usize) -> Option<Stretch<'_>> {
+        debug_assert!(most_cells > 0);
+        if self.left.is_empty() {
             return None;
         }
-        let count = (length - self.done).min(self.cell_samples - self.filled);
-        let ends_cell = self.filled + count == self.cell_samples;
-        let span = Span { frames: self.done..self.done + count, offset: self.filled, ends_cell };
-        self.done += count;
-        self.filled += count;
-        if ends_cell {
-            self.cell_start += self.cell_samples;
-            self.filled = 0;
-        }
-        Some(span)
+        let cells = self.cells_in(self.left.len()).min(most_cells);
+        let (frames, next_cell) = match cells * self.cell_samples {
+            0 => (self.left.len(), 0),
+            whole => (whole - self.filled, whole),
+        };
+        Some(self.advance(frames, cells, next_cell))
     }
 
-    /// The samples of `row` in the span that was last given.
-    #[inline(always)]
-    pub fn passed(&self, row: usize, span: &Span) -> &[f32] {
-        let end = row * self.row_samples + self.cell_start + self.filled;
-        &self.samples[end - span.frames.len()..end]
+    /// Takes `frames` that end no cell, and drops the unfinished one, so that a cell starts after them.
+    pub fn take_and_count_afresh(&mut self, frames: usize) -> Stretch<'_> {
+        debug_assert!(self.cells_in(frames) == 0);
+        self.advance(frames, 0, self.filled + frames)
     }
 
-    /// The cell of `row` that the last span has ended.
+    /// `next_cell` is how far the current cell's start moves on.
     #[inline(always)]
-    pub fn cell(&self, row: usize) -> &[f32] {
-        self.cells(row, 1)
+    fn advance(&mut self, frames: usize, cells: usize, next_cell: usize) -> Stretch<'_> {
+        let stretch = Stretch {
+            frames: self.left.start..self.left.start + frames,
+            cells,
+            position: self.position - self.filled as u64,
+            offset: self.filled,
+            cell_samples: self.cell_samples,
+            samples: &self.samples[self.cell_start..],
+            row_samples: self.row_samples,
+        };
+        self.cell_start += next_cell;
+        self.filled = self.filled + frames - next_cell;
+        self.left.start += frames;
+        self.position += frames as u64;
+        stretch
+    }
+}
+
+/// A part of a piece that ends with a cell, or lies inside one.
+#[derive(Debug, Clone)]
+pub(crate) struct Stretch<'a> {
+    /// Its frames in the piece.
+    pub frames: Range<usize>,
+    /// How many cells it ends.
+    pub cells: usize,
+    /// Where its first cell starts in the input, counted from the last reset.
+    pub position: u64,
+    /// How many samples of that cell came before it.
+    pub offset: usize,
+    cell_samples: usize,
+    samples: &'a [f32],
+    row_samples: usize,
+}
+
+impl Stretch<'_> {
+    /// The cells of `row` that it ends, whole.
+    #[inline(always)]
+    pub fn whole_cells(&self, row: usize) -> &[f32] {
+        &self.samples[row * self.row_samples..][..self.cells * self.cell_samples]
     }
 
-    /// `count` cells from that one on.
+    /// One of those.
     #[inline(always)]
-    pub fn cells(&self, row: usize, count: usize) -> &[f32] {
-        &self.samples[row * self.row_samples + self.cell_start - self.cell_samples..]
-            [..count * self.cell_samples]
+    pub fn cell(&self, row: usize, cell: usize) -> &[f32] {
+        &self.whole_cells(row)[cell * self.cell_samples..][..self.cell_samples]
     }
 
-    /// How many whole cells come after that one, in a piece of `length` frames.
+    /// The samples of `row` in one of its spans.
     #[inline(always)]
-    pub fn cells_ahead(&self, length: usize) -> usize {
-        (length - self.done) / self.cell_samples
+    pub fn samples(&self, row: usize, span: &Span) -> &[f32] {
+        let start = self.offset + span.frames.start - self.frames.start;
+        &self.samples[row * self.row_samples + start..][..span.frames.len()]
     }
+
+    /// Its part of each cell.
+    #[inline(always)]
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        let (mut start, mut offset) = (self.frames.start, self.offset);
+        (0..self.cells.max((!self.frames.is_empty()).into())).map(move |cell| {
+            let end = self.frames.end.min(start + self.cell_samples - offset);
+            Span {
+                frames: std::mem::replace(&mut start, end)..end,
+                offset: std::mem::take(&mut offset),
+                ends: (cell < self.cells).then_some(cell),
+            }
+        })
+    }
+}
+
+/// The part of a stretch that lies in one cell.
+#[derive(Debug, Clone)]
+pub(crate) struct Span {
+    /// Its frames in the piece.
+    pub frames: Range<usize>,
+    /// How many samples of the cell came before it.
+    pub offset: usize,
+    /// Which of the stretch's cells it ends, if any.
+    pub ends: Option<usize>,
 }

@@ -27,11 +27,11 @@ mod simd;
 
 pub use demo::Demo;
 pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{ControlChange, Engine, Layout, Observer, ScopeFrame, SoundFrame};
+pub use engine::{Aligner, ControlChange, Engine, Layout, Observer, ScopeFrame, SoundFrame};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use parts::auditory::band_centres_hz;
 pub use settings::{
-    Channels, Choice, Group, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode, Parameter,
-    Settings, Side, Unit,
+    Channels, Choice, Effect, Group, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode,
+    Parameter, Settings, Side, Unit,
 };

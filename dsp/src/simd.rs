@@ -7,7 +7,7 @@ pub(crate) use fearless_simd::prelude::*;
 pub(crate) use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x4, i32x8};
 
 /// The values in a vector.
-pub(crate) const LANES: usize = 8;
+pub(crate) const VECTOR: usize = 8;
 
 /// What this processor has. The first call may wait for another thread, so the answer is kept.
 pub(crate) fn detect() -> Level {
@@ -36,12 +36,12 @@ pub(crate) use widest;
 /// The vector that starts at `start`.
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32], start: usize) -> f32x8<S> {
-    f32x8::from_slice(simd, &values[start..start + LANES])
+    f32x8::from_slice(simd, &values[start..start + VECTOR])
 }
 
 #[inline(always)]
 pub(crate) fn store<S: Simd>(vector: f32x8<S>, values: &mut [f32], start: usize) {
-    vector.store_slice(&mut values[start..start + LANES]);
+    vector.store_slice(&mut values[start..start + VECTOR]);
 }
 
 /// Clears the values that are no larger than `least`.
@@ -53,11 +53,11 @@ pub(crate) fn above<S: Simd>(values: f32x8<S>, least: f32) -> f32x8<S> {
 /// The largest magnitude among a few tame `samples`.
 #[inline(always)]
 pub(crate) fn short_peak<S: Simd>(simd: S, samples: &[f32]) -> f32 {
-    let Some(last) = samples.len().checked_sub(LANES) else { return crate::peak(samples) };
+    let Some(last) = samples.len().checked_sub(VECTOR) else { return crate::peak(samples) };
     // Magnitudes sort as their bits do, and integers are compared sooner.
     let mut most = i32x8::splat(simd, 0);
-    for vector in 0..samples.len().div_ceil(LANES) {
-        most = most.max(load(simd, samples, last.min(vector * LANES)).abs().bitcast::<i32x8<S>>());
+    for vector in 0..samples.len().div_ceil(VECTOR) {
+        most = most.max(load(simd, samples, last.min(vector * VECTOR)).abs().bitcast::<i32x8<S>>());
     }
     f32::from_bits(most.reduce_max() as u32)
 }

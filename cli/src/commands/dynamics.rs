@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{
-    Engine, Id, KeyInput, KeySource, Layout, Mode, Observer, SAMPLE_RATES, ScopeFrame, Settings,
+    Effect, Engine, Id, KeyInput, KeySource, Layout, Observer, SAMPLE_RATES, ScopeFrame, Settings,
 };
 use trundle_files::{
     AudioReader, Block, Curve, Preset, ReadOptions, is_standard_stream, printable,
@@ -48,22 +48,23 @@ pub struct Args {
     settings: SettingsArgs,
 }
 
-/// `own` is the command's mode and whether it is Unmask, or `None` to leave that to the preset and the
-/// flags.
-pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()> {
+/// `own` is the command's mode, or `None` to leave that to the preset and the flags.
+pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     let preset = args.preset.as_deref().map(find_preset).transpose()?;
     let mut settings = preset.map_or_else(Settings::default, |preset| preset.settings);
     let presets_mode = settings.mode_name();
-    if let Some((mode, is_unmask)) = own {
-        settings.mode = mode;
-        settings.switch_unmask(is_unmask);
+    if let Some(effect) = own {
+        settings.switch_to(effect);
     } else if args.settings.has(Id::Mode) && !args.settings.has(Id::Unmask) {
         settings.switch_unmask(false);
     }
+    let unflagged = settings;
     let settings = args.settings.over(settings);
-    if let Some((mode, is_unmask)) = own {
-        require!(settings.mode == mode, "--mode is for `trundle render`");
-        require!(settings.unmask == is_unmask, "--unmask is for `trundle render`");
+    if own.is_some() {
+        for id in [Id::Mode, Id::Unmask] {
+            let flag = id.parameter().id;
+            require!(settings.get(id) == unflagged.get(id), "--{flag} is for `trundle render`");
+        }
         let name = settings.mode_name();
         report.warn(args.preset.iter().filter(|_| name != presets_mode).map(|preset| {
             format!("{}: the preset is for {presets_mode}, and runs here as {name}; `trundle render` keeps its mode", printable(preset))
@@ -80,10 +81,7 @@ pub fn run(args: &Args, own: Option<(Mode, bool)>, report: &Report) -> Result<()
         }));
     }
     let key = args.sidechain.as_deref().filter(|_| needs_key);
-    require!(
-        !args.fade_ahead || (settings.mode == Mode::Duck && !settings.unmask),
-        "--fade-ahead is for Duck"
-    );
+    require!(!args.fade_ahead || settings.effect() == Effect::Duck, "--fade-ahead is for Duck");
     // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
     // the filters, since it is not linear.
     let heard_channels = if settings.key_source == KeySource::Louder { usize::MAX } else { 2 };

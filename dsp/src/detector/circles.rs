@@ -2,7 +2,7 @@
 //!
 //! A stack of contacts would branch differently in each band. So here each band's pen pivots instead:
 //! at every step it heads for whichever coming crest the circle would meet first. It keeps the wheel's
-//! rules for reach, sag and onsets, and fills the vector lanes.
+//! rules for reach, sag and onsets, and fills the vectors.
 
 use super::cursor::ONSET_DB;
 use super::wheel::{RADIUS_DB, RADIUS_PERIODS, REACH_PERIODS};
@@ -54,7 +54,7 @@ impl Circles {
         self.crests_db[self.newest] = crests_db;
         let (zero, lowest) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, f32::MIN));
         let mut levels_db = [0.0; BANDS];
-        for start in (0..BANDS).step_by(LANES) {
+        for start in (0..BANDS).step_by(VECTOR) {
             let period = load(simd, periods, start);
             let reach = (period * REACH_PERIODS as f32 + 1.0).ceil().min(STEPS as f32);
             let radius = period * RADIUS_PERIODS as f32;

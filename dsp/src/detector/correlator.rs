@@ -4,7 +4,7 @@ use crate::geometry::summit;
 use crate::simd::*;
 
 /// Lags come in groups of two vectors.
-const GROUP: usize = 2 * LANES;
+const GROUP: usize = 2 * VECTOR;
 /// The longest period at the finest grid fits in these.
 const MOST_LAGS: usize = u128::BITS as usize;
 const SPARE_HOPS: usize = 12;
@@ -51,7 +51,7 @@ impl Correlator {
             newest: SPARE_HOPS * hop,
             norms: vec![0.0; SPARE_HOPS * hop + lags],
             products: vec![0.0; lags],
-            correlation: vec![0.0; lags + LANES],
+            correlation: vec![0.0; lags + VECTOR],
             fade: (0..=hop).map(|age| (-(age as f32) / memory_samples).exp()).collect(),
             energy: 0.0,
             repeats: Vec::with_capacity(lags),
@@ -78,8 +78,8 @@ impl Correlator {
         let (history, norms) =
             (&mut self.history[self.newest..][..HOP], &mut self.norms[self.newest..][..HOP]);
         let mut weighted = [0.0; HOP];
-        for start in (0..HOP).step_by(LANES) {
-            let newest = above(load(simd, samples, HOP - LANES - start).reverse(), 1e-7);
+        for start in (0..HOP).step_by(VECTOR) {
+            let newest = above(load(simd, samples, HOP - VECTOR - start).reverse(), 1e-7);
             store(newest, history, start);
             store(newest * load(simd, &self.fade, start), &mut weighted, start);
         }
@@ -100,7 +100,7 @@ impl Correlator {
 
         // Six sums at once fill the registers.
         let mut start = 0;
-        while start + 6 * LANES <= lags {
+        while start + 6 * VECTOR <= lags {
             start = self.add_products::<S, 6, HOP>(simd, start, &weighted);
         }
         while start < lags {
@@ -116,21 +116,21 @@ impl Correlator {
         start: usize,
         weighted: &[f32; HOP],
     ) -> usize {
-        let products = &mut self.products[start..][..VECTORS * LANES];
-        let past = &self.history[self.newest + start..][..HOP + VECTORS * LANES];
+        let products = &mut self.products[start..][..VECTORS * VECTOR];
+        let past = &self.history[self.newest + start..][..HOP + VECTORS * VECTOR];
         let mut sums = [f32x8::splat(simd, self.fade[HOP]); VECTORS];
         for (index, sum) in sums.iter_mut().enumerate() {
-            *sum *= load(simd, products, index * LANES);
+            *sum *= load(simd, products, index * VECTOR);
         }
         for (age, &weighted) in weighted.iter().enumerate() {
             for (index, sum) in sums.iter_mut().enumerate() {
-                *sum += load(simd, past, age + index * LANES) * weighted;
+                *sum += load(simd, past, age + index * VECTOR) * weighted;
             }
         }
         for (index, &sum) in sums.iter().enumerate() {
-            store(above(sum, NEGLIGIBLE), products, index * LANES);
+            store(above(sum, NEGLIGIBLE), products, index * VECTOR);
         }
-        start + VECTORS * LANES
+        start + VECTORS * VECTOR
     }
 
     /// Root mean square of the remembered input.
@@ -154,16 +154,16 @@ impl Correlator {
         for start in (0..self.products.len()).step_by(GROUP).rev() {
             let around = &self.correlation[start..][..GROUP + 2];
             let (mut new_peaks, mut new_crossings) = (0, 0);
-            for lane in [0, LANES] {
+            for place in [0, VECTOR] {
                 let (left, middle, right) = (
-                    load(simd, around, lane),
-                    load(simd, around, lane + 1),
-                    load(simd, around, lane + 2),
+                    load(simd, around, place),
+                    load(simd, around, place + 1),
+                    load(simd, around, place + 2),
                 );
                 new_peaks |= (middle.simd_ge(left.max(FAINTEST)) & middle.simd_gt(right))
                     .to_bitmask()
-                    << lane;
-                new_crossings |= left.simd_le(0.0).to_bitmask() << lane;
+                    << place;
+                new_crossings |= left.simd_le(0.0).to_bitmask() << place;
             }
             peaks = peaks << GROUP | u128::from(new_peaks);
             crossings = crossings << GROUP | u128::from(new_crossings);

@@ -1,11 +1,11 @@
 //! The streaming detector. Each cell of the key passes through these in turn:
-//! `pulse` -> `frontier` (with `bands` -> `correlator` -> `period` -> `wheel`) -> `cursor`.
+//! `pulse` -> `frontier` (with `decimator` -> `correlator` -> `period` -> `wheel`) -> `cursor`.
 
-mod bands;
 mod circles;
 mod contact;
 mod correlator;
 mod cursor;
+mod decimator;
 mod frontier;
 mod grid;
 mod period;
@@ -14,9 +14,9 @@ mod stream;
 mod tracker;
 mod wheel;
 
-pub(crate) use bands::Gist;
 pub(crate) use circles::{Circles, QUIETEST_DB, Sight};
 pub use contact::{Contact, RestingCircle};
+pub(crate) use decimator::Gist;
 pub(crate) use grid::Grid;
 pub(crate) use period::PeriodEstimator;
 pub use stream::Detector;

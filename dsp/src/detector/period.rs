@@ -3,8 +3,8 @@
 //! A circle that is too large only bridges the quickest dips; one that is too small falls between
 //! the peaks of a note, and ripples. So a short period needs good evidence and a long one little.
 
-use super::bands::{Bands, Gist, HOP_CELLS, HOP_STRIDES};
 use super::correlator::{Correlator, Repeat};
+use super::decimator::{Decimator, Gist, HOP_CELLS, HOP_STRIDES};
 use super::grid::{Grid, STRIDES_PER_CELL};
 use crate::simd::Simd;
 
@@ -55,7 +55,7 @@ const NEW_SOUND_RATIO: f32 = 30.0;
 #[derive(Debug)]
 pub(crate) struct PeriodEstimator {
     grid: Grid,
-    bands: Bands,
+    decimator: Decimator,
     upper: Correlator,
     lower: Correlator,
     period_cells: f32,
@@ -66,7 +66,7 @@ impl PeriodEstimator {
         let strides = |ms: f32| grid.cells(ms) * STRIDES_PER_CELL as f32;
         Self {
             grid,
-            bands: Bands::new(grid),
+            decimator: Decimator::new(grid),
             upper: Correlator::new(
                 HOP_STRIDES,
                 strides(UPPER_LONGEST_MS),
@@ -78,7 +78,7 @@ impl PeriodEstimator {
     }
 
     pub fn reset(&mut self) {
-        self.bands = Bands::new(self.grid);
+        self.decimator = Decimator::new(self.grid);
         self.upper.reset();
         self.lower.reset();
         self.period_cells = self.grid.cells(UNPITCHED_MS);
@@ -92,9 +92,9 @@ impl PeriodEstimator {
     /// before: an onset starts a hop, and a new sound forgets the period.
     #[inline(always)]
     pub fn notice_onset(&mut self, peak: f32) {
-        if self.bands.is_over(peak, ONSET_RATIO) {
-            self.bands.begin_hop();
-            if self.bands.is_over(peak, NEW_SOUND_RATIO) {
+        if self.decimator.is_over(peak, ONSET_RATIO) {
+            self.decimator.begin_hop();
+            if self.decimator.is_over(peak, NEW_SOUND_RATIO) {
                 self.period_cells = self.grid.cells(UNPITCHED_MS);
             }
         }
@@ -103,7 +103,7 @@ impl PeriodEstimator {
     /// Takes one cell. Returns whether the estimate was renewed.
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, simd: S, cell: Gist) -> bool {
-        let Some(hop) = self.bands.push(cell) else { return false };
+        let Some(hop) = self.decimator.push(cell) else { return false };
         self.upper.push(simd, &hop.upper);
         self.lower.push(simd, &hop.lower);
         if !hop.is_pause {

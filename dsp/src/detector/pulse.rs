@@ -64,11 +64,11 @@ fn highest<S: Simd>(simd: S, cell: &[f32], side: Side) -> usize {
         Side::Lower => (i32::MIN, !INDEX_MASK),
     };
     let mut best = INDEX_MASK;
-    if let Some(last) = cell.len().checked_sub(LANES) {
+    if let Some(last) = cell.len().checked_sub(VECTOR) {
         let (places, mut ranks) =
-            (i32x8::from_fn(simd, |lane| INDEX_MASK - lane as i32), i32x8::splat(simd, best));
-        for vector in 0..cell.len().div_ceil(LANES) {
-            let start = last.min(vector * LANES);
+            (i32x8::from_fn(simd, |place| INDEX_MASK - place as i32), i32x8::splat(simd, best));
+        for vector in 0..cell.len().div_ceil(VECTOR) {
+            let start = last.min(vector * VECTOR);
             ranks = ranks.max(
                 (load(simd, cell, start).bitcast::<i32x8<S>>() ^ flipped) & kept
                     | (places - start as i32),

@@ -116,15 +116,16 @@ impl Detector {
         envelope: &mut [f32],
         on_contact: &mut OnContact,
     ) {
-        for row in self.clock.rows_mut(input.len()) {
+        self.clock.start_piece(input.len());
+        for row in self.clock.rows_mut() {
             for ((kept, rectified), &sample) in row.iter_mut().zip(envelope.iter_mut()).zip(input) {
                 *kept = tame(sample);
                 *rectified = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
             }
         }
         self.delay.exchange(envelope);
-        while let Some(span) = self.clock.next(input.len()) {
-            let output = &mut envelope[span.frames];
+        while let Some(stretch) = self.clock.take(1) {
+            let output = &mut envelope[stretch.frames.clone()];
             if self.latency_samples == 0 {
                 for rectified in output.iter_mut() {
                     self.highest = greater(*rectified, self.highest);
@@ -132,15 +133,21 @@ impl Detector {
                 }
             }
             let slope = (self.line.1 - self.line.0) / self.cell_samples as f32;
-            for (level, index) in output.iter_mut().zip(span.offset as i32..) {
+            for (level, index) in output.iter_mut().zip(stretch.offset as i32..) {
                 *level = greater(*level, self.line.0 + slope * index as f32);
             }
-            if span.ends_cell {
+            if stretch.cells > 0 {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                self.tracker.run(simd, self.clock.cell(0), Side::Both, on_contact, |_, tracked| {
-                    let level = amplitude(tracked.level_db);
-                    self.line = (greater(self.line.1, self.highest.min(level)), level);
-                });
+                self.tracker.run(
+                    simd,
+                    stretch.whole_cells(0),
+                    Side::Both,
+                    on_contact,
+                    |_, tracked| {
+                        let level = amplitude(tracked.level_db);
+                        self.line = (greater(self.line.1, self.highest.min(level)), level);
+                    },
+                );
                 self.highest = 0.0;
             }
         }

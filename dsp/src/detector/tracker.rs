@@ -1,8 +1,8 @@
 //! The detector at cell rate: cells in, a level for each out.
 
-use super::bands::Gist;
 use super::contact::Contact;
 use super::cursor::Cursor;
+use super::decimator::Gist;
 use super::frontier::Frontier;
 use super::grid::Grid;
 use super::period::{LONGEST_MS, PeriodEstimator};

@@ -1,9 +1,10 @@
 //! What settings do to steady sound, for displays.
 
-use super::gain::{duck_reduction_db, levelling_gain_db, unmask_opening};
+use super::gain::{duck_reduction_db, levelling_gain_db};
+use super::unmask::opening;
 use crate::level::{db_to_gain, gain_to_db};
 use crate::settings::band_edges;
-use crate::{Mode, Settings};
+use crate::{Effect, Settings};
 
 impl Settings {
     /// The gain that a steady key and main settle at, before the mix. In Unmask it is the deepest
@@ -13,13 +14,13 @@ impl Settings {
         let levelled = |wanted_db: f32| {
             levelling_gain_db(wanted_db, main_db, self.amount_percent / 100.0, self.max_boost_db)
         };
-        match self.mode {
-            _ if self.unmask => -self.range_db * unmask_opening(over_db),
-            Mode::Duck => {
+        match self.effect() {
+            Effect::Unmask => -self.range_db * opening(over_db),
+            Effect::Duck => {
                 -duck_reduction_db(over_db, self.knee_db, 1.0 - 1.0 / self.ratio, self.range_db)
             }
-            Mode::Follow => levelled(key_db),
-            Mode::Flatten => levelled(self.target_db),
+            Effect::Follow => levelled(key_db),
+            Effect::Flatten => levelled(self.target_db),
         }
     }
 

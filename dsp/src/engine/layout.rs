@@ -2,7 +2,7 @@
 
 use super::FRONT;
 use crate::detector::Grid;
-use crate::{Error, Listen, Mode, Settings};
+use crate::{Effect, Error, Listen, Settings};
 
 /// The most samples, over all channels, that fading ahead may hold back: 256 MB.
 const MOST_HELD_SAMPLES: usize = 1 << 26;
@@ -33,8 +33,7 @@ impl Layout {
 
     /// How many cells longer than the lookahead the main is delayed.
     pub(super) fn ahead_cells(self, grid: Grid, settings: &Settings) -> Result<usize, Error> {
-        let is_ducked = settings.mode == Mode::Duck
-            && !settings.unmask
+        let is_ducked = settings.effect() == Effect::Duck
             && matches!(settings.listen, Listen::Processed | Listen::Delta);
         let beyond_ms = settings.attack_ms - settings.lookahead.ms();
         if !self.fades_ahead || !is_ducked || beyond_ms <= 0.0 {

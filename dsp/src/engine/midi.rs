@@ -1,7 +1,10 @@
 //! The envelope as a MIDI controller.
 
+use super::gain::Readings;
 use crate::Settings;
+use crate::clock::Stretch;
 use crate::detector::Grid;
+use crate::level::{SILENCE_DB, greater};
 
 /// The envelope's range from this level up to 0 dB is spread over the controller's.
 const BOTTOM_DB: f32 = -60.0;
@@ -28,10 +31,12 @@ pub struct ControlChange {
 
 #[derive(Debug)]
 pub(super) struct MidiOutput {
-    pub is_on: bool,
+    is_on: bool,
     interval_cells: u32,
     cells_to_wait: u32,
     last: Option<ControlChange>,
+    /// The loudest channel's envelope at the end of the current cell, and of the one before.
+    level_db: f32,
     previous_db: f32,
 }
 
@@ -42,6 +47,7 @@ impl MidiOutput {
             interval_cells: grid.cells(INTERVAL_MS).ceil() as u32,
             cells_to_wait: 0,
             last: None,
+            level_db: SILENCE_DB as f32,
             previous_db: 0.0,
         }
     }
@@ -52,9 +58,36 @@ impl MidiOutput {
         self.last = self.last.filter(|_| self.is_on);
     }
 
-    /// Takes the level of one cell, while it is on. Returns a message if the value has changed and one is allowed.
+    /// Gives `send` each message that is due in `stretch`, with its frame in the piece.
     #[inline(always)]
-    pub fn step(&mut self, level_db: f32, settings: &Settings) -> Option<ControlChange> {
+    pub fn send(
+        &mut self,
+        stretch: &Stretch,
+        readings: &[Readings],
+        settings: &Settings,
+        mut send: impl FnMut(usize, ControlChange),
+    ) {
+        let loudest_db = |cell: usize| {
+            readings.iter().map(|lane| lane.envelope_db[cell]).fold(SILENCE_DB as f32, greater)
+        };
+        if !self.is_on {
+            self.level_db = stretch.cells.checked_sub(1).map_or(self.level_db, loudest_db);
+            return;
+        }
+        for span in stretch.spans() {
+            if span.offset == 0
+                && let Some(message) = self.step(settings)
+            {
+                send(span.frames.start, message);
+            }
+            self.level_db = span.ends.map_or(self.level_db, loudest_db);
+        }
+    }
+
+    /// Starts a cell. Returns a message if the value has changed and one is allowed.
+    #[inline(always)]
+    fn step(&mut self, settings: &Settings) -> Option<ControlChange> {
+        let level_db = self.level_db;
         self.cells_to_wait = self.cells_to_wait.saturating_sub(1);
         let is_mid_onset = level_db - std::mem::replace(&mut self.previous_db, level_db) > STEEP_DB;
         let share = (1.0 - level_db / BOTTOM_DB).clamp(0.0, 1.0);

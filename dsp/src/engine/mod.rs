@@ -1,9 +1,9 @@
 //! The whole signal path, a folder for each stage.
 //!
 //! ```text
-//! sidechain -> key: input, filters, detectors -> gain: laws, link -+-> midi, scope
-//!                                                                  v
-//! main ----------------------------------> apply: delay, shelf, output
+//! sidechain -> key: source, filters, detectors -> gain: laws, link -+-> midi, scope
+//!                                                                   v
+//! main ---------> delay ---------> unmask: bells ---------> apply: shelf, output
 //! ```
 //!
 //! The [`Clock`](crate::clock::Clock) takes audio from block rate to cell rate, at which the
@@ -12,16 +12,24 @@
 mod apply;
 mod curves;
 mod gain;
+mod handover;
 mod key;
 mod layout;
+mod link;
 mod midi;
 mod observer;
+mod part;
 mod path;
+mod render;
+mod timing;
+mod unmask;
 
 pub use layout::Layout;
 pub use midi::ControlChange;
 pub use observer::{Observer, ScopeFrame, SoundFrame};
 pub use path::Engine;
+pub use render::Aligner;
+use timing::Timing;
 
 /// One channel of one piece.
 type Row = [f32; crate::clock::PIECE];

@@ -1,9 +1,9 @@
 //! What leaves the engine besides audio.
 
+use super::FRONT;
 use super::apply::Lines;
-use super::key::louder;
+use super::key::{Inputs, louder};
 use super::midi::ControlChange;
-use super::{FRONT, Row};
 use crate::Contact;
 use crate::clock::PIECE;
 use crate::level::{db_to_gain, greater, lesser, peak};
@@ -81,16 +81,17 @@ impl<'a> Watch<'a> {
     pub fn show(
         &mut self,
         position: i64,
-        [key, main]: [&[Row]; 2],
+        inputs: &Inputs,
+        lines: &Lines,
+        cuts_db: &[f32],
         output: &[&mut [f32]],
-        (lines, cuts_db): (&Lines, &[f32]),
         length: usize,
     ) {
         let deepest = db_to_gain(-peak(cuts_db));
         let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
         let mut sound = [SoundFrame::default(); PIECE];
         for (channel, ((key, main), output)) in
-            key.iter().zip(main).zip(output.iter().cycle()).enumerate()
+            inputs.key().iter().zip(inputs.main()).zip(output.iter().cycle()).enumerate()
         {
             let share = if channel < FRONT { 0.5 } else { 0.0 };
             for (frame, envelope) in frames[..length].iter_mut().zip(lines.envelope(channel, key)) {

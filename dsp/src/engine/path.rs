@@ -1,18 +1,19 @@
 //! Wires the stages together.
 
-use super::apply::{Bank, Lines, OutputStage, PartOfMain};
-use super::gain::{Control, Timing, Unmask};
-use super::key::{KeyInputs, Pause, Rows};
+use std::ops::Range;
+
+use super::apply::{Lines, OutputStage};
+use super::gain::Control;
+use super::key::{Inputs, Needs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
-use super::{FRONT, Layout, Row};
-use crate::clock::{Clock, Span};
+use super::unmask::Unmask;
+use super::{Layout, Timing};
+use crate::clock::Clock;
 use crate::detector::Grid;
-use crate::level::tame;
-use crate::parts::auditory::Tuning;
-use crate::parts::{Delay, GLIDE_MS};
+use crate::parts::GLIDE_MS;
 use crate::simd::{Level, Simd, detect, widest};
-use crate::{Channels, Contact, Error, Lookahead, Mode, Settings, Side};
+use crate::{Channels, Error, Settings};
 
 /// Ducks, unmasks, follows or flattens a main of any number of channels.
 ///
@@ -36,30 +37,18 @@ use crate::{Channels, Contact, Error, Lookahead, Mode, Settings, Side};
 #[derive(Debug)]
 pub struct Engine {
     vectors: Level,
-    grid: Grid,
+    timing: Timing,
     layout: Layout,
     settings: Settings,
     /// As many as the last block had.
     channels: usize,
-    lookahead_samples: usize,
-    /// What fading ahead adds to the latency.
-    ahead_samples: usize,
-    /// One piece of the main and of the key, by channel. The delays act on them in place.
-    main: Vec<Row>,
-    key: Vec<Row>,
-    inputs: KeyInputs,
-    /// Picks the part of the main whose level is measured.
-    measured: PartOfMain,
-    rows: Rows,
+    inputs: Inputs,
     clock: Clock,
     pause: Pause,
     control: Control,
-    lines: Lines,
     unmask: Unmask,
-    bank: Bank,
+    lines: Lines,
     midi: MidiOutput,
-    main_delays: Vec<Delay>,
-    key_delays: Vec<Delay>,
     output: OutputStage,
 }
 
@@ -75,38 +64,25 @@ impl Engine {
         layout: Layout,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let (grid, layout) = (Grid::new(sample_rate)?, layout.valid()?);
-        let (channels, rows) = (layout.channels, Rows { channels: layout.channels });
-        let ahead_cells = layout.ahead_cells(grid, &settings.valid())?;
-        let ahead_samples = ahead_cells * grid.cell_samples;
-        let delays = |more: usize| {
-            (0..channels).map(|_| Delay::new(grid.latency(Lookahead::LONGEST) + more)).collect()
-        };
-        let (timing, tuning) =
-            (Timing { grid, lookahead_cells: 0, ahead_cells }, Tuning::new(sample_rate));
+        let grid = Grid::new(sample_rate)?;
+        let layout = layout.valid()?;
+        let settings = settings.valid();
+        let timing = Timing::new(grid, 0, layout.ahead_cells(grid, &settings)?);
+        let rows = Rows { channels: layout.channels };
         let mut engine = Self {
             vectors: detect(),
-            grid,
+            timing,
             layout,
-            settings: settings.valid(),
-            channels,
-            lookahead_samples: 0,
-            ahead_samples,
-            main: vec![[0.0; _]; channels],
-            key: vec![[0.0; _]; channels],
-            inputs: KeyInputs::new(sample_rate, layout),
-            measured: PartOfMain::new(channels),
-            rows,
+            settings,
+            channels: layout.channels,
+            inputs: Inputs::new(timing, layout),
             clock: Clock::new(grid, 2 * rows.lanes()),
             pause: Pause::new(grid),
             control: Control::new(timing, rows),
-            unmask: Unmask::new(timing, tuning, rows, layout.key_channels),
-            bank: Bank::new(tuning, grid.cell_samples, channels),
+            unmask: Unmask::new(timing, layout),
             lines: Lines::new(grid.cell_samples, rows),
             midi: MidiOutput::new(grid),
-            main_delays: delays(ahead_samples),
-            key_delays: delays(0),
-            output: OutputStage::new(sample_rate, channels),
+            output: OutputStage::new(sample_rate, layout.channels),
         };
         engine.reset();
         Ok(engine)
@@ -114,7 +90,7 @@ impl Engine {
 
     /// How late the output comes: the lookahead at the last reset, and any fade ahead, in samples.
     pub fn latency_samples(&self) -> usize {
-        self.lookahead_samples + self.ahead_samples
+        self.timing.latency_samples()
     }
 
     /// Changes the settings, smoothly unless no audio has passed since the last reset. A new
@@ -126,62 +102,45 @@ impl Engine {
 
     /// Forgets all audio, and takes up the lookahead that was last set.
     pub fn reset(&mut self) {
-        self.lookahead_samples = self.grid.latency(self.settings.lookahead);
+        let Timing { grid, ahead_cells, .. } = self.timing;
+        self.timing = Timing::new(grid, grid.latency(self.settings.lookahead), ahead_cells);
+        self.inputs.reset(self.timing);
         self.clock.reset();
-        self.pause = Pause::new(self.grid);
-        self.control.reset(self.lookahead_samples);
+        self.pause = Pause::new(grid);
+        self.control.reset(self.timing);
+        self.unmask.reset(self.timing);
         self.lines.reset();
-        self.unmask.stop();
-        self.midi = MidiOutput::new(self.grid);
-        let latency_samples = self.latency_samples();
-        self.main_delays.iter_mut().for_each(|delay| delay.reset(latency_samples));
-        self.key_delays.iter_mut().for_each(|delay| delay.reset(self.lookahead_samples));
+        self.midi = MidiOutput::new(grid);
         self.aim();
     }
 
     fn aim(&mut self) {
         let mut settings = self.settings;
-        if settings.unmask {
-            settings.mode = Mode::Duck;
-            settings.key_frontier = Side::Both;
-        }
         if self.channels == 1 {
             settings.channels = Channels::Stereo;
             settings.link_percent = 100.0;
         }
-        let steps = if self.clock.position() == 0 { 0 } else { self.grid.samples(GLIDE_MS) as u32 };
-        // Rows that have not been kept up may be needed from now on.
-        for lane in 0..self.rows.lanes() {
-            let is_stale = lane != Rows::LINKED && !self.needs_own();
-            if is_stale {
-                self.clock.clear(self.rows.key(lane));
-            }
-            if is_stale || !self.needs_main() {
-                self.clock.clear(self.rows.main(lane));
-            }
-        }
+        let at_once = self.clock.position() == 0;
+        let steps = if at_once { 0 } else { self.timing.grid.samples(GLIDE_MS) as u32 };
+        let needs = self.needs(false);
+        self.inputs.clear_unneeded(&mut self.clock, needs);
         self.inputs.aim(&settings, steps);
-        self.measured.aim(settings.channels, steps);
-        self.control.aim(&settings, steps == 0);
-        if settings.unmask && !self.unmask.is_running() {
-            self.bank.reset();
-        }
-        self.unmask.aim(&settings, self.control.timing(), steps == 0);
-        self.lines.side = self.control.side();
-        let part_wait = if self.control.needs_main() { self.lookahead_samples } else { 0 };
+        self.control.aim(&settings, at_once);
+        self.unmask.aim(&settings, at_once);
+        self.lines.half = settings.followed_half();
+        let part_wait = if self.control.needs_main() { self.timing.lookahead_samples } else { 0 };
         self.output.aim(&settings, steps, part_wait);
         self.midi.aim(&settings);
     }
 
     #[inline(always)]
-    fn needs_main(&self) -> bool {
-        self.control.needs_main() || self.unmask.is_running()
-    }
-
-    /// Whether each channel has a lane of its own.
-    #[inline(always)]
-    fn needs_own(&self) -> bool {
-        self.control.needs_own() || self.unmask.needs_own()
+    fn needs(&self, is_watched: bool) -> Needs {
+        Needs {
+            main: self.control.needs_main() || self.unmask.is_running(),
+            own_lanes: self.control.needs_own() || self.unmask.needs_own(),
+            channels: self.unmask.is_running(),
+            envelope: is_watched || self.output.needs_key(),
+        }
     }
 
     /// Processes `main` in place, as far as the [`Layout`] has channels for it. `sidechain` need not
@@ -198,181 +157,90 @@ impl Engine {
         observer: &mut dyn Observer,
     ) {
         let channels = main.len().min(self.layout.channels);
-        let (main, sidechain) =
-            (&mut main[..channels], &sidechain[..sidechain.len().min(self.layout.key_channels)]);
-        let Some(frames) = main.iter().map(|channel| channel.len()).min() else { return };
+        let main = &mut main[..channels];
+        let sidechain = &sidechain[..sidechain.len().min(self.layout.key_channels)];
+        let Some(length) = main.iter().map(|channel| channel.len()).min() else { return };
         if std::mem::replace(&mut self.channels, channels) != channels {
             self.aim();
         }
         let mut watch = Watch::new(observer);
         widest!(self.vectors, simd => {
-            while watch.start < frames {
+            while watch.start < length {
                 let longest = self.output.longest_piece().min(self.inputs.longest_piece());
-                let length = longest.min(frames - watch.start);
-                self.process_piece(simd, main, sidechain, length, &mut watch);
-                self.output.pass(length);
-                watch.start += length;
+                let frames = watch.start..length.min(watch.start + longest);
+                self.process_piece(simd, main, sidechain, frames.clone(), &mut watch);
+                watch.start = frames.end;
             }
         });
     }
 
+    /// Listens to a piece, decides and draws its gain stretch by stretch, and applies that.
     #[inline(always)]
     fn process_piece<S: Simd>(
         &mut self,
         simd: S,
         block: &mut [&mut [f32]],
         sidechain: &[&[f32]],
-        length: usize,
+        frames: Range<usize>,
         watch: &mut Watch,
     ) {
-        let (width, position) = (self.channels.max(FRONT), self.clock.position());
-        for (row, channel) in self.main[..width].iter_mut().zip(block.iter().cycle()) {
-            row.iter_mut()
-                .zip(&channel[watch.start..][..length])
-                .for_each(|(kept, &sample)| *kept = tame(sample));
-        }
-        let needs_envelope = watch.wants_scope || self.output.needs_key();
-        self.listen(simd, sidechain, watch.start, length, needs_envelope);
-        for (row, delay) in self.main[..width].iter_mut().zip(&mut self.main_delays) {
-            delay.exchange(&mut row[..length]);
-        }
+        let needs = self.needs(watch.wants_scope);
+        self.inputs.listen(simd, (block, sidechain), frames.clone(), needs, &mut self.clock);
 
-        let is_unmasking = self.unmask.is_running();
-        if is_unmasking {
-            self.output.part.pick(&self.main[..width], length);
-            self.bank.changes[..width].iter_mut().for_each(|row| row[..length].fill(0.0));
-        }
-        self.lines.start_piece(!self.control.needs_own());
-        self.run_cells(simd, length, needs_envelope, watch);
-        let (gains, frames) =
-            ((&self.lines, is_unmasking.then_some(&self.bank)), watch.start..watch.start + length);
-        self.output.process(simd, &self.main[..width], &self.key, gains, block, frames);
+        self.start_drawing(needs, frames.len());
+        while self.take_stretch(simd, watch) {}
+
+        let cuts = needs.channels.then(|| self.unmask.changes());
+        self.output.process(simd, &self.inputs, &self.lines, cuts, block, frames.clone());
+        self.output.pass(frames.len());
         if watch.wants_scope {
-            let cuts_db = if self.unmask.is_running() { &self.unmask.cuts_db } else { &[0.0; _] };
-            let position = position as i64 - self.lookahead_samples as i64;
-            watch.show(
-                position,
-                [&self.key[..width], &self.main[..width]],
-                block,
-                (&self.lines, cuts_db),
-                length,
+            let behind = frames.len() + self.timing.lookahead_samples;
+            let position = self.clock.position() as i64 - behind as i64;
+            let cuts_db = self.unmask.cuts_db();
+            watch.show(position, &self.inputs, &self.lines, cuts_db, block, frames.len());
+        }
+    }
+
+    #[inline(always)]
+    fn start_drawing(&mut self, needs: Needs, length: usize) {
+        let is_braked = self.control.needs_main() && self.timing.lookahead_samples == 0;
+        self.lines.start_piece(Needs { own_lanes: self.control.needs_own(), ..needs }, is_braked);
+        if self.unmask.is_running() {
+            let part = self.output.part.pick(self.inputs.main(), length);
+            self.unmask.start_piece(part.len(), length);
+        }
+    }
+
+    /// Returns whether there was one left in the piece.
+    #[inline(always)]
+    fn take_stretch<S: Simd>(&mut self, simd: S, watch: &mut Watch) -> bool {
+        let rows = Rows { channels: self.layout.channels };
+        let linked_rows = [rows.key(Rows::LINKED), rows.main(Rows::LINKED)];
+        let heard_rows = &linked_rows[..if self.needs(false).main { 2 } else { 1 }];
+        let most_cells = self.control.most_cells().min(self.unmask.most_cells());
+        let Some((stretch, ends_pause)) = self.pause.take(&mut self.clock, heard_rows, most_cells)
+        else {
+            return false;
+        };
+
+        let mut report = |contact| watch.observer.contact(contact);
+        self.control.decide(simd, &stretch, watch.wants_scope.then_some(&mut report as _));
+        self.lines.draw(simd, &stretch, self.control.readings());
+        self.midi.send(&stretch, self.control.readings(), &self.settings, |frame, message| {
+            watch.observer.control_change(watch.start + frame, message);
+        });
+        if self.unmask.is_running() {
+            let part = self.output.part.rows_mut(self.inputs.main().len());
+            simd.vectorize(
+                #[inline(always)]
+                || self.unmask.cut(simd, &stretch, &self.inputs, part),
             );
         }
-    }
 
-    /// Gives the clock a piece of what the lanes hear. If it `needs_key`, that is left in line with
-    /// the output.
-    #[inline(always)]
-    fn listen<S: Simd>(
-        &mut self,
-        simd: S,
-        sidechain: &[&[f32]],
-        start: usize,
-        length: usize,
-        needs_key: bool,
-    ) {
-        let (needs_main, needs_own) = (self.needs_main(), self.needs_own());
-        let main = &self.main[..self.channels.max(FRONT)];
-        let key = self.inputs.process(simd, sidechain, start, main, length);
-        let is_as_wide = key.len() == main.len();
-        {
-            let mut lanes = self.clock.rows_mut(length);
-            self.rows.fill(key, main.len(), needs_own || !is_as_wide, &mut lanes);
-            if !needs_main {
-                self.measured.skip(length);
-            } else if self.measured.is_whole() && !self.unmask.is_running() {
-                self.rows.fill(main, main.len(), needs_own, &mut lanes);
-            } else {
-                self.rows.fill(self.measured.pick(main, length), main.len(), needs_own, &mut lanes);
-            }
+        if ends_pause {
+            self.control.restart_detectors();
+            self.unmask.restart_detectors();
         }
-        let folded = self.clock.rows_mut(length).skip(self.rows.key(1)).take(main.len());
-        for (channel, (folded, delay)) in folded.zip(&mut self.key_delays).enumerate() {
-            let heard = if is_as_wide { &key[channel][..length] } else { folded };
-            if needs_key {
-                self.key[channel][..length].copy_from_slice(heard);
-                delay.exchange(&mut self.key[channel][..length]);
-            } else {
-                delay.push(heard);
-            }
-        }
-    }
-
-    /// Draws the piece's gain, and its envelope if anything reads it.
-    #[inline(always)]
-    fn run_cells<S: Simd>(
-        &mut self,
-        simd: S,
-        length: usize,
-        needs_envelope: bool,
-        watch: &mut Watch,
-    ) {
-        let linked_rows = [self.rows.key(Rows::LINKED), self.rows.main(Rows::LINKED)];
-        // The cells of the last batch whose readings are still to be drawn.
-        let mut batch = 0..0;
-        loop {
-            let heard_rows = &linked_rows[..if self.needs_main() { 2 } else { 1 }];
-            let span = match self.pause.ends_after(&self.clock, heard_rows, length) {
-                Some(silent) => {
-                    self.control.restart_detectors();
-                    self.unmask.restart_detectors();
-                    self.clock.count_afresh(silent)
-                }
-                None => match self.clock.next(length) {
-                    Some(span) => span,
-                    None => return,
-                },
-            };
-            if self.midi.is_on
-                && span.offset == 0
-                && !span.frames.is_empty()
-                && let Some(message) = self.midi.step(self.lines.envelope_db(), &self.settings)
-            {
-                watch.observer.control_change(watch.start + span.frames.start, message);
-            }
-            self.lines.draw(
-                simd,
-                &span,
-                &self.clock,
-                needs_envelope,
-                self.control.needs_main() && self.lookahead_samples == 0,
-            );
-            if self.unmask.is_running() {
-                simd.vectorize(
-                    #[inline(always)]
-                    || self.run_unmask(simd, &span),
-                );
-            }
-            if span.ends_cell {
-                self.pause.step(&self.clock, heard_rows);
-                if batch.is_empty() {
-                    let origin = self.clock.origin();
-                    let mut report = |contact: Contact| {
-                        watch
-                            .observer
-                            .contact(Contact { position: origin + contact.position, ..contact })
-                    };
-                    let on_contact = watch.wants_scope.then_some(&mut report as _);
-                    let ahead = self.pause.cells_clear(&self.clock, heard_rows, length);
-                    batch = 0..self.control.run(simd, &self.clock, ahead, on_contact);
-                }
-                self.lines.extend(
-                    self.control.readings(),
-                    batch.start,
-                    self.lookahead_samples == 0,
-                );
-                batch.start += 1;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn run_unmask<S: Simd>(&mut self, simd: S, span: &Span) {
-        let width = self.channels.max(FRONT);
-        self.unmask.hear(simd, self.inputs.rows(), self.measured.rows(width), span.frames.clone());
-        self.bank.process(simd, self.output.part.rows(width), span);
-        if span.ends_cell {
-            self.bank.extend(simd, self.unmask.step(simd, &self.clock));
-        }
+        true
     }
 }

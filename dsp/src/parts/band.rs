@@ -8,7 +8,7 @@ use crate::settings::band_edges;
 use crate::simd::*;
 
 /// Samples that are filtered at once. A sample must wait for the one before it, but a group of them
-/// is one matrix times the state and the inputs, which fills the vector lanes.
+/// is one matrix times the state and the inputs, which fills the vectors.
 const GROUP: usize = 4;
 const STATES: usize = 4;
 
@@ -206,11 +206,11 @@ impl BandFilter {
         frames: std::ops::Range<usize>,
     ) -> usize {
         let mut edge_rows = edge_rows.iter_mut().map(|row| &mut row[frames.clone()]);
-        let mut lanes = rows.iter_mut().zip(&mut self.known).map(|(row, known)| {
+        let mut channels = rows.iter_mut().zip(&mut self.known).map(|(row, known)| {
             (&mut row[frames.clone()], known, edge_rows.next().unwrap_or_default())
         });
-        while let Some(first) = lanes.next() {
-            match lanes.next() {
+        while let Some(first) = channels.next() {
+            match channels.next() {
                 Some(second) => self.response.filter(simd, [first, second]),
                 None => self.response.filter(simd, [first]),
             }

@@ -27,7 +27,7 @@ impl<const N: usize> CoarseHold<N> {
     #[inline(always)]
     pub fn step(&mut self, values: [f32; N], hold_steps: u32) -> [f32; N] {
         let both =
-            |a: [f32; N], b: &[f32; N]| std::array::from_fn(|lane| greater(a[lane], b[lane]));
+            |a: [f32; N], b: &[f32; N]| std::array::from_fn(|place| greater(a[place], b[place]));
         self.current = both(self.current, &values);
         let held = both(self.current, &self.earlier);
         self.steps += 1;

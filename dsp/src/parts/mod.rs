@@ -9,6 +9,7 @@ mod glide;
 mod history;
 pub(crate) mod matrix;
 mod peak_hold;
+mod resumable;
 mod ring;
 
 pub(crate) use band::BandFilter;
@@ -17,4 +18,5 @@ pub(crate) use delay::Delay;
 pub(crate) use glide::{GLIDE_MS, Glide};
 pub(crate) use history::History;
 pub(crate) use peak_hold::PeakHold;
+pub(crate) use resumable::Resumable;
 pub(crate) use ring::Ring;

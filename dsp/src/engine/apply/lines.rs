@@ -1,14 +1,14 @@
 //! Draws the gain and the envelope across each cell.
 
-use super::guard::Guard;
+use super::brake::Brake;
 use crate::Side;
-use crate::clock::{Clock, PIECE, Span};
+use crate::clock::{PIECE, Span, Stretch};
 use crate::engine::gain::Readings;
-use crate::engine::key::Rows;
-use crate::level::{SILENCE_DB, greater};
+use crate::engine::key::{Needs, Rows};
+use crate::level::greater;
 use crate::simd::*;
 
-type PaddedRow = [f32; PIECE + LANES];
+type PaddedRow = [f32; PIECE + VECTOR];
 
 /// A value at the start and at the end of the current cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,7 +45,7 @@ impl Line {
             span.frames.len(),
             #[inline(always)]
             |length| {
-                let length = length.next_multiple_of(LANES);
+                let length = length.next_multiple_of(VECTOR);
                 let (row, shares) =
                     (&mut row[span.frames.start..][..length], &shares[span.offset..][..length]);
                 for (group, shares) in row.as_chunks_mut().0.iter_mut().zip(shares.as_chunks().0) {
@@ -61,17 +61,11 @@ impl Line {
 struct Channel {
     gain: Line,
     envelope: Line,
-    /// Before the link, at the end of the cell.
-    envelope_db: f32,
-    guard: Guard,
+    brake: Brake,
 }
 
-const REST: Channel = Channel {
-    gain: Line::flat(1.0),
-    envelope: Line::flat(0.0),
-    envelope_db: SILENCE_DB as f32,
-    guard: Guard::NEW,
-};
+const REST: Channel =
+    Channel { gain: Line::flat(1.0), envelope: Line::flat(0.0), brake: Brake::NEW };
 
 #[derive(Debug)]
 pub(in crate::engine) struct Lines {
@@ -79,10 +73,13 @@ pub(in crate::engine) struct Lines {
     shares: Vec<f32>,
     rows: Rows,
     /// The half of the key that is being followed.
-    pub side: Side,
+    pub half: Side,
     channels: Vec<Channel>,
     /// Whether the latest reading was for all channels.
     is_linked: bool,
+    /// What this piece needs.
+    draws_envelope: bool,
+    is_braked: bool,
     /// How many channels are drawn in this piece: one while they are all alike.
     drawn: usize,
     /// One piece of each, by channel, in line with the delayed main.
@@ -93,13 +90,15 @@ pub(in crate::engine) struct Lines {
 impl Lines {
     pub fn new(cell_samples: usize, rows: Rows) -> Self {
         Self {
-            shares: (0..cell_samples + LANES)
+            shares: (0..cell_samples + VECTOR)
                 .map(|index| index as f32 / cell_samples as f32)
                 .collect(),
             rows,
             channels: vec![REST; rows.channels],
-            side: Side::Both,
+            half: Side::Both,
             is_linked: true,
+            draws_envelope: false,
+            is_braked: false,
             drawn: 1,
             gains: vec![[0.0; _]; rows.channels],
             envelopes: vec![[0.0; _]; rows.channels],
@@ -112,13 +111,18 @@ impl Lines {
         self.drawn = 1;
     }
 
-    /// `stays_linked` says that each reading of the piece will be for all channels.
+    /// It `is_braked` while a law that can turn up has no lookahead.
     #[inline(always)]
-    pub fn start_piece(&mut self, stays_linked: bool) {
+    pub fn start_piece(&mut self, needs: Needs, is_braked: bool) {
+        self.draws_envelope = needs.envelope;
+        if std::mem::replace(&mut self.is_braked, is_braked) != is_braked {
+            self.channels.iter_mut().for_each(|channel| channel.brake = Brake::NEW);
+        }
         let first = self.channels[0];
         self.channels[self.drawn..].fill(first);
-        let are_alike =
-            stays_linked && self.is_linked && self.channels.iter().all(|channel| *channel == first);
+        let are_alike = !needs.own_lanes
+            && self.is_linked
+            && self.channels.iter().all(|channel| *channel == first);
         self.drawn = if are_alike { 1 } else { self.channels.len() };
     }
 
@@ -130,14 +134,45 @@ impl Lines {
     /// The envelope through the piece, never under the `key`.
     #[inline(always)]
     pub fn envelope(&self, channel: usize, key: &[f32]) -> impl Iterator<Item = f32> {
-        let [upper, lower] = self.side.halves();
+        let [upper, lower] = self.half.halves();
         let frames = self.envelopes[channel.min(self.drawn - 1)].iter().zip(key);
         frames.map(move |(&line, key)| greater(greater(upper * key, -lower * key), line))
     }
 
-    /// Starts the next cell, which is `cell` of a batch of readings for each channel, or of one for all.
+    /// Draws `stretch`, whose cells have a batch of `readings` for each channel, or one for all.
     #[inline(always)]
-    pub fn extend(&mut self, readings: &[Readings], cell: usize, is_guarded: bool) {
+    pub fn draw<S: Simd>(&mut self, simd: S, stretch: &Stretch, readings: &[Readings]) {
+        for span in stretch.spans() {
+            self.draw_span(simd, stretch, &span);
+            if let Some(cell) = span.ends {
+                self.extend(readings, cell);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn draw_span<S: Simd>(&mut self, simd: S, stretch: &Stretch, span: &Span) {
+        for (index, (channel, row)) in
+            self.channels[..self.drawn].iter_mut().zip(&mut self.gains).enumerate()
+        {
+            channel.gain.draw(simd, row, span, &self.shares);
+            if self.is_braked {
+                let lane = if self.is_linked { Rows::LINKED } else { 1 + index };
+                let main = stretch.samples(self.rows.main(lane), span);
+                let most_gain = greater(channel.gain.from, channel.gain.to);
+                channel.brake.limit(simd, &mut row[span.frames.clone()], most_gain, main);
+            }
+        }
+        if self.draws_envelope {
+            for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
+                channel.envelope.draw(simd, row, span, &self.shares);
+            }
+        }
+    }
+
+    /// Starts the cell after `cell`.
+    #[inline(always)]
+    fn extend(&mut self, readings: &[Readings], cell: usize) {
         self.is_linked = readings.len() == 1;
         for (index, channel) in self.channels[..self.drawn].iter_mut().enumerate() {
             let readings = &readings[index.min(readings.len() - 1)];
@@ -145,46 +180,9 @@ impl Lines {
             channel.gain.extend(outcome.gain[cell]);
             channel.envelope =
                 Line { from: channel.envelope.to, to: readings.envelope[cell], bend: 0.0 };
-            channel.envelope_db = readings.envelope_db[cell];
-            if is_guarded {
-                channel.guard.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
+            if self.is_braked {
+                channel.brake.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }
         }
-    }
-
-    /// Draws the span that `clock` has just given.
-    #[inline(always)]
-    pub fn draw<S: Simd>(
-        &mut self,
-        simd: S,
-        span: &Span,
-        clock: &Clock,
-        needs_envelope: bool,
-        is_guarded: bool,
-    ) {
-        for (index, (channel, row)) in
-            self.channels[..self.drawn].iter_mut().zip(&mut self.gains).enumerate()
-        {
-            channel.gain.draw(simd, row, span, &self.shares);
-            if is_guarded {
-                let lane = if self.is_linked { Rows::LINKED } else { 1 + index };
-                let main = clock.passed(self.rows.main(lane), span);
-                let most_gain = greater(channel.gain.from, channel.gain.to);
-                channel.guard.limit(simd, &mut row[span.frames.clone()], most_gain, main);
-            }
-        }
-        if needs_envelope {
-            for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
-                channel.envelope.draw(simd, row, span, &self.shares);
-            }
-        }
-    }
-
-    /// The loudest channel's, at the end of the current cell.
-    #[inline(always)]
-    pub fn envelope_db(&self) -> f32 {
-        self.channels[..self.drawn]
-            .iter()
-            .fold(SILENCE_DB as f32, |loudest, channel| greater(channel.envelope_db, loudest))
     }
 }

@@ -1,12 +1,9 @@
-//! From gains to sound. `lines` draws the readings at sample rate, and `guard` limits them where there
-//! is no lookahead. `output` applies them and Unmask's `bank` to the delayed main, and chooses what
-//! comes out.
+//! From gains to sound. `lines` draws the readings at sample rate, and `brake` limits them where there
+//! is no lookahead. `output` applies them to the delayed main, and chooses what comes out.
 
-mod bank;
-mod guard;
+mod brake;
 mod lines;
 mod output;
 
-pub(super) use bank::{Bank, bell_cut_db};
 pub(super) use lines::Lines;
-pub(super) use output::{OutputStage, PartOfMain};
+pub(super) use output::OutputStage;

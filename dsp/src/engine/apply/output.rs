@@ -2,72 +2,15 @@
 
 use std::ops::Range;
 
-use super::{Bank, Lines};
+use super::Lines;
 use crate::clock::PIECE;
-use crate::engine::{FRONT, Row};
+use crate::engine::Row;
+use crate::engine::key::Inputs;
+use crate::engine::part::PartOfMain;
 use crate::level::db_to_gain;
-use crate::parts::matrix::{self, MID, UNCHANGED};
 use crate::parts::{BandFilter, Glide};
 use crate::simd::Simd;
-use crate::{Channels, Listen, Mode, Settings};
-
-/// Picks the part of the main that the gain acts on. Mid and side are of the front pair, and leave
-/// the other channels out.
-#[derive(Debug)]
-pub(in crate::engine) struct PartOfMain {
-    front: Glide<4>,
-    rest: Glide<1>,
-    rows: Vec<Row>,
-}
-
-impl PartOfMain {
-    pub fn new(channels: usize) -> Self {
-        Self { front: Glide::ZERO, rest: Glide::ZERO, rows: vec![[0.0; _]; channels] }
-    }
-
-    pub fn aim(&mut self, channels: Channels, steps: u32) {
-        let weights = match channels {
-            Channels::Stereo => UNCHANGED,
-            Channels::Mid => MID,
-            Channels::Side => [0.5, -0.5, -0.5, 0.5],
-        };
-        self.front.aim(weights, steps);
-        self.rest.aim([(channels == Channels::Stereo).into()], steps);
-    }
-
-    /// Whether `pick` would give all of the main.
-    #[inline(always)]
-    pub fn is_whole(&self) -> bool {
-        self.front.settled() == Some(UNCHANGED) && self.rest.settled() == Some([1.0])
-    }
-
-    /// Lets a piece go by unpicked.
-    #[inline(always)]
-    pub fn skip(&mut self, length: usize) {
-        self.front.skip(length);
-        self.rest.skip(length);
-    }
-
-    /// What was last picked.
-    #[inline(always)]
-    pub fn rows(&mut self, width: usize) -> &mut [Row] {
-        &mut self.rows[..width]
-    }
-
-    #[inline(always)]
-    pub fn pick(&mut self, main: &[Row], length: usize) -> &mut [Row] {
-        let rows = &mut self.rows[..main.len()];
-        rows.iter_mut()
-            .zip(main)
-            .for_each(|(row, main)| row[..length].copy_from_slice(&main[..length]));
-        matrix::mix(&mut self.front, rows, length);
-        for row in &mut rows[FRONT..] {
-            self.rest.along(row[..length].iter_mut(), |[share], sample| *sample *= share);
-        }
-        self.rest.skip(length);
-        rows
-    }
-}
+use crate::{Channels, Id, Listen, Settings};
 
 /// The output is always a weighted sum of the delayed main, the *change* that the gain makes to it,
 /// the key and the envelope. Mix, output gain, the selector and bypass only set those four weights,
@@ -108,7 +51,7 @@ impl OutputStage {
         }
         self.glide_steps = steps;
         self.pass(0);
-        let band = if settings.mode == Mode::Duck { *settings } else { Settings::default() };
+        let band = if settings.uses(Id::BandLow) { *settings } else { Settings::default() };
         self.band.aim(band.band_low_hz, band.band_high_hz, steps);
         let gain = db_to_gain(settings.output_gain_db);
         let wet = gain * settings.mix_percent / 100.0;
@@ -143,21 +86,23 @@ impl OutputStage {
         !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0]))
     }
 
-    /// Makes `frames` of `output` from a piece of the delayed `main`. With a `bank`, its part has been
-    /// picked already, and has been through that.
+    /// Makes `frames` of `output` from a piece of the `inputs`. With Unmask's `cuts`, its part has
+    /// been picked and cut already, and they are what that changed.
     #[inline(always)]
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
-        main: &[Row],
-        key: &[Row],
-        (lines, bank): (&Lines, Option<&Bank>),
+        inputs: &Inputs,
+        lines: &Lines,
+        cuts: Option<&[Row]>,
         output: &mut [&mut [f32]],
         frames: Range<usize>,
     ) {
-        let (length, needs_key) = (frames.len(), self.needs_key());
+        let (main, key) = (inputs.main(), inputs.key());
+        let length = frames.len();
+        let needs_key = self.needs_key();
         let output = output.iter_mut().map(|channel| &mut channel[frames.clone()]).enumerate();
-        if self.part.is_whole() && self.band.is_idle() && !needs_key && bank.is_none() {
+        if self.part.is_whole() && self.band.is_idle() && !needs_key && cuts.is_none() {
             // The usual case, in one pass.
             for (channel, output) in output {
                 let frames = output.iter_mut().zip(main[channel].iter().zip(lines.gains(channel)));
@@ -168,8 +113,11 @@ impl OutputStage {
             return self.weights.skip(length);
         }
 
-        let change =
-            if bank.is_some() { self.part.rows(main.len()) } else { self.part.pick(main, length) };
+        let change = if cuts.is_some() {
+            self.part.rows_mut(main.len())
+        } else {
+            self.part.pick(main, length)
+        };
         let has_band = !self.band.is_idle();
         if has_band {
             self.band.process(simd, change, &mut self.edges, length);
@@ -184,10 +132,10 @@ impl OutputStage {
             } else {
                 changes.for_each(|(sample, gain)| *sample *= gain - 1.0);
             }
-            if let Some(bank) = bank {
+            if let Some(cuts) = cuts {
                 change[channel][..length]
                     .iter_mut()
-                    .zip(&bank.changes[channel])
+                    .zip(&cuts[channel])
                     .for_each(|(change, cut)| *change += cut);
             }
             let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));

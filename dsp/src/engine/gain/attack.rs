@@ -1,7 +1,7 @@
 //! The attack: how it is laid out in time, and the curve that keeps it from clicking.
 
-use super::laws::Timing;
 use crate::detector::Grid;
+use crate::engine::Timing;
 use crate::simd::*;
 
 /// The longest curve. A longer attack is a straight fade in dB with this at its corners.
@@ -10,11 +10,11 @@ const LONGEST_CURVE_MS: f32 = 20.0;
 /// kick stops dead; longer makes Release 0 slow.
 const LONGEST_RECOVERY_MS: f32 = 10.0;
 /// The longest curve at the finest grid.
-pub(super) const TAPS: usize = 64;
+pub(in crate::engine) const TAPS: usize = 64;
 
 /// An attack, in cells.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Attack {
+pub(in crate::engine) struct Attack {
     /// How many cells before a crest it starts.
     pub lead_cells: usize,
     /// The straight part; at least one.
@@ -30,7 +30,8 @@ impl Attack {
         let room = timing.lookahead_cells.saturating_sub(1);
         let fits = room > 0 && cells(attack_ms) <= room + 2;
         let total = if fits { cells(attack_ms).min(room) } else { cells(attack_ms) };
-        let down_cells = total.min(cells(LONGEST_CURVE_MS)).min(TAPS);
+        let down_cells = total.min(cells(LONGEST_CURVE_MS));
+        debug_assert!(down_cells <= TAPS);
         Self {
             lead_cells: total.min(room),
             fade_cells: total - down_cells + 1,
@@ -51,7 +52,7 @@ pub(super) struct Curves {
     down: [f32; TAPS],
     up: [f32; TAPS],
     /// How far the result lags the input, in this cell and in each to come. The end is always zero.
-    lag: [f32; TAPS + LANES],
+    lag: [f32; TAPS + VECTOR],
     latest: f32,
     /// How much of `lag` may not be zero.
     live_cells: usize,
@@ -94,8 +95,8 @@ impl Curves {
             if step != 0.0 { live_cells.max(self.attack.down_cells) } else { live_cells };
         let curve = if step < 0.0 && is_foreseen { &self.down } else { &self.up };
         let mut sooner = load(simd, &self.lag, 0);
-        for start in (0..self.live_cells.min(TAPS)).step_by(LANES) {
-            let later = load(simd, &self.lag, start + LANES);
+        for start in (0..self.live_cells.min(TAPS)).step_by(VECTOR) {
+            let later = load(simd, &self.lag, start + VECTOR);
             store(sooner.slide::<1>(later) + load(simd, curve, start) * step, &mut self.lag, start);
             sooner = later;
         }
@@ -105,7 +106,7 @@ impl Curves {
 
 /// What is left of a step of `ms` after `share` of that time. A curve that starts more gently leaves
 /// less of a tick but is steeper in the middle, so the longer it is, the gentler it can be.
-pub(super) fn still_to_come(share: f32, ms: f32) -> f32 {
+pub(in crate::engine) fn still_to_come(share: f32, ms: f32) -> f32 {
     let left = (1.0 - share).max(0.0);
     let cubic = left * left * (3.0 - 2.0 * left);
     let quintic = left.powi(3) * (10.0 + left * (6.0 * left - 15.0));

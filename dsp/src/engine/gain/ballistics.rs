@@ -1,7 +1,7 @@
 //! Hold, release, and the straight part of a long attack.
 
 use super::attack::Attack;
-use super::laws::Timing;
+use crate::engine::Timing;
 use crate::level::lesser;
 use crate::parts::PeakHold;
 use crate::{Id, Settings};
@@ -56,7 +56,12 @@ impl Ballistics {
 
 /// One step of a reduction toward the one that is wanted.
 #[inline(always)]
-pub(super) fn approach(reduction_db: f32, wanted_db: f32, fade: f32, remainder: f32) -> f32 {
+pub(in crate::engine) fn approach(
+    reduction_db: f32,
+    wanted_db: f32,
+    fade: f32,
+    remainder: f32,
+) -> f32 {
     let left_db = (reduction_db - wanted_db) * remainder;
     if left_db > ARRIVED_DB {
         wanted_db + left_db

@@ -2,26 +2,27 @@
 
 use std::ops::Range;
 
-use super::handover::Handover;
 use super::lane::{Lane, Readings};
-use super::laws::{self, COUNT, NEEDS_MAIN, Parts, Timing};
+use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
 use crate::batch::BATCH;
-use crate::clock::Clock;
+use crate::clock::Stretch;
 use crate::detector::OnContact;
-use crate::engine::key::{Hearing, Levels, Rows};
-use crate::parts::{GLIDE_MS, Glide};
+use crate::engine::Timing;
+use crate::engine::handover::Handover;
+use crate::engine::key::{Cells, Hearing, Levels, Rows};
+use crate::engine::link::Link;
+use crate::parts::Glide;
 use crate::simd::Simd;
-use crate::{Mode, Settings, Side};
+use crate::{Effect, Settings, Side};
 
 /// What the coming batch needs. It changes only during a handover, so it is kept.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 struct Plan {
     parts: Parts,
     needs_main: bool,
-    needs_own: bool,
-    /// Whether the linked lane's laws run, and whether its own detectors feed them.
-    needs_linked: bool,
-    linked_are_needed: bool,
+    /// The lanes whose keys run, and those whose laws do.
+    hearing: Range<usize>,
+    deciding: Range<usize>,
     is_settled: bool,
 }
 
@@ -29,23 +30,17 @@ struct Plan {
 pub(in crate::engine) struct Control {
     rows: Rows,
     timing: Timing,
-    lookahead_samples: usize,
-    side: Side,
+    half: Side,
     /// How much of the positive and of the negative samples is heard.
     halves: Glide<2>,
-    glide_cells: u32,
-    /// The lookahead, and a little for the envelope to settle.
-    warm_up_cells: u32,
     laws: Handover<COUNT>,
-    link: Handover<1>,
-    /// The share that the loudest of the channels' own levels has in the linked lane's.
+    link: Link,
+    /// While each channel has a lane, the loudest of their levels stands in for the linked lane's,
+    /// whose keys can then rest. This is its share.
     stand_in: Handover<1>,
-    /// The linked lane, which hears the loudest channel. Then one for each channel,
-    /// which run only while the link is under 100 %.
-    lanes: Vec<Lane>,
-    own_are_running: bool,
-    linked_are_needed: bool,
     plan: Plan,
+    /// The linked lane, which hears the loudest channel, and then one for each channel.
+    lanes: Vec<Lane>,
     /// By lane.
     readings: Vec<Readings>,
     /// The lanes whose readings are the result.
@@ -57,65 +52,60 @@ impl Control {
         Self {
             rows,
             timing,
-            lookahead_samples: 0,
-            side: Side::Both,
+            half: Side::Both,
             halves: Glide::ZERO,
-            glide_cells: timing.grid.cells(GLIDE_MS).ceil() as u32,
-            warm_up_cells: 0,
             laws: Handover::ZERO,
-            link: Handover::ZERO,
+            link: Link::NONE,
             stand_in: Handover::ZERO,
-            linked_are_needed: true,
-            lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
-            own_are_running: false,
             plan: Plan::default(),
+            lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
             readings: vec![Readings::REST; rows.lanes()],
             read_lanes: 0..1,
         }
     }
 
-    pub fn reset(&mut self, lookahead_samples: usize) {
-        self.lookahead_samples = lookahead_samples;
-        self.timing.lookahead_cells = lookahead_samples / self.timing.grid.cell_samples;
-        self.warm_up_cells = self.timing.lookahead_cells as u32 + self.glide_cells;
+    pub fn reset(&mut self, timing: Timing) {
+        self.timing = timing;
         self.lanes.iter_mut().for_each(Lane::stop);
-        self.own_are_running = false;
-        self.linked_are_needed = true;
     }
 
     /// Starts the detectors afresh. A hold or a release carries on.
     pub fn restart_detectors(&mut self) {
-        self.lanes.iter_mut().for_each(|lane| lane.detectors.stop());
+        self.lanes.iter_mut().for_each(|lane| lane.keys.stop());
     }
 
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
-        let steps = if at_once { 0 } else { self.glide_cells };
+        let steps = if at_once { 0 } else { self.timing.glide_cells };
         self.lanes.iter_mut().for_each(|lane| lane.laws.aim(settings, self.timing, steps));
-        self.side = if settings.mode == Mode::Flatten { Side::Both } else { settings.key_frontier };
-        self.halves.aim(self.side.halves(), steps);
-        self.laws.aim(laws::chosen(settings).map(f32::from), self.warm_up_cells, steps);
+        self.half = settings.followed_half();
+        self.halves.aim(self.half.halves(), steps);
+        self.laws.aim(laws::chosen(settings).map(f32::from), self.timing.warm_up_cells(), steps);
         // Unmask has lanes of its own, and the linked one is enough for the scope and the envelope.
-        let link = if settings.unmask { 1.0 } else { settings.link() };
-        self.stand_in.aim([(link < 1.0).into()], self.warm_up_cells, steps);
-        self.link.aim(
-            [link],
-            if self.own_are_running && self.plan.needs_linked { 0 } else { self.warm_up_cells },
-            steps,
-        );
+        let link = if settings.effect() == Effect::Unmask { 1.0 } else { settings.link() };
+        self.stand_in.aim([(link < 1.0).into()], self.timing.warm_up_cells(), steps);
+        self.link.aim(link, self.timing, steps);
         self.make_plan();
     }
 
     fn make_plan(&mut self) {
-        let laws: [bool; COUNT] = std::array::from_fn(|law| !self.laws.rests_at(law, 0.0));
+        let needed: [bool; COUNT] = std::array::from_fn(|law| !self.laws.rests_at(law, 0.0));
+        let mut deciding = self.link.lanes(self.rows);
+        if !self.stand_in.rests_at(0, 0.0) {
+            deciding.end = self.rows.lanes();
+        }
+        let hearing = self.stand_in.rests_at(0, 1.0).into()..deciding.end;
+        if hearing.start < self.plan.hearing.start {
+            // Its keys may have run for an onlooker, which must not change the sound.
+            self.lanes[Rows::LINKED].keys.stop();
+        }
+        if deciding.end < self.plan.deciding.end {
+            self.lanes[deciding.end..].iter_mut().for_each(Lane::stop);
+        }
         self.plan = Plan {
-            parts: Parts { shares: self.laws.shares, needed: laws },
-            needs_main: laws
-                .into_iter()
-                .zip(NEEDS_MAIN)
-                .any(|(is_needed, needs_main)| is_needed && needs_main),
-            needs_own: !self.link.rests_at(0, 1.0) || !self.stand_in.rests_at(0, 0.0),
-            needs_linked: !self.link.rests_at(0, 0.0),
-            linked_are_needed: !self.stand_in.rests_at(0, 1.0),
+            parts: Parts { shares: self.laws.shares, needed },
+            needs_main: (0..COUNT).any(|law| needed[law] && NEEDS_MAIN[law]),
+            hearing,
+            deciding,
             is_settled: self.laws.rests() && self.link.rests() && self.stand_in.rests(),
         };
     }
@@ -128,16 +118,13 @@ impl Control {
     /// Whether each channel has a lane of its own.
     #[inline(always)]
     pub fn needs_own(&self) -> bool {
-        self.plan.needs_own
+        self.plan.deciding.end > 1
     }
 
-    pub fn timing(&self) -> Timing {
-        self.timing
-    }
-
-    /// The half of the key that is being followed.
-    pub fn side(&self) -> Side {
-        self.side
+    /// The longest batch that it can take next.
+    #[inline(always)]
+    pub fn most_cells(&self) -> usize {
+        if self.plan.is_settled && self.halves.settled().is_some() { BATCH } else { 1 }
     }
 
     /// The last batch's readings: for each channel, or once for all.
@@ -146,71 +133,80 @@ impl Control {
         &self.readings[self.read_lanes.clone()]
     }
 
-    /// Takes the cell that `clock` has just ended, and up to `ahead` more. Returns how many in all.
+    /// Works out the readings for the cells that `stretch` ends.
     #[inline(always)]
-    pub fn run<S: Simd>(
+    pub fn decide<S: Simd>(&mut self, simd: S, stretch: &Stretch, on_contact: OnContact) {
+        debug_assert!(stretch.cells <= self.most_cells());
+        if stretch.cells == 0 {
+            return;
+        }
+        let early_cells = if self.plan.needs_main { self.timing.early_cells() } else { 0 };
+        self.hear(simd, stretch, early_cells, on_contact);
+        if !self.plan.is_settled {
+            self.hand_over();
+        }
+        self.read(simd, early_cells);
+    }
+
+    fn hand_over(&mut self) {
+        self.laws.advance(self.timing.glide_cells);
+        self.link.advance(self.timing);
+        self.stand_in.advance(self.timing.glide_cells);
+        self.make_plan();
+    }
+
+    /// Runs the keys. The linked lane's also run for an onlooker, who is shown its frontiers.
+    #[inline(always)]
+    fn hear<S: Simd>(
         &mut self,
         simd: S,
-        clock: &Clock,
-        ahead: usize,
+        stretch: &Stretch,
+        early_cells: usize,
         mut on_contact: OnContact,
-    ) -> usize {
-        let Plan { needs_main, needs_own, is_settled, .. } = self.plan;
-        if !is_settled {
-            self.laws.advance(self.glide_cells);
-            self.link.advance(self.glide_cells);
-            self.stand_in.advance(self.glide_cells);
-            self.make_plan();
-        }
-        let delay_cells = if needs_main { self.timing.early_cells() } else { 0 };
-        let hearing = Hearing {
-            lookahead_samples: self.lookahead_samples - delay_cells * self.timing.grid.cell_samples,
-            side: self.side,
+    ) {
+        let mut hearing = Hearing {
+            position: stretch.position,
+            lookahead_samples: self.timing.lookahead_samples
+                - early_cells * self.timing.grid.cell_samples,
+            needs_main: false,
+            half: self.half,
             halves: self.halves.settled().is_none().then(|| self.halves.advance()),
         };
-        let count = if is_settled && hearing.halves.is_none() { BATCH.min(1 + ahead) } else { 1 };
+        for (index, lane) in self.lanes[..self.plan.hearing.end].iter_mut().enumerate() {
+            let is_needed = self.plan.hearing.contains(&index);
+            if !is_needed && on_contact.is_none() {
+                lane.keys.stop();
+                continue;
+            }
+            let cells = Cells {
+                key: stretch.whole_cells(self.rows.key(index)),
+                main: stretch.whole_cells(self.rows.main(index)),
+            };
+            hearing.needs_main = self.plan.needs_main && is_needed;
+            lane.levels.count = stretch.cells;
+            lane.keys.run(simd, cells, &hearing, on_contact.take(), &mut lane.levels);
+        }
+    }
 
-        if std::mem::replace(&mut self.own_are_running, needs_own) && !needs_own {
-            self.lanes[1..].iter_mut().for_each(Lane::stop);
-        }
-        // The channels' own levels stand in for the linked lane's, whose detectors then rest unless
-        // they are about to take over or are being watched.
-        let are_needed = self.plan.linked_are_needed;
-        let are_heard = are_needed || on_contact.is_some();
-        if std::mem::replace(&mut self.linked_are_needed, are_needed) != are_needed || !are_heard {
-            self.lanes[Rows::LINKED].detectors.stop();
-        }
-        let end = if needs_own { self.lanes.len() } else { 1 };
-        for (index, lane) in self.lanes[..end].iter_mut().enumerate().skip((!are_heard).into()) {
-            let is_linked = index == Rows::LINKED;
-            let key = clock.cells(self.rows.key(index), count);
-            let main = (needs_main && (are_needed || !is_linked))
-                .then(|| clock.cells(self.rows.main(index), count));
-            lane.levels.count = count;
-            lane.detectors.run(simd, key, main, hearing, on_contact.take(), &mut lane.levels);
-        }
-
-        let needs_linked = self.plan.needs_linked;
-        if !needs_linked {
-            self.lanes[Rows::LINKED].laws.stop();
-        } else if needs_own {
+    /// Runs the laws, and moves each channel's readings toward the linked lane's.
+    #[inline(always)]
+    fn read<S: Simd>(&mut self, simd: S, early_cells: usize) {
+        let deciding = self.plan.deciding.clone();
+        let are_blended = deciding.len() == self.lanes.len();
+        if are_blended {
             self.stand_in_for_linked();
+        } else if !deciding.contains(&Rows::LINKED) {
+            self.lanes[Rows::LINKED].laws.stop();
         }
-        for (lane, readings) in
-            self.lanes[..end].iter_mut().zip(&mut self.readings).skip((!needs_linked).into())
-        {
-            *readings = lane.read(simd, &self.plan.parts, delay_cells);
+        for index in deciding.clone() {
+            self.readings[index] = self.lanes[index].read(simd, &self.plan.parts, early_cells);
         }
-        if needs_own
-            && needs_linked
-            && let [linked, own @ ..] = &mut self.readings[..]
-        {
+        if are_blended && let [linked, own @ ..] = &mut self.readings[..] {
             for readings in own {
-                readings.link(linked, self.link.shares[0]);
+                readings.link(linked, self.link.share());
             }
         }
-        self.read_lanes = needs_own.into()..end;
-        count
+        self.read_lanes = self.needs_own().into()..deciding.end;
     }
 
     /// Moves the linked lane's levels toward the loudest of the channels' own.
@@ -221,7 +217,7 @@ impl Control {
         for lane in own {
             loudest = loudest.max(&lane.levels);
         }
-        linked.levels = match self.plan.linked_are_needed {
+        linked.levels = match self.plan.hearing.contains(&Rows::LINKED) {
             true => linked.levels.toward(&loudest, self.stand_in.shares[0]),
             false => loudest,
         };

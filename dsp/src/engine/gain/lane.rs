@@ -1,9 +1,11 @@
 //! From one channel of key and main to one gain.
 
-use super::laws::{Laws, Outcome, Parts, Timing};
+use super::law::Outcome;
+use super::laws::{Laws, Parts};
 use super::ramp::SPAN;
 use crate::batch::{Batch, each};
-use crate::engine::key::{Levels, WholeKey};
+use crate::engine::Timing;
+use crate::engine::key::{Keys, Levels};
 use crate::level::{SILENCE_DB, factor};
 use crate::parts::History;
 use crate::simd::Simd;
@@ -33,7 +35,7 @@ impl Readings {
 
 #[derive(Debug)]
 pub(super) struct Lane {
-    pub detectors: WholeKey,
+    pub keys: Keys,
     /// What the laws are to read.
     pub levels: Levels,
     pub laws: Laws,
@@ -43,7 +45,7 @@ pub(super) struct Lane {
 impl Lane {
     pub fn new(timing: Timing) -> Self {
         Self {
-            detectors: WholeKey::new(timing.grid),
+            keys: Keys::new(timing.grid),
             levels: Levels::SILENCE,
             laws: Laws::new(timing),
             key_db: History::filled_with(SILENCE_DB as f32),
@@ -52,7 +54,7 @@ impl Lane {
 
     /// Forgets all audio.
     pub fn stop(&mut self) {
-        self.detectors.stop();
+        self.keys.stop();
         self.laws.stop();
         self.key_db = History::filled_with(SILENCE_DB as f32);
     }

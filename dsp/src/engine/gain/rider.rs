@@ -22,7 +22,7 @@ const PAUSE_HOLDS: u32 = 2;
 
 /// Holds an envelope's peaks, and smooths them. It stands still while it is not stepped.
 #[derive(Debug)]
-pub(super) struct Rider {
+pub(in crate::engine) struct Rider {
     hold: CoarseHold<1>,
     hold_cells: u32,
     paused_cells: u32,

@@ -1,17 +1,15 @@
-//! From the inputs to levels. `input` makes the key's channels, `fold` hands them to the lanes, and
-//! each kind of key turns cells into levels in a file of its own: `whole` for the whole spectrum, and
-//! `banded` for each of the bands that `split` makes.
+//! From the inputs to levels. `inputs` takes in a piece, of which `source` makes the key's channels
+//! and `fold` the lanes' rows. `pause` cuts those into stretches, and each kind of key in `levels`
+//! turns their cells into levels.
 
-mod banded;
+mod envelopes;
 mod fold;
-mod input;
+mod inputs;
+mod levels;
 mod pause;
-mod split;
-mod whole;
+mod source;
 
-pub(super) use banded::{BandedLevels, STEP_CELLS, band_delay_cells};
 pub(super) use fold::{Rows, louder};
-pub(super) use input::KeyInputs;
+pub(super) use inputs::{Inputs, Needs};
+pub(super) use levels::{Cells, Hearing, Keys, Levels};
 pub(super) use pause::Pause;
-pub(super) use split::Splitter;
-pub(super) use whole::{Hearing, Levels, WholeKey};

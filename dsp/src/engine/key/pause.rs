@@ -2,7 +2,7 @@
 //! is then the same however long the host ran before: every bounce is alike, and like the command
 //! line's.
 
-use crate::clock::Clock;
+use crate::clock::{Clock, Stretch};
 use crate::detector::Grid;
 use crate::level::peak;
 
@@ -12,55 +12,53 @@ const PAUSE_MS: f32 = 1000.0;
 
 #[derive(Debug)]
 pub(in crate::engine) struct Pause {
-    pause_cells: u32,
+    pause_cells: usize,
     /// Cells of silence still needed to make a pause.
-    cells_to_go: u32,
+    cells_to_go: usize,
 }
 
 impl Pause {
     /// Starts in a pause.
     pub fn new(grid: Grid) -> Self {
-        Self { pause_cells: grid.cells(PAUSE_MS) as u32, cells_to_go: 0 }
+        Self { pause_cells: grid.cells(PAUSE_MS) as usize, cells_to_go: 0 }
     }
 
-    /// If a pause ends in the rest of the current cell, the number of frames until it does.
+    /// Takes a stretch of at most `most_cells` from `clock`, and says whether a pause ends with it. No
+    /// pause starts or ends inside one.
     #[inline(always)]
-    pub fn ends_after(
+    pub fn take<'a>(
         &mut self,
-        clock: &Clock,
+        clock: &'a mut Clock,
         heard_rows: &[usize],
-        length: usize,
-    ) -> Option<usize> {
-        if self.cells_to_go > 0 {
-            return None;
+        most_cells: usize,
+    ) -> Option<(Stretch<'a>, bool)> {
+        let clear_cells = match self.cells_to_go {
+            0 => match frames_before_sound(clock, heard_rows) {
+                Some(frames) if clock.cells_in(frames) == 0 => {
+                    self.cells_to_go = self.pause_cells;
+                    return Some((clock.take_and_count_afresh(frames), true));
+                }
+                Some(frames) => clock.cells_in(frames),
+                None => most_cells,
+            },
+            cells => cells,
+        };
+        let stretch = clock.take(most_cells.min(clear_cells))?;
+        let is_silent = |&cell: &usize| {
+            stretch.cell(heard_rows[0], cell)[0] == 0.0
+                && heard_rows.iter().all(|&row| peak(stretch.cell(row, cell)) == 0.0)
+        };
+        let silent_cells = (0..stretch.cells).rev().take_while(is_silent).count();
+        if silent_cells < stretch.cells {
+            self.cells_to_go = self.pause_cells;
         }
-        let first_sound =
-            |&row: &usize| clock.coming(row, length).iter().position(|&sample| sample != 0.0);
-        heard_rows
-            .iter()
-            .filter_map(first_sound)
-            .min()
-            .inspect(|_| self.cells_to_go = self.pause_cells)
+        self.cells_to_go = self.cells_to_go.saturating_sub(silent_cells);
+        Some((stretch, false))
     }
+}
 
-    /// How many of the whole cells after the one that was last taken are sure not to end a pause.
-    #[inline(always)]
-    pub fn cells_clear(&self, clock: &Clock, heard_rows: &[usize], length: usize) -> usize {
-        let ahead = clock.cells_ahead(length);
-        let is_silent = |&row: &usize| peak(clock.cells(row, 1 + ahead)) == 0.0;
-        if self.cells_to_go as usize >= ahead || heard_rows.iter().all(is_silent) {
-            ahead
-        } else {
-            self.cells_to_go as usize
-        }
-    }
-
-    /// Takes the cell that `clock` has just ended.
-    #[inline(always)]
-    pub fn step(&mut self, clock: &Clock, heard_rows: &[usize]) {
-        let is_silent = clock.cell(heard_rows[0])[0] == 0.0
-            && heard_rows.iter().all(|&row| peak(clock.cell(row)) == 0.0);
-        self.cells_to_go =
-            if is_silent { self.cells_to_go.saturating_sub(1) } else { self.pause_cells };
-    }
+#[inline(always)]
+fn frames_before_sound(clock: &Clock, heard_rows: &[usize]) -> Option<usize> {
+    let rows = heard_rows.iter().map(|&row| clock.coming(row)).filter(|row| peak(row) > 0.0);
+    rows.filter_map(|row| row.iter().position(|&sample| sample != 0.0)).min()
 }

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::SAMPLED_ROWS;
-use super::numbers::Cell;
+use super::numbers::{Cell, Evidence, Marks};
 
 pub(super) struct Rows<'a> {
     text: &'a str,
@@ -114,7 +114,12 @@ impl<'a> Rows<'a> {
         work(&cells.map(bare).collect::<Vec<&str>>())
     }
 
-    pub fn is_separated_by(&self, separator: char) -> bool {
-        self.separator == Some(separator)
+    /// The marks of the cells from line `first` on.
+    pub fn marks(&self, first: usize) -> Result<Marks> {
+        let mut evidence = Evidence::default();
+        for (number, line) in self.lines().filter(|&(number, _)| number >= first) {
+            self.with_cells(line, |cells| evidence.note(number, cells));
+        }
+        evidence.marks(self.separator == Some(';'))
     }
 }

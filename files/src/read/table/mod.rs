@@ -120,7 +120,7 @@ fn read_columns(rows: &Rows, usual: &[bool]) -> Result<(Vec<Column>, Vec<usize>,
     let is_data = |cells: &[&str]| shape(cells) == usual;
     let (first, _) =
         rows.lines().find(|(_, line)| rows.with_cells(line, is_data)).unwrap_or_default();
-    let marks = Marks::of(rows, first)?;
+    let marks = rows.marks(first)?;
 
     let (mut lines, mut footer, mut remarks) = (Vec::new(), None, Vec::new());
     let mut headings = [vec![String::new(); columns.len()], vec![String::new(); columns.len()]];

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, bail};
 
-use super::cells::Rows;
 use crate::printable;
 
 /// What may stand between groups of three digits, besides the mark that is not the decimal one.
@@ -57,43 +56,6 @@ impl Marks {
     const POINT: Self = Self { decimal: '.', group: ',' };
     const COMMA: Self = Self { decimal: ',', group: '.' };
 
-    /// The marks of the cells from line `first` on. One table has one kind.
-    pub fn of(rows: &Rows, first: usize) -> Result<Self> {
-        // The first cell that can be read only with a point, only with a comma, and either way.
-        let mut found: [Option<(usize, String)>; 3] = [None, None, None];
-        for (number, line) in rows.lines().filter(|&(number, _)| number >= first) {
-            rows.with_cells(line, |cells| {
-                for cell in cells.iter().filter(|cell| cell.contains(['.', ','])) {
-                    let place =
-                        match [Self::POINT, Self::COMMA].map(|marks| marks.read(cell).is_some()) {
-                            [true, false] => 0,
-                            [false, true] => 1,
-                            [true, true] => 2,
-                            [false, false] => continue,
-                        };
-                    found[place].get_or_insert_with(|| (number, printable(cell)));
-                }
-            });
-        }
-        match found {
-            [Some(point), Some(comma), _] => bail!(
-                "line {} has `{}` and line {} has `{}`; use one decimal mark throughout",
-                point.0,
-                point.1,
-                comma.0,
-                comma.1
-            ),
-            [None, Some(_), _] => Ok(Self::COMMA),
-            [None, None, Some((_, cell))] if cell.contains(',') && rows.is_separated_by(';') => {
-                Ok(Self::COMMA)
-            }
-            [None, None, Some((number, cell))] if cell.contains(',') => bail!(
-                "line {number}: the comma in `{cell}` may mark decimals or thousands; save it with decimal points and no grouping"
-            ),
-            _ => Ok(Self::POINT),
-        }
-    }
-
     pub fn read(self, text: &str) -> Option<f64> {
         let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
         if !text.contains(self.group)
@@ -119,5 +81,45 @@ impl Marks {
                 |fraction| format!("{}.{fraction}", groups.concat()),
             ),
         )
+    }
+}
+
+/// What the cells of a table show of its marks: the first that can be read only with a point, only
+/// with a comma, and either way, each with its line.
+#[derive(Default)]
+pub(super) struct Evidence([Option<(usize, String)>; 3]);
+
+impl Evidence {
+    pub fn note(&mut self, line: usize, cells: &[&str]) {
+        for cell in cells.iter().filter(|cell| cell.contains(['.', ','])) {
+            let place = match [Marks::POINT, Marks::COMMA].map(|marks| marks.read(cell).is_some()) {
+                [true, false] => 0,
+                [false, true] => 1,
+                [true, true] => 2,
+                [false, false] => continue,
+            };
+            self.0[place].get_or_insert_with(|| (line, printable(cell)));
+        }
+    }
+
+    /// One table has one kind.
+    pub fn marks(self, has_semicolons: bool) -> Result<Marks> {
+        match self.0 {
+            [Some(point), Some(comma), _] => bail!(
+                "line {} has `{}` and line {} has `{}`; use one decimal mark throughout",
+                point.0,
+                point.1,
+                comma.0,
+                comma.1
+            ),
+            [None, Some(_), _] => Ok(Marks::COMMA),
+            [None, None, Some((_, cell))] if cell.contains(',') && has_semicolons => {
+                Ok(Marks::COMMA)
+            }
+            [None, None, Some((number, cell))] if cell.contains(',') => bail!(
+                "line {number}: the comma in `{cell}` may mark decimals or thousands; save it with decimal points and no grouping"
+            ),
+            _ => Ok(Marks::POINT),
+        }
     }
 }

@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use super::{Law, Outcome, Timing};
 use crate::batch::{Batch, each};
+use crate::engine::Timing;
 use crate::engine::gain::attack::{Attack, Curves};
 use crate::engine::gain::ballistics::Ballistics;
+use crate::engine::gain::law::{Law, Outcome};
 use crate::engine::key::Levels;
 use crate::level::{SILENCE_DB, factor, greater, lesser};
 use crate::parts::{Glide, History};
 use crate::simd::Simd;
-use crate::{Mode, Settings};
+use crate::{Effect, Settings};
 
 /// The longest lookahead at the finest grid.
 const CRESTS: usize = 128;
@@ -50,10 +51,7 @@ pub(in crate::engine) fn reduction_db(
 
 impl Law for Duck {
     const NEEDS_MAIN: bool = false;
-
-    fn is_chosen(settings: &Settings) -> bool {
-        settings.mode == Mode::Duck && !settings.unmask
-    }
+    const EFFECT: Effect = Effect::Duck;
 
     fn new(timing: Timing) -> Self {
         Self {
@@ -80,7 +78,8 @@ impl Law for Duck {
         self.knee_db.aim([settings.knee_db], steps);
         self.range_db.aim([settings.range_db], steps);
         let attack = Attack::new(settings.attack_ms, timing);
-        let end = timing.lookahead_cells.clamp(1, CRESTS);
+        debug_assert!(timing.lookahead_cells <= CRESTS);
+        let end = timing.lookahead_cells.max(1);
         self.coming = end.saturating_sub(1 + attack.lead_cells)..end;
         self.ballistics.aim(settings, attack, timing);
         self.curves.aim(attack, timing.grid);

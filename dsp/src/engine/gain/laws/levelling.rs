@@ -1,14 +1,15 @@
 //! Follow and Flatten: the main's own level is divided out, and the key's or the target put in.
 
-use super::{Law, Outcome, Timing};
 use crate::batch::{BATCH, Batch, each};
+use crate::engine::Timing;
+use crate::engine::gain::law::{Law, Outcome};
 use crate::engine::gain::ramp::Ramp;
 use crate::engine::gain::rider::Rider;
 use crate::engine::key::Levels;
 use crate::level::{decibels, factor, greater, lesser};
 use crate::parts::Glide;
 use crate::simd::Simd;
-use crate::{Id, Mode, Settings};
+use crate::{Effect, Id, Settings};
 
 /// A main this quiet is a noise floor, and is never turned up. Lower lets hiss swell in the gaps;
 /// higher refuses to lift quiet material.
@@ -149,10 +150,7 @@ impl<const FOLLOWS: bool> Levelling<FOLLOWS> {
 
 impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
     const NEEDS_MAIN: bool = true;
-
-    fn is_chosen(settings: &Settings) -> bool {
-        settings.mode == if FOLLOWS { Mode::Follow } else { Mode::Flatten }
-    }
+    const EFFECT: Effect = if FOLLOWS { Effect::Follow } else { Effect::Flatten };
 
     fn new(timing: Timing) -> Self {
         Self {

@@ -15,12 +15,7 @@ const CHANNELS: usize = 4;
 const TOGETHER: usize = 3;
 
 /// How much the bell of `band`, at `depth_db`, cuts the frequency that has this tangent.
-pub(in crate::engine) fn bell_cut_db(
-    tuning: &Tuning,
-    band: usize,
-    depth_db: f32,
-    tangent: f32,
-) -> f32 {
+pub(super) fn bell_cut_db(tuning: &Tuning, band: usize, depth_db: f32, tangent: f32) -> f32 {
     let (gain, ratio) = (db_to_gain(-depth_db), tangent / tuning.tangents[band]);
     let detuning = ((ratio - 1.0 / ratio) / (WIDENING * tuning.widths[band])).powi(2);
     0.5 * gain_to_db((1.0 / gain + detuning) / (gain + detuning))
@@ -39,7 +34,7 @@ struct Bell {
 }
 
 #[derive(Debug)]
-pub(in crate::engine) struct Bank {
+pub(super) struct Bank {
     tuning: Tuning,
     per_sample: f32,
     /// For each group of channels.
@@ -78,10 +73,8 @@ impl Bank {
     fn shapes(&self, gains: &Spectrum) -> [Spectrum; 2] {
         let (mut normals, mut weights) = ([0.0; BANDS], [0.0; BANDS]);
         for band in 0..BANDS {
-            let (tangent, damping) = (
-                self.tuning.tangents[band],
-                WIDENING * self.tuning.widths[band] / gains[band].sqrt(),
-            );
+            let tangent = self.tuning.tangents[band];
+            let damping = WIDENING * self.tuning.widths[band] / gains[band].sqrt();
             normals[band] = 2.0 / (1.0 + tangent * (tangent + damping));
             weights[band] = 0.5 * damping * (gains[band] - 1.0);
         }
@@ -113,11 +106,11 @@ impl Bank {
             rows.chunks_mut(CHANNELS).zip(self.changes.chunks_mut(CHANNELS)).zip(&mut self.bells)
         {
             frames.fill([0.0; _]);
-            for (lane, row) in rows.iter().enumerate().take(CHANNELS) {
+            for (channel, row) in rows.iter().enumerate().take(CHANNELS) {
                 frames
                     .iter_mut()
                     .zip(&row[span.frames.clone()])
-                    .for_each(|(frame, &sample)| frame[lane] = sample);
+                    .for_each(|(frame, &sample)| frame[channel] = sample);
             }
             for (bells, tangents) in
                 bells.as_chunks_mut().0.iter_mut().zip(self.tuning.tangents.as_chunks().0)
@@ -127,15 +120,46 @@ impl Bank {
                 }
                 ring(simd, bells, tangents, self.per_sample, frames);
             }
-            for (lane, (row, changes)) in rows.iter_mut().zip(changes).enumerate().take(CHANNELS) {
+            for (channel, (row, changes)) in rows.iter_mut().zip(changes).enumerate().take(CHANNELS)
+            {
                 for ((sample, change), frame) in row[span.frames.clone()]
                     .iter_mut()
                     .zip(&mut changes[span.frames.clone()])
                     .zip(frames.iter())
                 {
-                    *change = frame[lane] - std::mem::replace(sample, frame[lane]);
+                    *change = frame[channel] - std::mem::replace(sample, frame[channel]);
                 }
             }
+        }
+    }
+}
+
+/// A bell while it rings: its filter, and how its shape moves with each sample.
+#[derive(Clone, Copy)]
+struct Ringing<S: Simd> {
+    tangent: f32x4<S>,
+    band: f32x4<S>,
+    low: f32x4<S>,
+    normal: f32x4<S>,
+    weight: f32x4<S>,
+    normal_step: f32x4<S>,
+    weight_step: f32x4<S>,
+}
+
+impl<S: Simd> Ringing<S> {
+    #[inline(always)]
+    fn new(simd: S, bell: &Bell, tangent: f32, per_sample: f32) -> Self {
+        let (from, to) = (&bell.from, &bell.to);
+        Self {
+            tangent: f32x4::splat(simd, tangent),
+            band: f32x4::load_array(simd, bell.states[0]),
+            low: f32x4::load_array(simd, bell.states[1]),
+            normal: f32x4::load_array(simd, bell.now[0]),
+            weight: f32x4::load_array(simd, bell.now[1]),
+            normal_step: (f32x4::load_array(simd, to[0]) - f32x4::load_array(simd, from[0]))
+                * per_sample,
+            weight_step: (f32x4::load_array(simd, to[1]) - f32x4::load_array(simd, from[1]))
+                * per_sample,
         }
     }
 }
@@ -149,33 +173,26 @@ fn ring<S: Simd>(
     per_sample: f32,
     frames: &mut [[f32; CHANNELS]],
 ) {
-    let mut held = [[f32x4::splat(simd, 0.0); 7]; TOGETHER];
-    for ((held, bell), &tangent) in held.iter_mut().zip(bells.iter()).zip(tangents) {
-        held[6] = f32x4::splat(simd, tangent);
-        for part in 0..2 {
-            held[part] = f32x4::load_array(simd, bell.states[part]);
-            held[2 + part] = f32x4::load_array(simd, bell.now[part]);
-            held[4 + part] = (f32x4::load_array(simd, bell.to[part])
-                - f32x4::load_array(simd, bell.from[part]))
-                * per_sample;
-        }
-    }
+    let mut ringing = [
+        Ringing::new(simd, &bells[0], tangents[0], per_sample),
+        Ringing::new(simd, &bells[1], tangents[1], per_sample),
+        Ringing::new(simd, &bells[2], tangents[2], per_sample),
+    ];
     for frame in frames {
         let mut sample = f32x4::load_array_ref(simd, frame);
-        for [band, low, normal, weight, normal_step, weight_step, tangent] in &mut held {
+        for bell in &mut ringing {
             // Twice a trapezoidal state-variable band-pass.
-            let twice = *normal * (*band + *tangent * (sample - *low));
-
-            *band = twice - *band;
-            *low += *tangent * twice;
-            sample += *weight * twice;
-            *normal += *normal_step;
-            *weight += *weight_step;
+            let twice = bell.normal * (bell.band + bell.tangent * (sample - bell.low));
+            bell.band = twice - bell.band;
+            bell.low += bell.tangent * twice;
+            sample += bell.weight * twice;
+            bell.normal += bell.normal_step;
+            bell.weight += bell.weight_step;
         }
         sample.store_array(frame);
     }
-    for (bell, [band, low, normal, weight, ..]) in bells.iter_mut().zip(held) {
-        bell.states = [band.to_array(), low.to_array()];
-        bell.now = [normal.to_array(), weight.to_array()];
+    for (bell, rung) in bells.iter_mut().zip(ringing) {
+        bell.states = [rung.band.to_array(), rung.low.to_array()];
+        bell.now = [rung.normal.to_array(), rung.weight.to_array()];
     }
 }

@@ -6,10 +6,10 @@ use crate::level::{db_to_gain, tame};
 use crate::parts::matrix::{self, MID, UNCHANGED};
 use crate::parts::{BandFilter, Glide};
 use crate::simd::Simd;
-use crate::{KeyInput, KeySource, Mode, Settings};
+use crate::{Id, KeyInput, KeySource, Settings};
 
 #[derive(Debug)]
-pub(in crate::engine) struct KeyInputs {
+pub(super) struct Source {
     /// 0 for the sidechain, 1 for the main.
     from_main: Glide<1>,
     front: Glide<4>,
@@ -21,7 +21,7 @@ pub(in crate::engine) struct KeyInputs {
     width: usize,
 }
 
-impl KeyInputs {
+impl Source {
     pub fn new(sample_rate: f32, layout: Layout) -> Self {
         let rows = layout.channels.max(layout.key_channels);
         Self {
@@ -37,7 +37,7 @@ impl KeyInputs {
     pub fn aim(&mut self, settings: &Settings, steps: u32) {
         // Flatten has no key. The plain main stands in, for the scope and the envelope outputs.
         let plain_main = Settings { key_input: KeyInput::Main, ..Settings::default() };
-        let settings = if settings.mode == Mode::Flatten { &plain_main } else { settings };
+        let settings = if settings.uses(Id::KeyInput) { settings } else { &plain_main };
         let weights = match settings.key_source {
             KeySource::Louder => UNCHANGED,
             KeySource::Left => [1.0, 0.0, 1.0, 0.0],
@@ -61,14 +61,14 @@ impl KeyInputs {
         first.min(second)
     }
 
-    /// What `process` last returned.
+    /// The channels of the last piece that may have sound.
     #[inline(always)]
     pub fn rows(&self) -> &[Row] {
         &self.rows[..self.width]
     }
 
     /// Makes a piece of `length` frames from `start` on in `sidechain`, which is silent wherever it
-    /// is too short. Returns the channels that may have sound.
+    /// is too short.
     #[inline(always)]
     pub fn process<S: Simd>(
         &mut self,
@@ -77,7 +77,7 @@ impl KeyInputs {
         start: usize,
         main: &[Row],
         length: usize,
-    ) -> &[Row] {
+    ) {
         let width = match self.from_main.settled() {
             _ if self.rest.settled() == Some([0.0]) => FRONT,
             Some([0.0]) => sidechain.len().max(FRONT),
@@ -114,6 +114,5 @@ impl KeyInputs {
         if !self.filter.is_idle() {
             self.filter.process(simd, rows, &mut [], length);
         }
-        rows
     }
 }

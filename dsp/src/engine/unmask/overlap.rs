@@ -1,6 +1,6 @@
 //! Each bell also cuts its neighbours' bands. This finds the depths that add up to the wanted cuts.
 
-use crate::engine::apply::bell_cut_db;
+use super::bank::bell_cut_db;
 use crate::parts::auditory::{BANDS, Spectrum, Tuning};
 use crate::simd::*;
 
@@ -57,7 +57,7 @@ impl Overlap {
         let mut depths: Padded = [0.0; _];
         for _ in 0..ROUNDS {
             let before = depths;
-            for start in (0..BANDS).step_by(LANES) {
+            for start in (0..BANDS).step_by(VECTOR) {
                 let mut missing = load(simd, cuts_db, start);
                 for (offset, shares) in self.shares.iter().enumerate() {
                     missing -= load(simd, shares, start) * load(simd, &before, start + offset);

@@ -1,26 +1,26 @@
 //! The level of the key and of the main in each auditory band, for one lane.
 
-use super::Rows;
 use super::split::{Splitter, WIDENING};
 use crate::batch::each;
 use crate::detector::{Circles, Gist, Grid, PeriodEstimator, QUIETEST_DB, Sight};
+use crate::engine::key::Rows;
 use crate::level::{decibels, greater};
 use crate::parts::auditory::{Spectrum, band_hz};
 use crate::simd::{Simd, short_peak, unrolled};
 
 /// The bands' levels are worked out once in this many cells. One costs four times as much, and more
 /// than two makes a short attack late.
-pub(in crate::engine) const STEP_CELLS: usize = 2;
+pub(super) const STEP_CELLS: usize = 2;
 
 /// How late a band's filter is, in cells.
-pub(in crate::engine) fn band_delay_cells(band: usize, grid: Grid) -> f32 {
+pub(super) fn band_delay_cells(band: usize, grid: Grid) -> f32 {
     let width_hz = WIDENING * (band_hz(band as f32 + 0.5) - band_hz(band as f32 - 0.5));
     grid.cells(2000.0 / (std::f32::consts::PI * width_hz))
 }
 
 /// The bands of one input.
 #[derive(Debug)]
-pub(in crate::engine) struct BandedLevels {
+pub(super) struct BandedLevels {
     step_samples: f32,
     /// A low band ripples at its own frequency, and a high one at the pitch of the whole, so one
     /// estimate serves them all. These are the least periods: half a cycle of each lower edge.

@@ -1,11 +1,11 @@
 //! Attack, hold and release for all bands at once.
 
+use super::banded::{STEP_CELLS, band_delay_cells};
 use crate::Settings;
 use crate::detector::Sight;
+use crate::engine::Timing;
 use crate::engine::gain::attack::{Attack, TAPS, still_to_come};
 use crate::engine::gain::ballistics::approach;
-use crate::engine::gain::laws::Timing;
-use crate::engine::key::{STEP_CELLS, band_delay_cells};
 use crate::level::{greater, lesser};
 use crate::parts::auditory::{BANDS, Spectrum, band_hz};
 use crate::parts::{CoarseHold, Ring};
@@ -28,7 +28,7 @@ pub(super) struct Times {
     remainder: f32,
     /// The share of a change that is still to come after each cell, and how long each vector's last.
     curves: Box<[Spectrum; TAPS]>,
-    curve_cells: [usize; BANDS / LANES],
+    curve_cells: [usize; BANDS / VECTOR],
 }
 
 impl Times {
@@ -57,7 +57,8 @@ impl Times {
             self.sight.present[band] = present.round().max(0.0);
             self.sight.newest[band] = (present - steps(attack.lead_cells as f32)).round().max(0.0);
             self.fades[band] = 1.0 / steps(attack.fade_cells as f32).max(1.0);
-            self.curve_cells[band / LANES] = self.curve_cells[band / LANES].max(attack.down_cells);
+            self.curve_cells[band / VECTOR] =
+                self.curve_cells[band / VECTOR].max(attack.down_cells);
             if std::mem::replace(&mut self.attacks[band], attack).down_cells != attack.down_cells {
                 let cells = attack.down_cells as f32;
                 for (cell, shares) in self.curves.iter_mut().enumerate() {
@@ -115,7 +116,7 @@ impl Curves {
         if gains == self.latest {
             return;
         }
-        for (start, &cells) in (0..BANDS).step_by(LANES).zip(&times.curve_cells) {
+        for (start, &cells) in (0..BANDS).step_by(VECTOR).zip(&times.curve_cells) {
             let change = load(simd, &gains, start) - load(simd, &self.latest, start);
             for (cell, shares) in times.curves.iter().take(cells).enumerate() {
                 let lags = &mut self.lags[self.cell.wrapping_add(cell)];

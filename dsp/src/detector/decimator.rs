@@ -38,7 +38,7 @@ pub(crate) struct Hop {
 }
 
 #[derive(Debug)]
-pub(crate) struct Bands {
+pub(crate) struct Decimator {
     stride: usize,
     /// Sums over strides: two left from the hop before, then this hop's.
     sums: [f32; 2 + HOP_STRIDES],
@@ -57,7 +57,7 @@ pub(crate) struct Bands {
     pulse_cells: f32,
 }
 
-impl Bands {
+impl Decimator {
     pub fn new(grid: Grid) -> Self {
         let rate = |ms: f32| 1.0 - (-1.0 / grid.cells(ms)).exp();
         Self {
@@ -169,7 +169,7 @@ fn stride_sums<S: Simd>(simd: S, cell: &[f32]) -> [f32; STRIDES_PER_CELL] {
         for samples in whole {
             *sum += f32x4::load_array_ref(simd, samples);
         }
-        *sum += f32x4::from_fn(simd, |lane| rest.get(lane).copied().unwrap_or(-0.0));
+        *sum += f32x4::from_fn(simd, |place| rest.get(place).copied().unwrap_or(-0.0));
     }
     let [first, second, third] = sums;
     let (front, back) = (

@@ -23,7 +23,7 @@ struct Channel {
 const SILENT: Channel = Channel { states: [[0.0; _]; _], crests: [0.0; _], inputs: [0.0; _] };
 
 #[derive(Debug)]
-pub(in crate::engine) struct Splitter {
+pub(super) struct Splitter {
     /// Each resonator is a mass on a spring, with the poles of a bilinear band-pass. That form takes
     /// five operations, and stays in tune in `f32` at any rate.
     springs: Spectrum,
@@ -38,8 +38,8 @@ pub(in crate::engine) struct Splitter {
 
 impl Splitter {
     pub fn new(tuning: &Tuning, channels: usize) -> Self {
-        let (tangents, drags) =
-            (tuning.tangents, |band: usize| WIDENING * tuning.widths[band] * tuning.tangents[band]);
+        let tangents = tuning.tangents;
+        let drags = |band: usize| WIDENING * tuning.widths[band] * tangents[band];
         let normal = |band: usize| 1.0 / (1.0 + drags(band) + tangents[band].powi(2));
         Self {
             springs: std::array::from_fn(|band| 4.0 * tangents[band].powi(2) * normal(band)),
@@ -58,7 +58,7 @@ impl Splitter {
 
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, rows: &[Row], frames: Range<usize>) {
-        const VECTORS: usize = BANDS / LANES;
+        const VECTORS: usize = BANDS / VECTOR;
         // A channel that comes back starts from silence.
         self.channels[rows.len()..self.width.max(rows.len())].fill(SILENT);
         self.width = rows.len();
@@ -68,7 +68,7 @@ impl Splitter {
                 for (state, kept) in
                     states.iter_mut().zip(channel.states.iter().chain([&channel.crests]))
                 {
-                    *state = load(simd, kept, index * LANES);
+                    *state = load(simd, kept, index * VECTOR);
                 }
             }
             let [mut newer, mut older] = channel.inputs;
@@ -80,8 +80,8 @@ impl Splitter {
                     states.iter_mut().enumerate()
                 {
                     let tuning = [
-                        load(simd, &self.springs, index * LANES),
-                        load(simd, &self.glides, index * LANES),
+                        load(simd, &self.springs, index * VECTOR),
+                        load(simd, &self.glides, index * VECTOR),
                     ];
                     let once = resonate(f32x8::splat(simd, sample), speed, pull, tuning);
                     *crest = crest.max(resonate(once, next_speed, next_pull, tuning).abs());
@@ -92,7 +92,7 @@ impl Splitter {
                 for (state, kept) in
                     states.iter().zip(channel.states.iter_mut().chain([&mut channel.crests]))
                 {
-                    store(*state, kept, index * LANES);
+                    store(*state, kept, index * VECTOR);
                 }
             }
         }

@@ -1,9 +1,9 @@
 //! How deep each band is cut.
 
+use super::banded::STEP_CELLS;
 use crate::Settings;
-use crate::engine::gain::laws::Timing;
+use crate::engine::Timing;
 use crate::engine::gain::rider::Rider;
-use crate::engine::key::STEP_CELLS;
 use crate::level::{decibels, greater, lesser};
 use crate::parts::CoarseHold;
 use crate::parts::auditory::{Spectrum, band_hz};

@@ -11,7 +11,7 @@ const MEMORY_CELLS: usize = 4;
 
 /// Limits one channel's gain sample by sample, by the main's highest sample of late.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Guard {
+pub(super) struct Brake {
     /// The law's ceiling, with the headroom.
     ceiling_db: f32,
     slope: f32,
@@ -19,7 +19,7 @@ pub(super) struct Guard {
     peaks: [f32; MEMORY_CELLS],
 }
 
-impl Guard {
+impl Brake {
     pub const NEW: Self = Self { ceiling_db: HEADROOM_DB, slope: 0.0, peaks: [0.0; _] };
 
     #[inline(always)]

@@ -1,0 +1,102 @@
+//! The envelope of the whole key, and of the whole main.
+
+use super::levels::{Cells, Hearing, Key, Levels};
+use crate::detector::{Grid, OnContact, Tracker};
+use crate::simd::Simd;
+use crate::{Contact, Side};
+
+#[derive(Debug)]
+pub(super) struct KeyEnvelope {
+    tracker: Tracker,
+    /// Where in the input the tracker started to count.
+    origin: u64,
+    /// Room for a cell while the half changes.
+    weighted: Vec<f32>,
+}
+
+impl Key for KeyEnvelope {
+    fn new(grid: Grid) -> Self {
+        Self { tracker: Tracker::new(grid, 0), origin: 0, weighted: vec![0.0; grid.cell_samples] }
+    }
+
+    #[inline(always)]
+    fn is_needed(_: &Hearing) -> bool {
+        true
+    }
+
+    fn restart(&mut self, hearing: &Hearing) {
+        self.tracker.restart(hearing.lookahead_samples);
+        self.origin = hearing.position;
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        cells: Cells,
+        hearing: &Hearing,
+        on_contact: OnContact,
+        levels: &mut Levels,
+    ) {
+        // Follow copies every detail of the envelope, and saved sessions have it without this.
+        self.tracker.counts_from_onsets = !hearing.needs_main;
+        self.tracker.set_lookahead(hearing.lookahead_samples);
+        let (key, half) = match hearing.halves {
+            None => (cells.key, hearing.half),
+            Some([upper, lower]) => {
+                for (out, &sample) in self.weighted.iter_mut().zip(cells.key) {
+                    *out = sample * if sample > 0.0 { upper } else { lower };
+                }
+                (&self.weighted[..], Side::Both)
+            }
+        };
+        let origin = self.origin;
+        let mut placed = on_contact.map(|report| {
+            move |contact: Contact| {
+                report(Contact { position: origin + contact.position, ..contact })
+            }
+        });
+        self.tracker.run(
+            simd,
+            key,
+            half,
+            placed.as_mut().map(|report| report as _),
+            |cell, key| {
+                levels.key_db[cell] = key.level_db as f32;
+                levels.key_crest_db[cell] = key.crest_db as f32;
+            },
+        );
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct MainEnvelope(Tracker);
+
+impl Key for MainEnvelope {
+    fn new(grid: Grid) -> Self {
+        Self(Tracker::new(grid, 0))
+    }
+
+    #[inline(always)]
+    fn is_needed(hearing: &Hearing) -> bool {
+        hearing.needs_main
+    }
+
+    fn restart(&mut self, hearing: &Hearing) {
+        self.0.restart(hearing.lookahead_samples);
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        cells: Cells,
+        _: &Hearing,
+        _: OnContact,
+        levels: &mut Levels,
+    ) {
+        self.0.run(simd, cells.main, Side::Both, None, |cell, main| {
+            levels.main_db[cell] = main.level_db as f32;
+        });
+    }
+}

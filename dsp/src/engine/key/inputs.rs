@@ -1,0 +1,161 @@
+//! Takes in a piece: gives the clock what the lanes hear, and delays the main and the key.
+
+use std::ops::Range;
+
+use super::Rows;
+use super::source::Source;
+use crate::clock::Clock;
+use crate::engine::part::PartOfMain;
+use crate::engine::{FRONT, Layout, Row, Timing};
+use crate::level::tame;
+use crate::parts::Delay;
+use crate::simd::Simd;
+use crate::{Lookahead, Settings};
+
+/// What the later stages read of a piece, besides the key in the linked lane.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Needs {
+    /// The main's level.
+    pub main: bool,
+    /// A lane for each channel.
+    pub own_lanes: bool,
+    /// The channels of both, ahead of the delay.
+    pub channels: bool,
+    /// The key and its envelope, in line with the output.
+    pub envelope: bool,
+}
+
+#[derive(Debug)]
+pub(in crate::engine) struct Inputs {
+    rows: Rows,
+    source: Source,
+    /// Picks the part of the main whose level is measured.
+    measured: PartOfMain,
+    /// As many channels as the last piece had, or a pair for mono.
+    width: usize,
+    /// One piece of each, by channel. The delays act on them in place.
+    main: Vec<Row>,
+    key: Vec<Row>,
+    main_delays: Vec<Delay>,
+    key_delays: Vec<Delay>,
+}
+
+impl Inputs {
+    pub fn new(timing: Timing, layout: Layout) -> Self {
+        let channels = layout.channels;
+        let grid = timing.grid;
+        let longest = Timing::new(grid, grid.latency(Lookahead::LONGEST), timing.ahead_cells);
+        let delays = |samples: usize| (0..channels).map(|_| Delay::new(samples)).collect();
+        Self {
+            rows: Rows { channels },
+            source: Source::new(grid.sample_rate, layout),
+            measured: PartOfMain::new(channels),
+            width: channels,
+            main: vec![[0.0; _]; channels],
+            key: vec![[0.0; _]; channels],
+            main_delays: delays(longest.latency_samples()),
+            key_delays: delays(longest.lookahead_samples),
+        }
+    }
+
+    pub fn reset(&mut self, timing: Timing) {
+        self.main_delays.iter_mut().for_each(|delay| delay.reset(timing.latency_samples()));
+        self.key_delays.iter_mut().for_each(|delay| delay.reset(timing.lookahead_samples));
+    }
+
+    pub fn aim(&mut self, settings: &Settings, steps: u32) {
+        self.source.aim(settings, steps);
+        self.measured.aim(settings.channels, steps);
+    }
+
+    /// Clears the unfinished cell in the rows that `needs` left out, as they may be read from now on.
+    pub fn clear_unneeded(&self, clock: &mut Clock, needs: Needs) {
+        for lane in 0..self.rows.lanes() {
+            let is_stale = lane != Rows::LINKED && !needs.own_lanes;
+            if is_stale {
+                clock.clear(self.rows.key(lane));
+            }
+            if is_stale || !needs.main {
+                clock.clear(self.rows.main(lane));
+            }
+        }
+    }
+
+    /// How long the next piece may be.
+    #[inline(always)]
+    pub fn longest_piece(&self) -> usize {
+        self.source.longest_piece()
+    }
+
+    /// The piece of the main, in line with the output.
+    #[inline(always)]
+    pub fn main(&self) -> &[Row] {
+        &self.main[..self.width]
+    }
+
+    /// The same of the key, if the envelope was needed.
+    #[inline(always)]
+    pub fn key(&self) -> &[Row] {
+        &self.key[..self.width]
+    }
+
+    /// The key and the measured part of the main as they came in, if their channels were needed.
+    #[inline(always)]
+    pub fn channels(&self) -> [&[Row]; 2] {
+        [self.source.rows(), self.measured.rows(self.width)]
+    }
+
+    /// Takes `frames` of a block as the next piece of `clock`.
+    #[inline(always)]
+    pub fn listen<S: Simd>(
+        &mut self,
+        simd: S,
+        (block, sidechain): (&[&mut [f32]], &[&[f32]]),
+        frames: Range<usize>,
+        needs: Needs,
+        clock: &mut Clock,
+    ) {
+        let length = frames.len();
+        self.width = block.len().max(FRONT);
+        for (row, channel) in self.main[..self.width].iter_mut().zip(block.iter().cycle()) {
+            let samples = &channel[frames.clone()];
+            row.iter_mut().zip(samples).for_each(|(kept, &sample)| *kept = tame(sample));
+        }
+        self.source.process(simd, sidechain, frames.start, &self.main[..self.width], length);
+        clock.start_piece(length);
+        self.fill_lanes(clock, length, needs);
+        self.delay(clock, length, needs);
+    }
+
+    #[inline(always)]
+    fn fill_lanes(&mut self, clock: &mut Clock, length: usize, needs: Needs) {
+        let (key, main) = (self.source.rows(), &self.main[..self.width]);
+        let mut lanes = clock.rows_mut();
+        self.rows.fill(key, main.len(), needs.own_lanes || key.len() != main.len(), &mut lanes);
+        if !needs.main {
+            return self.measured.skip(length);
+        }
+        let is_as_it_came = self.measured.is_whole() && !needs.channels;
+        let measured = if is_as_it_came { main } else { self.measured.pick(main, length) };
+        self.rows.fill(measured, main.len(), needs.own_lanes, &mut lanes);
+    }
+
+    /// Each channel's key is the one that its own lane hears.
+    #[inline(always)]
+    fn delay(&mut self, clock: &mut Clock, length: usize, needs: Needs) {
+        let key = self.source.rows();
+        let folded = clock.rows_mut().skip(self.rows.key(1)).take(self.width);
+        for (channel, (folded, delay)) in folded.zip(&mut self.key_delays).enumerate() {
+            let heard = if key.len() == self.width { &key[channel][..length] } else { folded };
+            if needs.envelope {
+                self.key[channel][..length].copy_from_slice(heard);
+                delay.exchange(&mut self.key[channel][..length]);
+            } else {
+                delay.push(heard);
+            }
+        }
+        for (row, delay) in self.main[..self.width].iter_mut().zip(&mut self.main_delays) {
+            delay.exchange(&mut row[..length]);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What a lane hears. To add a kind of key, write a file that implements [`Key`], give its result a
+//! field in [`Levels`], and name it in [`Keys`].
+
+use super::envelopes::{KeyEnvelope, MainEnvelope};
+use crate::Side;
+use crate::batch::{Batch, each};
+use crate::detector::{Grid, OnContact};
+use crate::level::{SILENCE_DB, greater};
+use crate::parts::Resumable;
+use crate::simd::Simd;
+
+/// What one lane has heard in a batch, each level as of the end of the cell after its own.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Levels {
+    pub count: usize,
+    pub key_db: Batch,
+    /// The highest sample of the cell itself, which is a whole lookahead further on.
+    pub key_crest_db: Batch,
+    /// Kept up only while a law needs it.
+    pub main_db: Batch,
+}
+
+const SILENT: Batch = [SILENCE_DB as f32; _];
+
+impl Levels {
+    pub const SILENCE: Self =
+        Self { count: 0, key_db: SILENT, key_crest_db: SILENT, main_db: SILENT };
+
+    #[inline(always)]
+    fn join(&self, other: &Self, join: impl Fn(f32, f32) -> f32) -> Self {
+        Self {
+            count: other.count,
+            key_db: each(|cell| join(self.key_db[cell], other.key_db[cell])),
+            key_crest_db: each(|cell| join(self.key_crest_db[cell], other.key_crest_db[cell])),
+            main_db: each(|cell| join(self.main_db[cell], other.main_db[cell])),
+        }
+    }
+
+    #[inline(always)]
+    pub fn max(&self, other: &Self) -> Self {
+        self.join(other, greater)
+    }
+
+    pub fn toward(&self, other: &Self, share: f32) -> Self {
+        self.join(other, |from, to| from + share * (to - from))
+    }
+}
+
+/// How a lane listens during one batch.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Hearing {
+    /// Where the batch starts in the input.
+    pub position: u64,
+    pub lookahead_samples: usize,
+    pub needs_main: bool,
+    /// The half of the key that is followed.
+    pub half: Side,
+    /// While that changes, a batch is one cell, and these are the gains of the positive and of the
+    /// negative samples.
+    pub halves: Option<[f32; 2]>,
+}
+
+/// One lane's samples in a batch.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Cells<'a> {
+    pub key: &'a [f32],
+    pub main: &'a [f32],
+}
+
+/// Turns cells into some of the levels. Each lane has one of each kind.
+pub(super) trait Key {
+    /// The only place where it may allocate.
+    fn new(grid: Grid) -> Self;
+
+    /// Whether anything reads its levels. Otherwise it rests.
+    fn is_needed(hearing: &Hearing) -> bool;
+
+    /// Forgets all audio.
+    fn restart(&mut self, hearing: &Hearing);
+
+    /// Takes a batch. How the cells are cut into batches must not change the result.
+    fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        cells: Cells,
+        hearing: &Hearing,
+        on_contact: OnContact,
+        levels: &mut Levels,
+    );
+}
+
+/// One lane's keys.
+#[derive(Debug)]
+pub(in crate::engine) struct Keys {
+    envelope: Resumable<KeyEnvelope>,
+    main: Resumable<MainEnvelope>,
+}
+
+impl Keys {
+    pub fn new(grid: Grid) -> Self {
+        Self { envelope: Resumable::new(Key::new(grid)), main: Resumable::new(Key::new(grid)) }
+    }
+
+    /// The next cell does not follow from the last.
+    #[inline(always)]
+    pub fn stop(&mut self) {
+        self.envelope.stop();
+        self.main.stop();
+    }
+
+    /// Takes a batch, as long as `levels` says, and fills that in.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        cells: Cells,
+        hearing: &Hearing,
+        on_contact: OnContact,
+        levels: &mut Levels,
+    ) {
+        if let Some(key) = turn(&mut self.envelope, hearing) {
+            key.run(simd, cells, hearing, on_contact, levels);
+        }
+        if let Some(key) = turn(&mut self.main, hearing) {
+            key.run(simd, cells, hearing, None, levels);
+        }
+    }
+}
+
+#[inline(always)]
+fn turn<'a, K: Key>(key: &'a mut Resumable<K>, hearing: &Hearing) -> Option<&'a mut K> {
+    key.turn(K::is_needed(hearing), |key| key.restart(hearing))
+}

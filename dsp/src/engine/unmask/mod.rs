@@ -1,0 +1,14 @@
+//! Unmask: a cut for each auditory band. `split` and `banded` find the bands' levels. In each lane
+//! `law` says how deep to cut and `ballistics` when, and `overlap` what the bells of the `bank` must
+//! do to give that. `stage` runs them.
+
+mod ballistics;
+mod banded;
+mod bank;
+mod law;
+mod overlap;
+mod split;
+mod stage;
+
+pub(super) use law::opening;
+pub(super) use stage::Unmask;
