@@ -1,173 +1,123 @@
 //! The one filter: a band with a 12 dB per octave Butterworth slope on either side. It is the key's
 //! high-pass and low-pass, and the band that Duck can be confined to.
 
-use std::f64::consts::SQRT_2;
+use std::ops::Range;
 
 use super::glide::Glide;
+use super::response::{GROUP, Known, Response, STATES};
+use crate::batch::each;
 use crate::settings::band_edges;
-use crate::simd::*;
+use crate::simd::Simd;
 
-/// Samples that are filtered at once. A sample must wait for the one before it, but a group of them
-/// is one matrix times the state and the inputs, which fills the vectors.
-const GROUP: usize = 4;
-const STATES: usize = 4;
-
-/// The state before a group, then its input. What has not come yet has no weight so far.
-type Known = [f64; STATES + GROUP];
-/// What each of the known values adds to four results.
-type Matrix = [[f64; 4]; STATES + GROUP];
-
-/// A trapezoidal state-variable low-pass in which each integrator is a resonator: the textbook
-/// low-pass to band-pass transform. With the low edge at zero it is the low-pass again.
-#[derive(Debug, Default)]
-struct Response {
-    /// The product of the edges' tangents.
-    centre: f64,
-    next_state: Matrix,
-    inside: Matrix,
-    edges: Matrix,
+/// A filter with fixed edges.
+#[derive(Debug)]
+struct Voice {
+    /// `None` passes everything.
+    response: Option<Response>,
+    /// By channel.
+    known: Vec<Known>,
 }
 
-impl Response {
-    /// Runs the filter over a group, once for each known value, with that alone at one.
-    fn new(edges: [f32; 2]) -> Self {
-        let [low, high] = edges.map(|edge| f64::from(edge.max(0.0)) / (1.0 - f64::from(edge)));
-        let mut response = Self { centre: low * high, ..Self::default() };
-        let damping = 1.0 / (1.0 + response.centre);
-        let gain = (high - low) * damping;
-        // Solves the feedback loop.
-        let normal = 1.0 / (1.0 + gain * (SQRT_2 + gain));
-        for one in 0..STATES + GROUP {
-            let value = |index: usize| f64::from(u8::from(index == one));
-            let mut resonators = [[value(0), value(1)], [value(2), value(3)]];
-            for sample in 0..GROUP {
-                let [first, second] = resonators.map(|[main, held]| (main - held) * damping);
-                let outside = (value(STATES + sample) - (SQRT_2 + gain) * first - second) * normal;
-                let edges = gain * outside + first;
-                let inside = gain * edges + second;
-                for ([main, held], output) in resonators.iter_mut().zip([edges, inside]) {
-                    *main = 2.0 * output - *main;
-                    *held += 2.0 * response.centre * output;
-                }
-                response.inside[one][sample] = inside;
-                response.edges[one][sample] = SQRT_2 * edges;
-            }
-            response.next_state[one].copy_from_slice(resonators.as_flattened());
-        }
-        response
+impl Voice {
+    fn edges_hz(&self) -> Option<[f32; 2]> {
+        self.response.as_ref().map(|response| response.edges_hz)
     }
-}
 
-/// What the state and a group of inputs give. The state's terms are added last, since the next group
-/// waits for them.
-#[inline(always)]
-fn times<S: Simd>(matrix: &Matrix, known: &[f64x4<S>; STATES + GROUP]) -> f64x4<S> {
-    let mut terms = *known;
-    for (term, column) in terms.iter_mut().zip(matrix) {
-        *term *= f64x4::load_array_ref(term.simd, column);
-    }
-    ((terms[4] + terms[5]) + (terms[6] + terms[7]))
-        + ((terms[0] + terms[1]) + (terms[2] + terms[3]))
-}
-
-/// Each known value across a vector.
-#[inline(always)]
-fn spread<S: Simd>(simd: S, state: &[f64], input: &[f64]) -> [f64x4<S>; STATES + GROUP] {
-    let mut vectors = [f64x4::splat(simd, 0.0); _];
-    for index in 0..4 {
-        vectors[index] = f64x4::splat(simd, state[index]);
-        vectors[STATES + index] = f64x4::splat(simd, input[index]);
-    }
-    vectors
-}
-
-impl Response {
-    /// The state after a group. One that is nearly a denormal is dropped.
+    /// Takes `samples` of a channel from `place` on in the group. Gives the inside and the edges of
+    /// the whole group, which mean nothing after those samples.
     #[inline(always)]
-    fn move_on<S: Simd>(&self, known: &[f64x4<S>; STATES + GROUP]) -> [f64; STATES] {
-        let state = times(&self.next_state, known);
-        state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0)).to_array()
-    }
-
-    /// Filters whole groups of some channels, each given as its samples, what is known of it, and
-    /// room for its edges or none. They take turns, so that one works while another waits for its state.
-    #[inline(always)]
-    fn filter<S: Simd, const N: usize>(
-        &self,
+    fn filter<S: Simd>(
+        &mut self,
         simd: S,
-        mut channels: [(&mut [f32], &mut Known, &mut [f32]); N],
-    ) {
-        let mut states = [[0.0; STATES]; N];
-        for (state, channel) in states.iter_mut().zip(&channels) {
-            state.copy_from_slice(&channel.1[..STATES]);
+        channel: usize,
+        place: usize,
+        samples: &[f32],
+    ) -> [[f32; GROUP]; 2] {
+        let known = &mut self.known[channel];
+        for (known, &sample) in known[STATES + place..].iter_mut().zip(samples) {
+            *known = sample.into();
         }
-        for group in 0..channels[0].0.len() / GROUP {
-            for (state, (row, _, edges)) in states.iter_mut().zip(&mut channels) {
-                let samples = &mut row.as_chunks_mut::<GROUP>().0[group];
-                let known = spread(simd, state, &samples.map(f64::from));
-                *state = self.move_on(&known);
-                *samples = times(&self.inside, &known).to_array().map(|value| value as f32);
-                if let Some(edges) = edges.as_chunks_mut::<GROUP>().0.get_mut(group) {
-                    *edges = times(&self.edges, &known).to_array().map(|value| value as f32);
-                }
-            }
-        }
-        for (state, channel) in states.iter().zip(&mut channels) {
-            channel.1[..STATES].copy_from_slice(state);
+        match &self.response {
+            Some(response) => response.group(simd, known, place + samples.len() == GROUP),
+            None => [each(|index| known[STATES + index] as f32), [0.0; _]],
         }
     }
 }
 
+/// New edges are a second filter that is faded in. Moving the edges of one would click, as an edge
+/// that goes far passes a bass's octave in a fraction of its cycle.
 #[derive(Debug)]
 pub(crate) struct BandFilter {
     sample_rate: f32,
-    /// Each edge as `t / (1 + t)`, where `t` is the tangent of its angle: a bounded form that can
-    /// glide without a tangent at each step.
-    edges: Glide<2>,
-    /// 0 when the filter is out of the path, 1 when it is in.
-    presence: Glide<1>,
-    response: Response,
-    /// By channel.
-    known: Vec<Known>,
+    /// Edges that come during a fade wait for its end.
+    wanted_hz: Option<[f32; 2]>,
+    fade_steps: u32,
+    newer: Voice,
+    older: Voice,
+    /// The newer one's share.
+    fade: Glide<1>,
     /// How much of the current group has come. Groups do not depend on the blocks.
     filled: usize,
 }
 
 impl BandFilter {
     pub fn new(sample_rate: f32, channels: usize) -> Self {
+        let voice = || Voice { response: None, known: vec![[0.0; _]; channels] };
         Self {
             sample_rate,
-            edges: Glide::ZERO,
-            presence: Glide::ZERO,
-            response: Response::default(),
-            known: vec![[0.0; _]; channels],
+            wanted_hz: None,
+            fade_steps: 0,
+            newer: voice(),
+            older: voice(),
+            fade: Glide::ZERO,
             filled: 0,
         }
     }
 
-    /// Moves the edges over `steps` samples. With both at the ends of their ranges it fades out.
+    /// Goes over to these edges in `steps` samples. With both at the ends of their ranges it passes
+    /// everything.
     pub fn aim(&mut self, low_hz: f32, high_hz: f32, steps: u32) {
-        let band = band_edges(low_hz, high_hz, self.sample_rate);
-        if let Some(edges_hz) = band {
-            let tangents = edges_hz.map(|hz| (std::f32::consts::PI * hz / self.sample_rate).tan());
-            let starts = steps == 0 || self.is_idle();
-            self.edges.aim(
-                tangents.map(|tangent| tangent / (1.0 + tangent)),
-                if starts { 0 } else { steps },
-            );
-            if starts {
-                self.known.fill([0.0; _]);
-                self.filled = 0;
-                self.response = Response::new(self.edges.now());
+        let starts = steps == 0 || self.is_idle();
+        self.wanted_hz = band_edges(low_hz, high_hz, self.sample_rate);
+        self.fade_steps = steps;
+        if starts {
+            self.newer.response = None;
+            self.filled = 0;
+            if steps == 0 {
+                self.start_fade();
             }
         }
-        self.presence.aim([band.is_some().into()], steps);
+    }
+
+    #[inline(always)]
+    fn is_steady(&self) -> bool {
+        self.fade.settled().is_some() && self.newer.edges_hz() == self.wanted_hz
     }
 
     /// Whether `process` would pass everything, and can be left out.
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
-        self.presence.settled() == Some([0.0])
+        self.wanted_hz.is_none() && self.is_steady()
+    }
+
+    /// The new filter takes over the old one's state, so that a small step needs no time to settle.
+    fn start_fade(&mut self) {
+        let response = self.wanted_hz.map(|edges_hz| Response::new(edges_hz, self.sample_rate));
+        self.older.response = std::mem::replace(&mut self.newer.response, response);
+        self.older.known.copy_from_slice(&self.newer.known);
+        match (&self.older.response, &self.newer.response) {
+            (None, _) => self.newer.known.fill([0.0; _]),
+            (Some(older), Some(newer)) if newer.centre < older.centre => {
+                // With the low edge at zero nothing would drain the held states, and they would stay as DC.
+                for [_, first, _, second, ..] in &mut self.newer.known {
+                    *first *= newer.centre / older.centre;
+                    *second *= newer.centre / older.centre;
+                }
+            }
+            _ => {}
+        }
+        self.fade = Glide::ZERO;
+        self.fade.aim([1.0], self.fade_steps);
     }
 
     /// Leaves in `rows` what is inside the band. `edge_rows`, if there are any, get the
@@ -182,93 +132,50 @@ impl BandFilter {
         length: usize,
     ) {
         // A channel that comes back starts from silence.
-        self.known[rows.len()..].fill([0.0; _]);
+        self.newer.known[rows.len()..].fill([0.0; _]);
+        self.older.known[rows.len()..].fill([0.0; _]);
         let mut done = 0;
         while done < length {
-            let is_steady =
-                self.edges.settled().is_some() && self.presence.settled() == Some([1.0]);
-            let whole = (length - done) / GROUP * GROUP;
-            done = if is_steady && self.filled == 0 && whole > 0 {
-                self.whole_groups(simd, rows, edge_rows, done..done + whole)
+            let whole = done..done + (length - done) / GROUP * GROUP;
+            let is_plain = self.filled == 0 && self.is_steady() && !whole.is_empty();
+            done = if let Some(response) = self.newer.response.as_ref().filter(|_| is_plain) {
+                response.filter_all(simd, rows, edge_rows, &mut self.newer.known, whole)
             } else {
                 self.one_group(simd, rows, edge_rows, done..length.min(done + GROUP - self.filled))
             };
         }
     }
 
-    /// Returns the end of `frames`.
-    #[inline(always)]
-    fn whole_groups<S: Simd, const N: usize>(
-        &mut self,
-        simd: S,
-        rows: &mut [[f32; N]],
-        edge_rows: &mut [[f32; N]],
-        frames: std::ops::Range<usize>,
-    ) -> usize {
-        let mut edge_rows = edge_rows.iter_mut().map(|row| &mut row[frames.clone()]);
-        let mut channels = rows.iter_mut().zip(&mut self.known).map(|(row, known)| {
-            (&mut row[frames.clone()], known, edge_rows.next().unwrap_or_default())
-        });
-        while let Some(first) = channels.next() {
-            match channels.next() {
-                Some(second) => self.response.filter(simd, [first, second]),
-                None => self.response.filter(simd, [first]),
-            }
-        }
-        frames.end
-    }
-
-    /// All or part of a group, while anything glides. Returns the end of `frames`.
+    /// All or part of a group, of both filters. Returns the end of `frames`.
     #[inline(always)]
     fn one_group<S: Simd, const N: usize>(
         &mut self,
         simd: S,
         rows: &mut [[f32; N]],
         edge_rows: &mut [[f32; N]],
-        frames: std::ops::Range<usize>,
+        frames: Range<usize>,
     ) -> usize {
-        if self.filled == 0 && self.edges.settled().is_none() {
-            self.retune();
+        if self.filled == 0 && self.fade.settled().is_some() && !self.is_steady() {
+            self.start_fade();
         }
-        let places = self.filled..self.filled + frames.len();
-        for (channel, (row, known)) in rows.iter_mut().zip(&mut self.known).enumerate() {
-            let row = &mut row[frames.clone()];
-            known[STATES + places.start..]
-                .iter_mut()
-                .zip(row.iter())
-                .for_each(|(known, &sample)| *known = sample.into());
-            let vectors = spread(simd, &known[..STATES], &known[STATES..]);
-            let inside = times(&self.response.inside, &vectors).to_array();
-            self.presence.along(
-                row.iter_mut().zip(&inside[places.clone()]),
-                |[presence], (sample, &inside)| {
-                    *sample = presence * inside as f32 + (1.0 - presence) * *sample;
-                },
-            );
-            if let Some(row) = edge_rows.get_mut(channel) {
-                let edges = times(&self.response.edges, &vectors).to_array();
-                let edges = row[frames.clone()].iter_mut().zip(&edges[places.clone()]);
-                self.presence
-                    .along(edges, |[presence], (out, &edges)| *out = presence * edges as f32);
-            }
-            if places.end == GROUP {
-                known[..STATES].copy_from_slice(&self.response.move_on(&vectors));
+        let is_fading = self.fade.settled().is_none();
+        for (channel, row) in rows.iter_mut().enumerate() {
+            let samples = &row[frames.clone()];
+            let newer = self.newer.filter(simd, channel, self.filled, samples);
+            let older = match is_fading {
+                true => self.older.filter(simd, channel, self.filled, samples),
+                false => newer,
+            };
+            let results = std::iter::once(row).chain(edge_rows.get_mut(channel));
+            for (row, (newer, older)) in results.zip(newer.iter().zip(&older)) {
+                let places = row[frames.clone()].iter_mut().zip(self.filled..GROUP);
+                self.fade.along(places, |[share], (out, place)| {
+                    *out = share * newer[place] + (1.0 - share) * older[place];
+                });
             }
         }
-        self.presence.skip(frames.len());
-        self.filled = places.end % GROUP;
+        self.fade.skip(frames.len());
+        self.filled = (self.filled + frames.len()) % GROUP;
         frames.end
-    }
-
-    fn retune(&mut self) {
-        self.edges.skip(GROUP);
-        let before = std::mem::replace(&mut self.response, Response::new(self.edges.now())).centre;
-        if self.response.centre < before {
-            // With the low edge at zero nothing would ever drain the held states, and they would stay as DC.
-            for [_, first, _, second, ..] in &mut self.known {
-                *first *= self.response.centre / before;
-                *second *= self.response.centre / before;
-            }
-        }
     }
 }

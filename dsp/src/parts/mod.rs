@@ -9,6 +9,7 @@ mod glide;
 mod history;
 pub(crate) mod matrix;
 mod peak_hold;
+mod response;
 mod resumable;
 mod ring;
 

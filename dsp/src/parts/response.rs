@@ -1,0 +1,155 @@
+//! The arithmetic of the band filter, for one pair of edges.
+
+use std::f64::consts::{PI, SQRT_2};
+use std::ops::Range;
+
+use crate::batch::each;
+use crate::simd::*;
+
+/// Samples that are filtered at once. A sample must wait for the one before it, but a group of them
+/// is one matrix times the state and the inputs, which fills the vectors.
+pub(super) const GROUP: usize = 4;
+pub(super) const STATES: usize = 4;
+
+/// The state before a group, then its input. What has not come yet has no weight so far.
+pub(super) type Known = [f64; STATES + GROUP];
+/// What each of the known values adds to four results.
+type Matrix = [[f64; 4]; STATES + GROUP];
+
+/// A trapezoidal state-variable low-pass in which each integrator is a resonator: the textbook
+/// low-pass to band-pass transform. With the low edge at zero it is the low-pass again.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Response {
+    pub edges_hz: [f32; 2],
+    /// The product of the edges' tangents.
+    pub centre: f64,
+    next_state: Matrix,
+    inside: Matrix,
+    edges: Matrix,
+}
+
+impl Response {
+    /// Runs the filter over a group, once for each known value, with that alone at one.
+    pub fn new(edges_hz: [f32; 2], sample_rate: f32) -> Self {
+        let [low, high] = edges_hz.map(|hz| (PI * f64::from(hz) / f64::from(sample_rate)).tan());
+        let mut response = Self { edges_hz, centre: low * high, ..Self::default() };
+        let damping = 1.0 / (1.0 + response.centre);
+        let gain = (high - low) * damping;
+        // Solves the feedback loop.
+        let normal = 1.0 / (1.0 + gain * (SQRT_2 + gain));
+        for one in 0..STATES + GROUP {
+            let value = |index: usize| f64::from(u8::from(index == one));
+            let mut resonators = [[value(0), value(1)], [value(2), value(3)]];
+            for sample in 0..GROUP {
+                let [first, second] = resonators.map(|[main, held]| (main - held) * damping);
+                let outside = (value(STATES + sample) - (SQRT_2 + gain) * first - second) * normal;
+                let edges = gain * outside + first;
+                let inside = gain * edges + second;
+                for ([main, held], output) in resonators.iter_mut().zip([edges, inside]) {
+                    *main = 2.0 * output - *main;
+                    *held += 2.0 * response.centre * output;
+                }
+                response.inside[one][sample] = inside;
+                response.edges[one][sample] = SQRT_2 * edges;
+            }
+            response.next_state[one].copy_from_slice(resonators.as_flattened());
+        }
+        response
+    }
+}
+
+/// What the state and a group of inputs give. The state's terms are added last, since the next group
+/// waits for them.
+#[inline(always)]
+fn times<S: Simd>(matrix: &Matrix, known: &[f64x4<S>; STATES + GROUP]) -> f64x4<S> {
+    let mut terms = *known;
+    for (term, column) in terms.iter_mut().zip(matrix) {
+        *term *= f64x4::load_array_ref(term.simd, column);
+    }
+    ((terms[4] + terms[5]) + (terms[6] + terms[7]))
+        + ((terms[0] + terms[1]) + (terms[2] + terms[3]))
+}
+
+/// Each known value across a vector.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, state: &[f64], input: &[f64]) -> [f64x4<S>; STATES + GROUP] {
+    let mut vectors = [f64x4::splat(simd, 0.0); _];
+    for index in 0..4 {
+        vectors[index] = f64x4::splat(simd, state[index]);
+        vectors[STATES + index] = f64x4::splat(simd, input[index]);
+    }
+    vectors
+}
+
+impl Response {
+    /// The state after a group. One that is nearly a denormal is dropped.
+    #[inline(always)]
+    fn move_on<S: Simd>(&self, known: &[f64x4<S>; STATES + GROUP]) -> [f64; STATES] {
+        let state = times(&self.next_state, known);
+        state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0)).to_array()
+    }
+
+    /// The inside and the edges of a group, of which the samples so far are `known`. If it `is_whole`,
+    /// the state moves on.
+    #[inline(always)]
+    pub fn group<S: Simd>(&self, simd: S, known: &mut Known, is_whole: bool) -> [[f32; GROUP]; 2] {
+        let vectors = spread(simd, &known[..STATES], &known[STATES..]);
+        if is_whole {
+            known[..STATES].copy_from_slice(&self.move_on(&vectors));
+        }
+        let inside = times(&self.inside, &vectors).to_array();
+        let edges = times(&self.edges, &vectors).to_array();
+        [each(|index| inside[index] as f32), each(|index| edges[index] as f32)]
+    }
+
+    /// Filters whole groups of some channels, each given as its samples, what is known of it, and
+    /// room for its edges or none. They take turns, so that one works while another waits for its state.
+    #[inline(always)]
+    fn filter<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        mut channels: [(&mut [f32], &mut Known, &mut [f32]); N],
+    ) {
+        let mut states = [[0.0; STATES]; N];
+        for (state, channel) in states.iter_mut().zip(&channels) {
+            state.copy_from_slice(&channel.1[..STATES]);
+        }
+        for group in 0..channels[0].0.len() / GROUP {
+            for (state, (row, _, edges)) in states.iter_mut().zip(&mut channels) {
+                let samples = &mut row.as_chunks_mut::<GROUP>().0[group];
+                let known = spread(simd, state, &samples.map(f64::from));
+                *state = self.move_on(&known);
+                *samples = times(&self.inside, &known).to_array().map(|value| value as f32);
+                if let Some(edges) = edges.as_chunks_mut::<GROUP>().0.get_mut(group) {
+                    *edges = times(&self.edges, &known).to_array().map(|value| value as f32);
+                }
+            }
+        }
+        for (state, channel) in states.iter().zip(&mut channels) {
+            channel.1[..STATES].copy_from_slice(state);
+        }
+    }
+
+    /// Filters whole groups of all channels, two at a time. Returns the end of `frames`.
+    #[inline(always)]
+    pub fn filter_all<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        rows: &mut [[f32; N]],
+        edge_rows: &mut [[f32; N]],
+        known: &mut [Known],
+        frames: Range<usize>,
+    ) -> usize {
+        let mut edge_rows = edge_rows.iter_mut().map(|row| &mut row[frames.clone()]);
+        let mut channels = rows.iter_mut().zip(known).map(|(row, known)| {
+            (&mut row[frames.clone()], known, edge_rows.next().unwrap_or_default())
+        });
+        while let Some(first) = channels.next() {
+            match channels.next() {
+                Some(second) => self.filter(simd, [first, second]),
+                None => self.filter(simd, [first]),
+            }
+        }
+        frames.end
+    }
+}
