@@ -5,6 +5,7 @@ use super::banded::{BandedLevels, STEP_CELLS};
 use super::bank::Bank;
 use super::law::Law;
 use super::overlap::Overlap;
+use super::sleep::Sleep;
 use super::split::Splitter;
 use crate::batch::{BATCH, each};
 use crate::clock::Stretch;
@@ -37,9 +38,13 @@ impl Lane {
         }
     }
 
-    fn restart_detectors(&mut self) {
+    fn restart_levels(&mut self) {
         self.key.restart();
         self.main.restart();
+    }
+
+    fn restart_detectors(&mut self) {
+        self.restart_levels();
         self.law.reset();
     }
 
@@ -56,6 +61,7 @@ pub(in crate::engine) struct Unmask {
     share: Handover<1>,
     link: Link,
     is_running: bool,
+    sleep: Sleep,
     key: Splitter,
     main: Splitter,
     cells_in_step: usize,
@@ -81,6 +87,7 @@ impl Unmask {
             share: Handover::ZERO,
             link: Link::NONE,
             is_running: false,
+            sleep: Sleep::new(timing.grid),
             key: Splitter::new(&tuning, layout.key_channels.max(channels)),
             main: Splitter::new(&tuning, channels),
             cells_in_step: 0,
@@ -129,6 +136,10 @@ impl Unmask {
 
     /// Starts the detectors afresh. A hold or a release carries on.
     pub fn restart_detectors(&mut self) {
+        if self.sleep.is_asleep() {
+            self.wake();
+        }
+        self.sleep = Sleep::new(self.timing.grid);
         self.cells_in_step = 0;
         for lane in self.lanes.iter_mut().filter(|lane| lane.is_running()) {
             lane.inner.restart_detectors();
@@ -155,11 +166,18 @@ impl Unmask {
 
     fn start(&mut self) {
         self.is_running = true;
-        self.key.reset();
-        self.main.reset();
         self.cells_in_step = 0;
         self.lanes.iter_mut().for_each(Resumable::stop);
         self.curves.iter_mut().for_each(Curves::reset);
+        self.wake();
+    }
+
+    /// Clears the filters and the levels. The laws keep the balance that they have found.
+    fn wake(&mut self) {
+        self.sleep = Sleep::new(self.timing.grid);
+        self.key.reset();
+        self.main.reset();
+        self.lanes.iter_mut().for_each(|lane| lane.inner.restart_levels());
         self.bank.reset();
     }
 
@@ -172,13 +190,27 @@ impl Unmask {
     #[inline(always)]
     pub fn cut<S: Simd>(&mut self, simd: S, stretch: &Stretch, inputs: &Inputs, part: &mut [Row]) {
         let [key, main] = inputs.channels();
-        for span in stretch.spans() {
+        let heard = self.rows.key(Rows::LINKED);
+        for mut span in stretch.spans() {
+            if self.sleep.is_asleep() {
+                let Some(silent) = Sleep::first_sound(stretch.samples(heard, &span)) else {
+                    if span.ends.is_some() {
+                        self.count_cell();
+                    }
+                    continue;
+                };
+                self.wake();
+                span.frames.start += silent;
+            }
             self.key.process(simd, key, span.frames.clone());
             self.main.process(simd, main, span.frames.clone());
             self.bank.process(simd, part, &span);
             if let Some(cell) = span.ends {
                 self.hear(simd, stretch, cell);
                 self.end_cell(simd);
+                self.sleep.hear(stretch.cell(heard, cell), || {
+                    self.cuts_db == [0.0; _] && self.curves.iter().all(Curves::rests_at_unity)
+                });
             }
         }
     }
@@ -195,16 +227,21 @@ impl Unmask {
     }
 
     #[inline(always)]
-    fn end_cell<S: Simd>(&mut self, simd: S) {
+    fn count_cell(&mut self) {
         self.share.advance(self.timing.glide_cells);
         self.link.advance(self.timing);
         self.cells_in_step = (self.cells_in_step + 1) % STEP_CELLS;
-        if self.cells_in_step == 0 {
-            self.aim_curves(simd);
-        }
         // It stops one cell after the last curve has ended, so that the bank arrives too.
         self.is_running =
             !(self.share.rests_at(0, 0.0) && self.curves.iter().all(Curves::rests_at_unity));
+    }
+
+    #[inline(always)]
+    fn end_cell<S: Simd>(&mut self, simd: S) {
+        self.count_cell();
+        if self.cells_in_step == 0 {
+            self.aim_curves(simd);
+        }
         for (gains, curves) in self.gains.iter_mut().zip(&mut self.curves) {
             *gains = curves.step();
         }
