@@ -27,7 +27,7 @@ mod simd;
 
 pub use demo::Demo;
 pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{Aligner, ControlChange, Engine, Layout, Observer, ScopeFrame, SoundFrame};
+pub use engine::{Aligner, ControlChange, Engine, Found, Layout, Observer, ScopeFrame, SoundFrame};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use parts::auditory::band_centres_hz;

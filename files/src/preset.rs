@@ -15,7 +15,7 @@ const MOST_BYTES: u64 = 1 << 20;
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../../assets/presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 13] = factory!(
+const FACTORY: [&str; 16] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
@@ -28,7 +28,10 @@ const FACTORY: [&str; 13] = factory!(
     "envelope-transfer",
     "leveller",
     "control-signal",
-    "midi-modulator"
+    "midi-modulator",
+    "auto-kick-and-bass",
+    "auto-pump",
+    "auto-voice-over-music"
 );
 
 /// Named settings. Bypass is not one of them.

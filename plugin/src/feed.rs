@@ -9,13 +9,14 @@ use std::sync::{Arc, Mutex};
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::{Observer as _, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use trundle_dsp::{Contact, ScopeFrame, SoundFrame, band_centres_hz};
+use trundle_dsp::{Contact, Found, ScopeFrame, SoundFrame, band_centres_hz};
 
 /// 0.7 s at 48 kHz and 0.17 s at 192 kHz: several of the editor's frames, even slow ones.
 const FRAMES: usize = 1 << 15;
 const CONTACTS: usize = 1 << 11;
 
 const MARKS: usize = 64;
+const FINDINGS: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Frame {
@@ -73,6 +74,10 @@ impl Peak {
         self.0.fetch_max(trundle_dsp::peak(samples).to_bits(), Ordering::Relaxed);
     }
 
+    pub fn get(&self) -> f32 {
+        f32::from_bits(self.0.load(Ordering::Relaxed))
+    }
+
     pub fn take(&self) -> f32 {
         f32::from_bits(self.0.swap(0, Ordering::Relaxed))
     }
@@ -84,6 +89,7 @@ pub struct Rings {
     pub contacts: HeapCons<Contact>,
     /// The transport, now and then, with the stamp of its frame.
     pub marks: HeapCons<(u32, Transport)>,
+    pub findings: HeapCons<Found>,
 }
 
 /// What the two threads share.
@@ -92,6 +98,8 @@ pub struct Feed {
     pub rings: Mutex<Rings>,
     pub input: [Peak; 2],
     pub output: [Peak; 2],
+    /// The highest output, if it has passed full scale. It is kept up with no editor open too.
+    pub clipped: Peak,
     /// Before the key's gain and filters.
     pub sidechain: Peak,
     /// Unmask's, in dB.
@@ -106,6 +114,7 @@ pub struct Sender {
     frames: HeapProd<Frame>,
     contacts: HeapProd<Contact>,
     marks: HeapProd<(u32, Transport)>,
+    findings: HeapProd<Found>,
     last_mark: u32,
     pub feed: Arc<Feed>,
 }
@@ -114,10 +123,17 @@ impl Default for Sender {
     fn default() -> Self {
         let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
         let marks = HeapRb::new(MARKS).split();
+        let findings = HeapRb::new(FINDINGS).split();
         let feed = Feed {
-            rings: Mutex::new(Rings { frames: frames.1, contacts: contacts.1, marks: marks.1 }),
+            rings: Mutex::new(Rings {
+                frames: frames.1,
+                contacts: contacts.1,
+                marks: marks.1,
+                findings: findings.1,
+            }),
             input: Default::default(),
             output: Default::default(),
+            clipped: Peak::default(),
             sidechain: Peak::default(),
             cuts: band_centres_hz().map(|_| Peak::default()).collect(),
             is_playing: false.into(),
@@ -128,6 +144,7 @@ impl Default for Sender {
             frames: frames.0,
             contacts: contacts.0,
             marks: marks.0,
+            findings: findings.0,
             last_mark: u32::MAX / 2,
             feed: Arc::new(feed),
         }
@@ -149,6 +166,11 @@ impl Sender {
             self.last_mark = stamp;
             let _ = self.marks.try_push((stamp, transport));
         }
+    }
+
+    /// With the ring full, a later one takes its place.
+    pub fn send_found(&mut self, found: Found) {
+        let _ = self.findings.try_push(found);
     }
 
     pub fn send_contact(&mut self, contact: Contact) {

@@ -4,6 +4,7 @@ mod control;
 mod editor;
 mod feed;
 mod formats;
+mod host_menu;
 mod journal;
 mod memory;
 mod outbox;

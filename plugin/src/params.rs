@@ -7,6 +7,7 @@ use nice_plug::prelude::*;
 use trundle_dsp::Id;
 
 use crate::control::with_param;
+use crate::host_menu::HostMenu;
 use crate::journal::Journal;
 use crate::outbox::Outbox;
 use crate::store::Store;
@@ -16,7 +17,8 @@ use crate::view::View;
 pub struct TrundleParams {
     pub store: Store,
     pub outbox: Outbox,
-    /// These two are never touched by the audio thread.
+    /// These three are never touched by the audio thread.
+    pub host_menu: HostMenu,
     view: Mutex<View>,
     journal: Mutex<Journal>,
     loads: AtomicU32,

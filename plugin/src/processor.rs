@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Engine, Layout, Lookahead, Observer, ScopeFrame, Settings, SoundFrame,
+    Contact, ControlChange, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
+    Settings, SoundFrame,
 };
 
 use crate::feed::{Feed, Frame, Peak, Sender, Transport};
@@ -21,6 +22,8 @@ pub struct Processor {
     settings: Settings,
     /// For the next call to `process`.
     transport: Option<Transport>,
+    /// The latest that the engine has found. The editor needs it after the key has stopped too.
+    found: Option<Found>,
     sender: Sender,
 }
 
@@ -31,6 +34,7 @@ impl Processor {
             transport: None,
             params,
             engine: None,
+            found: None,
             sender: Sender::default(),
         }
     }
@@ -109,10 +113,20 @@ impl Processor {
                 send_midi,
             },
         );
+        self.found = engine.found().or(self.found);
+        for channel in main.iter().filter(|channel| is_over_full_scale(channel)) {
+            self.sender.feed.clipped.raise(channel);
+        }
         if wants_scope {
             meter(&self.sender.feed.output, main);
+            self.found.into_iter().for_each(|found| self.sender.send_found(found));
         }
     }
+}
+
+/// With no early exit, so that it is vectorised.
+fn is_over_full_scale(samples: &[f32]) -> bool {
+    samples.iter().fold(false, |is_over, sample| is_over | (sample.abs() > 1.0))
 }
 
 /// Where the engine's MIDI and scope data go during one block.
@@ -148,7 +162,7 @@ impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
     }
 
     fn cuts(&mut self, cuts_db: &[f32]) {
-        if self.settings.unmask {
+        if self.settings.effect() == Effect::Unmask {
             self.sender
                 .feed
                 .cuts

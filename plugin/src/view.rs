@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+use trundle_dsp::Effect;
 
 /// What the scope stands still on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -24,6 +25,10 @@ pub struct Origin {
     pub is_own: Option<bool>,
 }
 
+/// The values that each mode has for itself, as they were when it was last left: by the mode's name,
+/// and then by the parameter's ID.
+pub type Remembered = BTreeMap<String, BTreeMap<String, f32>>;
+
 /// The side of the A/B comparison that is not being heard.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -31,6 +36,7 @@ pub struct Spare {
     /// By `Id as usize`.
     pub values: Vec<f32>,
     pub origin: Origin,
+    pub remembered: Remembered,
 }
 
 /// What an edit changes besides the parameters.
@@ -39,6 +45,7 @@ pub struct Spare {
 pub struct Desk {
     #[serde(flatten)]
     pub origin: Origin,
+    pub remembered: Remembered,
     pub is_b: bool,
     /// `None` until the two sides have first been apart.
     pub spare: Option<Spare>,
@@ -74,7 +81,7 @@ impl Default for View {
             scale: 1.0,
             span_ms: 1500.0,
             lock: Lock::Free,
-            is_decibels: true,
+            is_decibels: false,
             shows_follower: false,
             shows_spectrum: [false, true],
             shows_cycle: false,
@@ -98,6 +105,11 @@ impl View {
         view.resize(view.size);
         view.zoom_to(view.span_ms);
         view
+    }
+
+    /// Whether the spectrum is shown in `effect`.
+    pub fn shows_spectrum_in(&mut self, effect: Effect) -> &mut bool {
+        &mut self.shows_spectrum[usize::from(effect == Effect::Unmask)]
     }
 
     /// In logical pixels.

@@ -2,6 +2,8 @@
 
 pub const RANGE_KNOB: [usize; 2] = [196, 632];
 pub const RANGE_VALUE: [usize; 2] = [197, 683];
+/// The last entry of that knob's right-click menu, while it is open.
+pub const HOSTS_MENU: [usize; 2] = [230, 705];
 pub const LOOKAHEAD_MENU: [usize; 2] = [872, 721];
 /// The first item of that menu, while it is open.
 pub const NO_LOOKAHEAD: [usize; 2] = [860, 600];

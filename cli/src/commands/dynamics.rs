@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{
     Effect, Engine, Id, KeyInput, KeySource, Layout, Observer, SAMPLE_RATES, ScopeFrame, Settings,
+    gain_to_db, peak,
 };
 use trundle_files::{
-    AudioReader, Block, Curve, Preset, ReadOptions, is_standard_stream, printable,
+    AudioReader, Block, Curve, Encoding, Preset, ReadOptions, is_standard_stream, printable,
 };
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
-use crate::args::{AudioOutput, CurveOutput, Files, Reading, SettingsArgs, whole};
+use crate::args::{AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
 use crate::stream::{Stream, require_room};
@@ -70,6 +71,15 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
             format!("{}: the preset is for {presets_mode}, and runs here as {name}; `trundle render` keeps its mode", printable(preset))
         }));
     }
+    let is_idle = |&id: &Id| args.settings.has(id) && settings.uses(Id::Auto) && !settings.uses(id);
+    report.warn([Id::Threshold, Id::Ratio, Id::Tail].into_iter().filter(is_idle).map(|id| {
+        let cause = match id {
+            Id::Tail => "without --auto",
+            _ if settings.auto => "with --auto; use --tail, or --auto=off",
+            _ => "in Unmask",
+        };
+        format!("--{} has no effect {cause}", id.parameter().id)
+    }));
     let needs_key = settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
     require!(
         !needs_key || args.sidechain.is_some(),
@@ -133,6 +143,7 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
             latency_frames: engine.latency_samples(),
         };
         let mut key_block = Block::new();
+        let mut highest = 0.0f32;
         stream.run(main, report, |block| {
             if let Some(key) = &mut key {
                 key.read(block[0].len(), &mut key_block)?;
@@ -145,11 +156,28 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
             engine.process_with(&mut main, &sidechain, &mut gains);
             if let Some(gains) = gains.0 {
                 *block = vec![gains.into_iter().map(|gain| settings.heard_gain(gain)).collect()];
+            } else {
+                highest = block.iter().map(|channel| peak(channel)).fold(highest, f32::max);
             }
             Ok(())
         })?;
+        // Whole numbers are clipped, and their writer says so.
+        if !matches!(form, Form::Samples(Encoding::Int16 | Encoding::Int24)) {
+            report.warn(over_full_scale(output, highest));
+        }
         report.warn(key.iter().flat_map(AudioReader::warnings));
         Ok(())
+    })
+}
+
+/// A warning for a result that would clip when it is played.
+fn over_full_scale(output: &Path, highest: f32) -> Option<String> {
+    let over_db = (10.0 * gain_to_db(highest)).ceil() / 10.0;
+    (highest > 1.0).then(|| {
+        format!(
+            "{}: the result peaks at +{over_db:.1} dBFS, and will clip when it is played; lower --output-gain by that much",
+            printable(output)
+        )
     })
 }
 
@@ -192,5 +220,7 @@ pub fn list_presets() -> Result<()> {
             preset.description
         )
     };
-    crate::print(Preset::factory().iter().map(line).collect::<String>())
+    let mut presets = Preset::factory();
+    presets.sort_by_key(|preset| (preset.settings.effect() as usize, !preset.settings.auto));
+    crate::print(presets.iter().map(line).collect::<String>())
 }

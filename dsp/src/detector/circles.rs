@@ -82,3 +82,53 @@ impl Circles {
         levels_db
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{detect, widest};
+
+    const PERIOD: usize = 8;
+    const PRESENT: usize = 20;
+
+    /// The levels of a band with these crests, in line with them.
+    fn levels_db(crests_db: &[f32], lead: usize) -> Vec<f32> {
+        let mut circles = Circles::new();
+        let sight = Sight { present: [PRESENT as f32; _], newest: [(PRESENT - lead) as f32; _] };
+        let mut levels_db = Vec::new();
+        for &crest_db in crests_db.iter().chain(&[QUIETEST_DB; PRESENT]) {
+            widest!(detect(), simd => {
+                levels_db.push(circles.step(simd, [crest_db; _], &[PERIOD as f32; _], &sight)[5])
+            });
+        }
+        levels_db.split_off(PRESENT)
+    }
+
+    /// One crest in each period, at the level that `envelope_db` gives its step.
+    fn spiky(envelope_db: impl Fn(f32) -> f32) -> Vec<f32> {
+        (0..200)
+            .map(|step| envelope_db(step as f32) - [30.0, 0.0][usize::from(step % PERIOD == 0)])
+            .collect()
+    }
+
+    #[test]
+    fn it_bridges_a_period_and_runs_straight_down_a_decay() {
+        for slope in [0.0, -0.25] {
+            let levels_db = levels_db(&spiky(|step| slope * step), 0);
+            for (step, level_db) in levels_db.iter().enumerate().take(190) {
+                assert!((level_db - slope * step as f32).abs() < 0.01, "{level_db} at {step}");
+            }
+        }
+    }
+
+    #[test]
+    fn it_steps_up_only_a_lead_before_an_onset_and_falls_soon_after_the_end() {
+        let crests_db = spiky(|step| if (80.0..=160.0).contains(&step) { 0.0 } else { -60.0 });
+        for lead in [0, 5] {
+            let levels_db = levels_db(&crests_db, lead);
+            assert_eq!(levels_db.iter().position(|&db| db > -55.0), Some(80 - lead));
+            assert!(levels_db[80..=160].iter().all(|db| db.abs() < 0.01));
+            assert!(levels_db[160 + 2 * PERIOD] < -55.0, "{levels_db:?}");
+        }
+    }
+}

@@ -1,20 +1,21 @@
 //! What settings do to steady sound, for displays.
 
 use super::gain::{duck_reduction_db, levelling_gain_db};
-use super::unmask::opening;
+use super::unmask::{CLEAN_MS, opening};
 use crate::level::{db_to_gain, gain_to_db};
 use crate::settings::band_edges;
 use crate::{Effect, Settings};
 
 impl Settings {
     /// The gain that a steady key and main settle at, before the mix. In Unmask it is the deepest
-    /// that any band can get.
+    /// that any band can get. With Auto a steady key is its own peak, and gets the range.
     pub fn steady_gain_db(&self, key_db: f32, main_db: f32) -> f32 {
         let over_db = key_db - self.threshold_db;
         let levelled = |wanted_db: f32| {
             levelling_gain_db(wanted_db, main_db, self.amount_percent / 100.0, self.max_boost_db)
         };
         match self.effect() {
+            Effect::Duck | Effect::Unmask if self.auto => -self.range_db,
             Effect::Unmask => -self.range_db * opening(over_db),
             Effect::Duck => {
                 -duck_reduction_db(over_db, self.knee_db, 1.0 - 1.0 / self.ratio, self.range_db)
@@ -22,6 +23,18 @@ impl Settings {
             Effect::Follow => levelled(key_db),
             Effect::Flatten => levelled(self.target_db),
         }
+    }
+
+    /// How long after the key's onset the main is fully down, if the attack outlasts the lookahead.
+    /// In Unmask that is of the lowest bands, whose attack is never short.
+    pub fn late_ms(&self) -> Option<f32> {
+        let attack_ms = match self.effect() {
+            Effect::Duck => self.attack_ms,
+            Effect::Unmask => self.attack_ms.max(CLEAN_MS),
+            Effect::Follow | Effect::Flatten => return None,
+        };
+        // An attack that all but fits is made to.
+        Some(attack_ms - self.lookahead.ms()).filter(|&late_ms| late_ms >= 1.0)
     }
 
     /// What is heard of `gain` after the mix and the bypass.

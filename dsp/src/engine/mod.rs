@@ -11,6 +11,7 @@
 
 mod apply;
 mod curves;
+mod found;
 mod gain;
 mod handover;
 mod key;
@@ -24,6 +25,7 @@ mod render;
 mod timing;
 mod unmask;
 
+pub use found::Found;
 pub use layout::Layout;
 pub use midi::ControlChange;
 pub use observer::{Observer, ScopeFrame, SoundFrame};

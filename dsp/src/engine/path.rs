@@ -8,7 +8,7 @@ use super::key::{Inputs, Needs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
 use super::unmask::Unmask;
-use super::{Layout, Timing};
+use super::{Found, Layout, Timing};
 use crate::clock::Clock;
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
@@ -91,6 +91,12 @@ impl Engine {
     /// How late the output comes: the lookahead at the last reset, and any fade ahead, in samples.
     pub fn latency_samples(&self) -> usize {
         self.timing.latency_samples()
+    }
+
+    /// What it has found out about the key, once that has had a peak. Four seconds of digital
+    /// silence make it forget.
+    pub fn found(&self) -> Option<Found> {
+        Found::new(self.control.known(), self.unmask.lacking_db())
     }
 
     /// Changes the settings, smoothly unless no audio has passed since the last reset. A new
@@ -233,7 +239,7 @@ impl Engine {
             let part = self.output.part.rows_mut(self.inputs.main().len());
             simd.vectorize(
                 #[inline(always)]
-                || self.unmask.cut(simd, &stretch, &self.inputs, part),
+                || self.unmask.cut(simd, &stretch, &self.inputs, self.control.peaks(), part),
             );
         }
 

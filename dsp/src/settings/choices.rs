@@ -80,9 +80,9 @@ choices! {
     }
     /// Which half of the wave a frontier rests on.
     Side {
-        Both "both" "Both" "Both halves, as magnitudes: the envelope.",
-        Upper "upper" "Upper" "The positive pulses.",
-        Lower "lower" "Lower" "The negative pulses.",
+        Both "both" "Both" "Both halves of the wave, whichever is further from zero.",
+        Upper "upper" "Upper" "Only the half of the wave above zero.",
+        Lower "lower" "Lower" "Only the half of the wave below zero.",
     }
     /// Which part of a stereo main the gain acts on.
     Channels {

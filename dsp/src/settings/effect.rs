@@ -30,6 +30,14 @@ impl Effect {
         }
     }
 
+    /// What it does, in a sentence.
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Unmask => "Cuts the main only in the bands where it covers the key.",
+            _ => Mode::CHOICES[self.mode() as usize].help,
+        }
+    }
+
     /// Its name on screen.
     pub fn name(self) -> &'static str {
         match self {
@@ -65,6 +73,7 @@ impl Settings {
             range_db: 9.0,
             attack_ms: 3.0,
             release_ms: 25.0,
+            tail_db: 36.0,
             ..Self::default()
         }
     }
@@ -100,9 +109,11 @@ impl Settings {
         self.effect().name()
     }
 
-    /// Whether the setting `id` has any effect in these settings' mode.
+    /// Whether the setting `id` has any effect in these settings' mode, with Auto as it is.
     pub fn uses(&self, id: Id) -> bool {
         match id {
+            Id::Threshold | Id::Ratio if self.auto => false,
+            Id::Tail if !self.auto => false,
             _ if !self.unmask => id.applies_to(self.mode),
             Id::Mode | Id::Ratio | Id::Knee | Id::KeyFrontier => false,
             _ => id == Id::Focus || id.applies_to(Mode::Duck),

@@ -119,7 +119,7 @@ settings! {
     Knee knee_db: f32 = 6.0, "knee", "Knee", Duck, number(0.0, 12.0, 24.0, Unit::Db),
         "Width of the zone around the threshold in which ducking sets in gradually.";
     Range range_db: f32 = 24.0, "range", "Range", Duck, number(0.0, 24.0, 96.0, Unit::Db),
-        "The most that the main is turned down.";
+        "The most that the main is turned down. With Auto, the key's peaks always reach it.";
     Hold hold_ms: f32 = 0.0, "hold", "Hold", Duck, number(0.0, 100.0, 1_000.0, Unit::Ms),
         "How long the main stays down after the key falls.";
     Release release_ms: f32 = 80.0, "release", "Release", Duck, number(0.0, 200.0, 5_000.0, Unit::Ms),
@@ -137,7 +137,7 @@ settings! {
     KeySource key_source: KeySource = KeySource::Louder, "key_source", "Key source", Key, Kind::Choice(KeySource::CHOICES),
         "Which part of a stereo key the detector hears.";
     KeyFrontier key_frontier: Side = Side::Both, "key_frontier", "Key frontier", Key, Kind::Choice(Side::CHOICES),
-        "Follow both halves of the key's wave, or only the upper or the lower.";
+        "Follow both halves of the key's wave, or only the half above or below zero. It matters only for a lopsided key, such as a voice or brass.";
     KeyGain key_gain_db: f32 = 0.0, "key_gain", "Key gain", Key, TRIM,
         "Gain on the key before the detector.";
     KeyHighpass key_highpass_hz: f32 = LOWEST_HZ, "key_highpass", "Key high-pass", Key, LOW_EDGE,
@@ -182,6 +182,10 @@ settings! {
         "In place of the mode, cut the main only in the bands where it covers the key.";
     Focus focus_percent: f32 = 50.0, "focus", "Focus", Unmask, PERCENT,
         "How selective Unmask is. Low cuts wherever the key has any sound; high cuts only at its strongest bands.";
+    Auto auto: bool = false, "auto", "Auto", Duck, Kind::Switch,
+        "Find the threshold by itself: the key's peaks duck by Range, whatever the level of the send.";
+    Tail tail_db: f32 = 25.0, "tail", "Tail", Duck, number(6.0, 25.0, 60.0, Unit::Db),
+        "With Auto, how far under its peaks the key still ducks. Low follows only the top of each hit; high stays down through its tail and under soft hits.";
 }
 
 impl Id {

@@ -5,7 +5,7 @@ use super::band::{HIGHEST_HZ, NARROWEST};
 
 impl Settings {
     /// The version of saved state and presets that these settings belong to.
-    pub const VERSION: u32 = 2;
+    pub const VERSION: u32 = 3;
 
     /// Gives settings that were saved as `version` the values that keep their old sound. Those
     /// that it did not have must be at their defaults.
@@ -22,6 +22,9 @@ impl Settings {
                     *high_hz = (10.0 * NARROWEST * low_hz + 1.0).round() / 10.0;
                 }
             }
+        }
+        if version < 3 && self.tail_db == Self::default().tail_db {
+            self.tail_db = self.defaults().tail_db;
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The controls: the few that a mode needs first are large, and the rest are on pages beside them.
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
-use trundle_dsp::{Id, Kind, Listen, Mode, Settings};
+use trundle_dsp::{Effect, Found, Id, Kind, Listen, Settings};
 
+use super::auto;
 use super::edits::Edits;
 use super::files::Files;
-use super::listening::Monitor;
 use super::status::Status;
 use super::theme::{self, FIELD_HEIGHT, GAP};
 use super::widgets::{self, Help};
@@ -40,11 +40,12 @@ const PAGES: [(&str, &[Id]); 6] = [
 const FILES: &str = "Files";
 
 fn large(settings: &Settings) -> [Id; 3] {
-    match settings.mode {
-        _ if settings.unmask => [Id::Threshold, Id::Range, Id::Focus],
-        Mode::Duck => [Id::Threshold, Id::Range, Id::Release],
-        Mode::Follow => [Id::Amount, Id::Speed, Id::MaxBoost],
-        Mode::Flatten => [Id::Target, Id::Amount, Id::Speed],
+    let how_much = if settings.auto { Id::Tail } else { Id::Threshold };
+    match settings.effect() {
+        Effect::Unmask => [how_much, Id::Range, Id::Focus],
+        Effect::Follow => [Id::Amount, Id::Speed, Id::MaxBoost],
+        Effect::Flatten => [Id::Target, Id::Amount, Id::Speed],
+        _ => [how_much, Id::Range, Id::Release],
     }
 }
 
@@ -61,12 +62,12 @@ fn border(rect: Rect) -> f32 {
     rect.left() + (0.42 * rect.width()).min(620.0)
 }
 
-/// The large knobs, and the buttons for setting them by ear.
+/// The large knobs, Auto, and the buttons for setting them by ear.
 pub fn first(
     ui: &mut Ui,
     rect: Rect,
     edits: &mut Edits,
-    monitor: &mut Monitor,
+    found: Option<Found>,
     status: &mut Status,
 ) {
     let rect = rect.with_max_x(border(rect));
@@ -77,41 +78,23 @@ pub fn first(
     for id in large(&edits.settings) {
         let cell;
         (cell, knobs) = knobs.split_left_right_at_x(knobs.left() + width);
-        widgets::knob(ui, cell, id, id.parameter().name, edits);
+        let limit = auto::range_limit(&edits.settings, found).filter(|_| id == Id::Range);
+        widgets::knob(ui, cell, id, id.parameter().name, limit, edits);
     }
 
-    let place = |row: f32| {
-        Rect::from_center_size(buttons.center() + vec2(-2.0, 34.0 * row), vec2(78.0, 28.0))
+    let place = |down: f32, height: f32| {
+        Rect::from_center_size(buttons.center() + vec2(-2.0, down), vec2(78.0, height))
     };
-    if edits.settings.uses(Id::Threshold) {
-        let help = "Listen to three seconds of the key, and set the threshold to suit it.";
-        if widgets::button(ui, place(-1.0), "Learn", Some(monitor.learner.is_listening()))
-            .help(help)
-            .clicked()
-        {
-            monitor.learner.toggle();
-        }
-        match monitor.learner.take_threshold_db(&edits.settings) {
-            None => {}
-            Some(None) => status.alert("Nothing was learnt: the key is silent.".to_owned()),
-            Some(Some(threshold_db)) => {
-                edits.set(Id::Threshold, threshold_db);
-                status.say(format!(
-                    "Threshold is now {}.",
-                    Id::Threshold.parameter().format(threshold_db)
-                ));
-            }
-        }
-    } else {
-        monitor.learner.stop();
+    if edits.settings.uses(Id::Auto) {
+        auto::button(ui, place(-33.0, 44.0), found, edits, status);
     }
-    for (row, name, listen, help) in [
-        (0.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
-        (1.0, "Hear delta", Listen::Delta, "Hear only what is taken away."),
+    for (down, name, listen, help) in [
+        (10.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
+        (42.0, "Hear delta", Listen::Delta, "Hear only what is taken away."),
     ] {
         let is_on = edits.settings.listen == listen;
         if (is_on || listen == Listen::Delta || edits.settings.uses(Id::KeyInput))
-            && widgets::button(ui, place(row), name, Some(is_on)).help(help).clicked()
+            && widgets::button(ui, place(down, 26.0), name, Some(is_on)).help(help).clicked()
         {
             edits.set(Id::Listen, f32::from(if is_on { Listen::Processed } else { listen } as u8));
         }
@@ -142,7 +125,7 @@ pub fn pages(
         {
             view.page = (*title).to_owned();
             // The band's handles are on the spectrum.
-            view.shows_spectrum[0] |= ids.contains(&Id::BandLow) && !edits.settings.unmask;
+            *view.shows_spectrum_in(edits.settings.effect()) |= ids.contains(&Id::BandLow);
         }
     }
 
@@ -175,7 +158,9 @@ fn control(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         vec2((cell.width() - 6.0).min(116.0), FIELD_HEIGHT),
     );
     match id.parameter().kind {
-        Kind::Number { .. } | Kind::Integer(..) => widgets::knob(ui, cell, id, caption, edits),
+        Kind::Number { .. } | Kind::Integer(..) => {
+            widgets::knob(ui, cell, id, caption, None, edits)
+        }
         Kind::Choice(_) => {
             theme::text(
                 ui.painter(),
@@ -199,11 +184,11 @@ mod tests {
 
     #[test]
     fn each_mode_shows_exactly_the_controls_that_it_uses_and_each_once() {
-        let elsewhere = [Id::Mode, Id::Unmask, Id::Bypass, Id::Lookahead];
-        let modes = Mode::ALL
-            .iter()
-            .map(|&mode| Settings::default().with(&[(Id::Mode, f32::from(mode as u8))]));
-        for settings in modes.chain([Settings::unmasking()]) {
+        let elsewhere = [Id::Mode, Id::Unmask, Id::Auto, Id::Bypass, Id::Lookahead];
+        for (&effect, auto) in Effect::ALL.iter().flat_map(|effect| [(effect, 0.0), (effect, 1.0)])
+        {
+            let mut settings = Settings::default().with(&[(Id::Auto, auto)]);
+            settings.switch_to(effect);
             let shown: Vec<Id> = small(&settings)
                 .into_iter()
                 .flat_map(|page| page.1)

@@ -3,13 +3,21 @@
 
 use std::sync::Arc;
 
-use trundle_dsp::{Id, Mode, Settings};
+use trundle_dsp::{Effect, Id, Settings};
 use trundle_files::Preset;
 
 use crate::feed::Transport;
 use crate::journal::Step;
 use crate::params::TrundleParams;
 use crate::view::{Desk, Origin, Spare};
+
+/// Duck and Unmask share these parameters, and need very different values of them.
+const EACH_MODES_OWN: [Id; 5] = [Id::Threshold, Id::Range, Id::Attack, Id::Release, Id::Tail];
+
+/// The mode that those belong to in `settings`. Follow and Flatten leave Duck's where they are.
+fn owner(settings: &Settings) -> &'static str {
+    settings.defaults().mode_name()
+}
 
 /// A gesture that lasts for several frames.
 #[derive(Clone, Copy)]
@@ -161,22 +169,47 @@ impl Edits {
         self.params.view().desk = desk;
     }
 
-    pub fn load(&mut self, settings: &Settings, origin: Origin) {
-        self.take_up(settings, Desk { origin, ..self.desk() });
+    /// Sets several parameters as one edit.
+    pub fn change_to(&mut self, settings: &Settings) {
+        self.take_up(settings, self.desk());
     }
 
-    /// `None` for Unmask.
-    pub fn choose_mode(&mut self, mode: Option<Mode>) {
+    pub fn load(&mut self, settings: &Settings, origin: Origin) {
+        self.take_up(settings, Desk { origin, ..self.desk_on_leaving_for(settings) });
+    }
+
+    /// Goes over to `effect`, with the values that it was left with, or else its defaults.
+    pub fn choose(&mut self, effect: Effect) {
         let mut settings = self.settings;
-        settings.switch_unmask(mode.is_none());
-        settings.mode = mode.unwrap_or(Mode::Duck);
-        self.take_up(&settings, self.desk());
+        settings.switch_to(effect);
+        let desk = self.desk_on_leaving_for(&settings);
+        if owner(&settings) != owner(&self.settings) {
+            let values = desk.remembered.get(owner(&settings));
+            for id in EACH_MODES_OWN {
+                let value = values.and_then(|values| values.get(id.parameter().id)).copied();
+                settings.set(id, value.unwrap_or(settings.defaults().get(id)));
+            }
+        }
+        self.take_up(&settings, desk);
+    }
+
+    /// The desk, with this mode's own values noted if `next` is of another.
+    fn desk_on_leaving_for(&self, next: &Settings) -> Desk {
+        let mut desk = self.desk();
+        if owner(next) != owner(&self.settings) {
+            let values =
+                EACH_MODES_OWN.map(|id| (id.parameter().id.to_owned(), self.settings.get(id)));
+            desk.remembered.insert(owner(&self.settings).to_owned(), values.into());
+        }
+        desk
     }
 
     fn as_spare(&self) -> Spare {
+        let Desk { origin, remembered, .. } = self.desk();
         Spare {
             values: Id::ALL.iter().map(|&id| self.settings.get(id)).collect(),
-            origin: self.desk().origin,
+            origin,
+            remembered,
         }
     }
 
@@ -188,7 +221,12 @@ impl Edits {
         Id::ALL.iter().zip(other.values).for_each(|(&id, value)| settings.set(id, value));
         self.take_up(
             &settings,
-            Desk { origin: other.origin, is_b: !desk.is_b, spare: Some(self.as_spare()) },
+            Desk {
+                origin: other.origin,
+                remembered: other.remembered,
+                is_b: !desk.is_b,
+                spare: Some(self.as_spare()),
+            },
         );
     }
 

@@ -1,7 +1,7 @@
 //! The top bar: name, scale, mode, undo, A/B and bypass.
 
 use egui::{Align2, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
-use trundle_dsp::{Id, Kind, Mode};
+use trundle_dsp::{Effect, Id};
 
 use super::edits::Edits;
 use super::theme::{self, GAP};
@@ -48,30 +48,12 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, edits: &mut Edits) -> Rect {
         view.rescale(View::SCALES[index]);
     }
 
-    let choices = if let Kind::Choice(choices) = Id::Mode.parameter().kind { choices } else { &[] };
-    for (mode, gap) in [
-        (Some(Mode::Duck), GAP + 2.0),
-        (None, 2.0),
-        (Some(Mode::Follow), 2.0),
-        (Some(Mode::Flatten), 2.0),
-    ] {
-        let (name, help) = match mode.and_then(|mode| choices.get(mode as usize)) {
-            Some(choice) => (choice.label, choice.help),
-            None => (
-                Id::Unmask.parameter().name,
-                "Cuts the main only in the bands where it covers the key.",
-            ),
-        };
-        if widgets::radio(
-            ui,
-            slot(gap, if is_roomy { 72.0 } else { 60.0 }),
-            name,
-            edits.settings.mode_name() == name,
-        )
-        .help(help)
-        .clicked()
-        {
-            edits.choose_mode(mode);
+    for (index, &effect) in Effect::ALL.iter().enumerate() {
+        let place =
+            slot(if index == 0 { GAP + 2.0 } else { 2.0 }, if is_roomy { 72.0 } else { 60.0 });
+        let is_current = edits.settings.effect() == effect;
+        if widgets::radio(ui, place, effect.name(), is_current).help(effect.help()).clicked() {
+            edits.choose(effect);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The editor. `surface` lays it out: `listening` keeps what the audio thread sends, `scope` and
 //! `displays` draw that, and the controls change parameters through `edits`. `formats::window` opens it.
 
+mod auto;
 mod controls;
 mod displays;
 mod edits;

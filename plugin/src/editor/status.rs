@@ -84,9 +84,6 @@ impl Status {
             _ if self.seconds_left > 0.0 => {
                 (self.message.as_str(), if self.is_alert { ALERT } else { TEXT })
             }
-            _ if monitor.learner.is_listening() => {
-                ("Listening to the key. Play a typical passage.", TEXT)
-            }
             (Some(help), _) => (help.as_str(), TEXT),
             _ if !monitor.is_running() => ("The host is not passing any audio.", DIM),
             _ if (ms - edits.settings.lookahead.ms()).abs() > 1.0 => {
@@ -98,8 +95,11 @@ impl Status {
             (_, Listen::Envelope) => {
                 ("The output is the envelope: a control signal, not for speakers.", ALERT)
             }
+            _ if edits.settings == edits.settings.defaults() && edits.settings.uses(Id::Auto) => {
+                ("Press Auto, and then turn Range for how deep.", TEXT)
+            }
             (_, Listen::Processed) => {
-                ("Shift-drag for fine steps. Double-click to reset. Click a value to type.", DIM)
+                ("Shift-drag for fine steps. Click a value to type. Right-click for more.", DIM)
             }
         };
         // Two lines fit in the bar. A longer message grows upward.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use trundle_dsp::{Id, Settings};
 
-use super::displays::{CycleView, curve, spectrum};
+use super::displays::{CycleView, clip_lamp, curve, spectrum};
 use super::edits::Edits;
 use super::files::Files;
 use super::listening::Monitor;
@@ -13,6 +13,7 @@ use super::presets::{Library, PresetBar};
 use super::scope::Scope;
 use super::status::Status;
 use super::theme::{self, GAP};
+use super::widgets::Help;
 use super::{controls, header, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
@@ -112,7 +113,7 @@ impl Surface {
         let room = header::show(ui, header, &mut view, &mut self.edits);
         self.presets.show(ui, room, &mut self.edits, &mut self.status);
         self.displays(ui, displays.with_max_y(displays.bottom() - GAP), &mut view);
-        controls::first(ui, panels, &mut self.edits, &mut self.monitor, &mut self.status);
+        controls::first(ui, panels, &mut self.edits, self.monitor.found, &mut self.status);
         controls::pages(ui, panels, &mut view, &mut self.edits, self.files.as_mut());
         self.status.show(ui, status, &mut self.edits, &self.monitor);
         let dragged_size =
@@ -134,7 +135,7 @@ impl Surface {
         let (main, side) =
             rect.split_left_right_at_x(rect.right() - (0.2 * rect.width()).clamp(196.0, 320.0));
         let mut scope = main.with_max_x(main.right() - GAP);
-        if settings.uses(Id::BandLow) && view.shows_spectrum[usize::from(settings.unmask)] {
+        if settings.uses(Id::BandLow) && *view.shows_spectrum_in(settings.effect()) {
             let (top, rest) = scope.split_top_bottom_at_fraction(SPECTRUM_SHARE);
             spectrum::show(ui, top, &mut self.edits, &mut self.monitor);
             scope = rest.with_min_y(rest.top() + GAP);
@@ -146,8 +147,12 @@ impl Surface {
         ui.painter().rect_filled(top, 8.0, theme::PANEL);
         let (tabs, well) = top.shrink(6.0).split_top_bottom_at_y(top.top() + 32.0);
         let tab = |left: f32| Rect::from_min_size(tabs.min + vec2(left, 0.0), vec2(52.0, 22.0));
-        for (left, name, is_cycle) in [(0.0, "Curve", false), (54.0, "Cycle", true)] {
-            if widgets::tab(ui, tab(left), name, view.shows_cycle == is_cycle, false).clicked() {
+        for (left, name, is_cycle, help) in [
+            (0.0, "Curve", false, "How far each level of the key turns the main down or up."),
+            (54.0, "Cycle", true, "The shape of one cycle of the key, and its note."),
+        ] {
+            let is_open = view.shows_cycle == is_cycle;
+            if widgets::tab(ui, tab(left), name, is_open, false).help(help).clicked() {
                 view.shows_cycle = is_cycle;
             }
         }
@@ -156,11 +161,9 @@ impl Surface {
         } else {
             curve::show(ui, well, &settings, &self.monitor);
         }
-        self.monitor.levels.show(
-            ui,
-            meters.with_min_y(meters.top() + GAP),
-            settings.uses(Id::MaxBoost),
-        );
+        let meters = meters.with_min_y(meters.top() + GAP);
+        self.monitor.levels.show(ui, meters, settings.uses(Id::MaxBoost));
+        clip_lamp(ui, meters, self.monitor.clipped());
     }
 }
 

@@ -21,6 +21,8 @@ pub const LOWER: Color32 = Color32::from_rgb(204, 121, 167);
 pub const ENVELOPE: Color32 = TEXT;
 pub const GAIN: Color32 = Color32::from_rgb(230, 159, 0);
 pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
+/// The part of the key that is over the threshold.
+pub const OVER: Color32 = Color32::from_rgb(186, 128, 34);
 pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
 pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
 /// The main, before and after.
@@ -92,20 +94,6 @@ pub fn panel(painter: &Painter, rect: Rect, title: &str) -> Rect {
         DIM,
     );
     Rect::from_min_max(rect.min + vec2(6.0, 24.0), rect.max - vec2(6.0, 6.0))
-}
-
-/// Writes a key to the colours from `left` on, as far as there is room before `right`.
-pub fn legend(painter: &Painter, mut left: Pos2, right: f32, entries: &[(&str, Color32)]) {
-    for (name, colour) in entries {
-        let words = painter.layout_no_wrap((*name).to_owned(), FontId::proportional(SMALL), DIM);
-        let size = words.size();
-        if left.x + 14.0 + size.x > right {
-            break;
-        }
-        painter.hline(left.x..=left.x + 10.0, left.y, (3.0, *colour));
-        painter.galley(left + vec2(14.0, -size.y / 2.0), words, DIM);
-        left.x += size.x + 23.0;
-    }
 }
 
 /// Marks the widget that the keyboard is on.

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use clack_extensions::context_menu::{
+    ContextMenuBuilder, ContextMenuTarget, HostContextMenu, HostContextMenuImpl,
+};
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
@@ -37,6 +40,7 @@ impl HostHandlers for Host {
         if !requests.is_bare {
             builder
                 .register::<HostLatency>()
+                .register::<HostContextMenu>()
                 .register::<HostGui>()
                 .register::<HostParams>()
                 .register::<HostThreadCheck>();
@@ -116,5 +120,29 @@ impl HostGuiImpl for Requests {
 
     fn closed(&self, _was_destroyed: bool) {
         self.witness.heard().is_editor_closed = true;
+    }
+}
+
+/// It has a menu of its own, and no entries for a plugin's.
+impl HostContextMenuImpl for MainThread<'_> {
+    fn populate(&self, _: ContextMenuTarget, _: &mut ContextMenuBuilder) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn perform(&self, _: ContextMenuTarget, _: ClapId) -> Result<(), HostError> {
+        Err(HostError::Message("there is no such entry"))
+    }
+
+    fn can_popup(&self) -> bool {
+        self.0.witness.require_main_thread("context_menu.can_popup");
+        true
+    }
+
+    fn popup(&self, target: ContextMenuTarget, _: i32, x: i32, y: i32) -> Result<(), HostError> {
+        self.0.witness.require_main_thread("context_menu.popup");
+        if let ContextMenuTarget::Param(number) = target {
+            self.0.witness.heard().menu = Some((number.get(), [x, y]));
+        }
+        Ok(())
     }
 }

@@ -106,8 +106,8 @@ impl Duck {
     }
 }
 
-/// A fourth-order Butterworth high-pass, forward and then backward.
-fn above_bass(samples: &[f32]) -> Vec<f32> {
+/// What is not the bass: a fourth-order Butterworth high-pass, forward and then backward.
+pub fn above_bass(samples: &[f32]) -> Vec<f32> {
     let tangent = (PI * CLICK_HZ / RATE as f64).tan();
     let mut samples: Vec<f64> = samples.iter().copied().map(f64::from).collect();
     for _direction in 0..2 {

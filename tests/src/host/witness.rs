@@ -23,6 +23,8 @@ pub struct Heard {
     pub asked_size: Option<[u32; 2]>,
     /// The plugin has said that its editor is gone. Only CLAP can.
     pub is_editor_closed: bool,
+    /// The parameter whose menu the host has been asked to open, and where.
+    pub menu: Option<(u32, [i32; 2])>,
     faults: Vec<String>,
 }
 

@@ -41,7 +41,8 @@ pub struct Callbacks {
 }
 
 impl Class for Callbacks {
-    type Interfaces = (IHostApplication, IComponentHandler, IPlugFrame, IRunLoop);
+    type Interfaces =
+        (IHostApplication, IComponentHandler, IComponentHandler3, IPlugFrame, IRunLoop);
 }
 
 /// A context with no run loop.

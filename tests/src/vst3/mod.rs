@@ -3,6 +3,7 @@
 mod audio;
 mod callbacks;
 mod memory;
+mod menu;
 mod module;
 mod plugin;
 

@@ -197,3 +197,25 @@ fn a_midi_file_has_the_changes_of_an_envelope_or_a_gain_in_time_at_any_tempo() {
         assert_eq!([0.0, 0.47, 0.505, 0.99, 1.5].map(at), [rest, rest, held, held, rest]);
     }
 }
+
+#[test]
+fn a_result_over_full_scale_gets_one_warning_though_its_input_was_under() {
+    let scratch = Scratch::default();
+    scratch
+        .write("saw.wav", &vec![sampled(RATE, |time| 0.89 * (2.0 * (55.0 * time).fract() - 1.0))]);
+    scratch.write("key.wav", &vec![burst(RATE, 60.0, RATE / 4..RATE / 2)]);
+    let warnings = |flags: &str| {
+        let output = scratch.attempt(&format!("duck saw.wav -s key.wav -o out.wav {flags}"));
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let float = warnings("--band-high 200");
+    let over_db = peak_db(&scratch.read("out.wav")[0]);
+    let said = format!("out.wav: the result peaks at +{:.1} dBFS", (10.0 * over_db).ceil() / 10.0);
+    assert!(over_db > 2.0 && float.contains(&said), "{float}");
+    let whole = warnings("--band-high 200 --bits 16");
+    assert!(whole.lines().count() == 1 && whole.contains("were clipped"), "{whole}");
+    assert_eq!(warnings("--band-high 200 --output-gain -6") + &warnings("--auto"), "");
+    assert!(warnings("--auto --threshold -30").contains("--threshold has no effect with --auto"));
+    assert!(warnings("--tail 30").contains("--tail has no effect without --auto"));
+}

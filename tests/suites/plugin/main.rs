@@ -1,7 +1,9 @@
 //! The built bundles, in real hosts.
 
 mod attack;
+mod auto;
 mod buses;
+mod changes;
 mod contracts;
 mod faults;
 mod hosts;

@@ -13,7 +13,7 @@ use crate::{LAW, STEADY, render};
 #[test]
 fn every_mode_and_lookahead_equals_the_command_line_shifted_by_the_reported_latency() {
     let (scratch, (main, key)) = (Scratch::default(), music(RATE));
-    for mode in ["mode=duck", "unmask=on", "mode=follow", "mode=flatten"] {
+    for mode in ["mode=duck", "auto=on", "unmask=on", "mode=follow", "mode=flatten"] {
         for lookahead in [0, 5, 10, 20, 40] {
             let settings = settings(&format!("{mode} lookahead={lookahead}"));
             let mut plugin = Plugin::new(2, &settings);
@@ -148,7 +148,8 @@ fn an_onset_after_a_quiet_stretch_is_not_boosted() {
 #[test]
 fn no_change_of_any_setting_clicks() {
     // Any change of gain on a constant shows as a step. A change over 20 ms moves by about a thousandth
-    // of the level in a sample, and by a few times that if it is even in dB.
+    // of the level in a sample, and by a few times that if it is even in dB. Unmask's bells pass a
+    // constant as it is, so `changes` tries that on a bass.
     let (main, key) = (
         vec![vec![0.5; RATE], vec![0.2; RATE]],
         vec![
@@ -168,7 +169,7 @@ fn no_change_of_any_setting_clicks() {
     };
     // The lookahead is the latency, and restarts the plugin.
     let changes = Id::ALL.iter().filter(|&&id| id != Id::Lookahead).flat_map(ends);
-    let starts = ["", "unmask=on", "mode=follow", "mode=flatten floor=-20"];
+    let starts = ["", "auto=on", "mode=follow", "mode=flatten floor=-20"];
     for ((id, there), start) in
         changes.flat_map(|change| starts.map(|start| (change.clone(), start)))
     {
@@ -196,7 +197,7 @@ fn no_change_of_any_setting_clicks() {
 #[test]
 fn the_result_does_not_depend_on_the_silence_before_it() {
     let (main, key) = music(RATE);
-    for (changes, lead) in [("", 7), ("", 1000), ("unmask=on", 31)] {
+    for (changes, lead) in [("", 7), ("", 1000), ("unmask=on", 31), ("auto=on", 777)] {
         let expected = render(&main, &key, changes);
         let late = |block: &Vec<Vec<f32>>| {
             block.iter().map(|channel| [&vec![0.0; lead], &channel[..]].concat()).collect()

@@ -65,7 +65,7 @@ fn range_is_the_deepest_cut_at_any_frequency() {
             };
             let gain_db = 0.5 * gain_to_db(power(&output) / power(&main));
             assert!(
-                (-1.12 * range..-0.7 * range).contains(&gain_db),
+                (-1.05 * range..-0.9 * range).contains(&gain_db),
                 "{gain_db} dB of {range} at {hz} Hz"
             );
         }
@@ -101,6 +101,12 @@ fn it_does_not_click_on_a_sub_bass() {
             keys.iter().map(|key| render(&kicks::bass(), &vec![key.clone()], changes)),
         );
         assert!(duck.click_db < most_db, "{changes}: {duck:?}");
+        let depths_db = keys.iter().map(|key| {
+            let gains_db = kicks::gains_db(&render(&kicks::bass(), &vec![key.clone()], changes));
+            trundle_dsp::peak(&gains_db)
+        });
+        let least_db = depths_db.fold(f32::MAX, f32::min);
+        assert!(least_db > 4.0, "{changes}: one kick cuts only {least_db} dB");
     }
 }
 
@@ -203,4 +209,20 @@ fn the_command_the_flag_and_a_bare_preset_have_the_same_defaults() {
         scratch.attempt("duck main.wav -s key.wav -o out.wav --unmask").status.code(),
         Some(2)
     );
+}
+
+#[test]
+fn a_key_that_wakes_it_gets_the_cut_that_it_would_have_had_awake() {
+    let frames = 3 * RATE;
+    let onset = 2 * RATE + 17;
+    for (hz, changes) in [(60.0, ""), (60.0, "lookahead=0"), (2000.0, ""), (2000.0, "lookahead=0")]
+    {
+        let key = burst(frames, hz, onset..frames);
+        // Noise at -70 dB keeps it awake, and is under the threshold.
+        let hissing = key.iter().zip(noise(frames, 1)).map(|(key, hiss)| key + 3e-4 * hiss);
+        let [woken, awake] =
+            [key.clone(), hissing.collect()].map(|key| gains_db(1.05 * hz, 0.3, &key, changes));
+        let gap = woken.iter().zip(&awake).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(awake[onset + RATE / 4] < -6.0 && gap < 1.0, "{hz} Hz, {changes}: {gap} dB");
+    }
 }

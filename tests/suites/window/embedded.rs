@@ -17,6 +17,7 @@ in_both_formats! {
     editors_reopen_resize_and_work_side_by_side_without_changing_the_sound,
     an_edit_takes_effect_while_the_host_passes_no_audio,
     edits_come_in_order_with_the_midi,
+    a_knobs_menu_leads_to_the_hosts,
     frames_are_drawn_only_while_something_can_be_seen_to_move,
     the_first_size_is_right_at_the_screens_scale_and_at_the_hosts,
     a_scaled_editor_draws_though_it_is_shown_late,
@@ -131,6 +132,18 @@ fn an_edit_takes_effect_while_the_host_passes_no_audio<F: Format>() {
     let (number, position) = plugin.heard().last_edit.unwrap();
     assert_eq!(number, plugin.number(Id::Threshold));
     assert_near(72.0 * position as f32 - 72.0, threshold_db, 0.06);
+}
+
+fn a_knobs_menu_leads_to_the_hosts<F: Format>() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+    let (window, _) = open(&mut plugin, &display, display.frame(0));
+    let [x, y] = RANGE_KNOB;
+    display.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.4 click 3 sleep 0.4"));
+    display.click(window, HOSTS_MENU);
+    until(&mut plugin, "the host's menu", |plugin| plugin.heard().menu.is_some());
+    let (number, place) = plugin.heard().menu.unwrap();
+    assert_eq!(number, plugin.number(Id::Range));
+    assert!((0..2).all(|axis| place[axis].abs_diff(HOSTS_MENU[axis] as i32) < 50), "{place:?}");
 }
 
 fn edits_come_in_order_with_the_midi<F: Format>() {

@@ -8,13 +8,14 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use trundle_dsp::{Demo, Id};
+use trundle_dsp::{Demo, Id, Settings};
 use trundle_tests::built::{Scratch, program, source, succeed, target};
 use trundle_tests::display::{Display, Running, wait_for};
 use trundle_tests::signal::{RATE, sampled, settings};
 
-const MODES: [(&str, &str); 4] = [
+const MODES: [(&str, &str); 5] = [
     ("duck", ""),
+    ("auto", "auto=on range=12"),
     ("unmask", "unmask=on"),
     ("follow", "mode=follow"),
     ("flatten", "mode=flatten speed=800 floor=-50"),
@@ -27,7 +28,7 @@ fn shoot(arguments: &[impl AsRef<std::ffi::OsStr>], changes: &str, view: &Value,
     let (display, scratch, settings) = (Display::new(96), Scratch::default(), settings(changes));
     let values =
         Id::ALL.iter().map(|&id| (id.parameter().id.to_owned(), json!({"f32": settings.get(id)})));
-    let state = json!({"params": Value::Object(values.collect()), "fields": {"format": "2", "view": view.to_string()}});
+    let state = json!({"params": Value::Object(values.collect()), "fields": {"format": Settings::VERSION.to_string(), "view": view.to_string()}});
     std::fs::write(scratch.path("state.json"), state.to_string()).unwrap();
     display.xdotool("mousemove 2399 1599");
     let mut command = program("trundle-standalone");
@@ -67,13 +68,12 @@ fn main() {
         (0.09 + 0.05 * (TAU * 2.0 * time).sin()) * (partial(1.0) + partial(2.0) + partial(3.0))
     };
     scratch.write("lead.wav", &vec![sampled(RATE, lead)]);
-    shoot(&["--demo"], "", &json!({}), &assets.join("editor.png"));
+    shoot(&["--demo"], "auto=on range=12", &json!({}), &assets.join("editor.png"));
     let [bass, lead] =
         ["bass-and-pad.wav", "lead.wav"].map(|name| scratch.path(name).into_os_string());
     let sources = ["--key".into(), lead, "--main".into(), bass.clone()];
     shoot(&sources, "unmask=on", &json!({"page": "Band"}), &assets.join("unmask.png"));
-    let view =
-        json!({"span_ms": 110, "is_decibels": false, "shows_follower": true, "shows_cycle": true});
+    let view = json!({"span_ms": 110, "shows_follower": true, "shows_cycle": true});
     shoot(
         &["--key".into(), bass.clone(), "--main".into(), bass],
         "",

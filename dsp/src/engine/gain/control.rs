@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
-use crate::batch::BATCH;
+use super::peaks::{Known, PeakFinder, Peaks};
+use crate::batch::{BATCH, each};
 use crate::clock::Stretch;
 use crate::detector::OnContact;
 use crate::engine::Timing;
 use crate::engine::handover::Handover;
 use crate::engine::key::{Cells, Hearing, Levels, Rows};
 use crate::engine::link::Link;
+use crate::level::greater;
 use crate::parts::Glide;
 use crate::simd::Simd;
 use crate::{Effect, Settings, Side};
@@ -39,6 +41,8 @@ pub(in crate::engine) struct Control {
     /// whose keys can then rest. This is its share.
     stand_in: Handover<1>,
     plan: Plan,
+    /// One for all lanes, so that a channel whose key is quieter ducks less.
+    finder: PeakFinder,
     /// The linked lane, which hears the loudest channel, and then one for each channel.
     lanes: Vec<Lane>,
     /// By lane.
@@ -58,6 +62,7 @@ impl Control {
             link: Link::NONE,
             stand_in: Handover::ZERO,
             plan: Plan::default(),
+            finder: PeakFinder::new(timing.grid),
             lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
             readings: vec![Readings::REST; rows.lanes()],
             read_lanes: 0..1,
@@ -66,12 +71,14 @@ impl Control {
 
     pub fn reset(&mut self, timing: Timing) {
         self.timing = timing;
+        self.finder = PeakFinder::new(timing.grid);
         self.lanes.iter_mut().for_each(Lane::stop);
     }
 
     /// Starts the detectors afresh. A hold or a release carries on.
     pub fn restart_detectors(&mut self) {
         self.lanes.iter_mut().for_each(|lane| lane.keys.stop());
+        self.finder.start_block();
     }
 
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
@@ -133,6 +140,16 @@ impl Control {
         &self.readings[self.read_lanes.clone()]
     }
 
+    /// What was known of the key in each cell of the last batch.
+    #[inline(always)]
+    pub fn peaks(&self) -> &Peaks {
+        &self.finder.peaks
+    }
+
+    pub fn known(&self) -> Known {
+        self.finder.known()
+    }
+
     /// Works out the readings for the cells that `stretch` ends.
     #[inline(always)]
     pub fn decide<S: Simd>(&mut self, simd: S, stretch: &Stretch, on_contact: OnContact) {
@@ -142,6 +159,7 @@ impl Control {
         }
         let early_cells = if self.plan.needs_main { self.timing.early_cells() } else { 0 };
         self.hear(simd, stretch, early_cells, on_contact);
+        self.find_peaks(stretch.cells);
         if !self.plan.is_settled {
             self.hand_over();
         }
@@ -188,6 +206,15 @@ impl Control {
         }
     }
 
+    #[inline(always)]
+    fn find_peaks(&mut self, count: usize) {
+        let mut crests_db = Levels::SILENCE.key_crest_db;
+        for lane in &self.lanes[self.plan.hearing.clone()] {
+            crests_db = each(|cell| greater(crests_db[cell], lane.levels.key_crest_db[cell]));
+        }
+        self.finder.run(&crests_db, count);
+    }
+
     /// Runs the laws, and moves each channel's readings toward the linked lane's.
     #[inline(always)]
     fn read<S: Simd>(&mut self, simd: S, early_cells: usize) {
@@ -199,7 +226,8 @@ impl Control {
             self.lanes[Rows::LINKED].laws.stop();
         }
         for index in deciding.clone() {
-            self.readings[index] = self.lanes[index].read(simd, &self.plan.parts, early_cells);
+            self.readings[index] =
+                self.lanes[index].read(simd, &self.finder.peaks, &self.plan.parts, early_cells);
         }
         if are_blended && let [linked, own @ ..] = &mut self.readings[..] {
             for readings in own {

@@ -1,5 +1,6 @@
 //! From one channel of key and main to one gain.
 
+use super::Peaks;
 use super::law::Outcome;
 use super::laws::{Laws, Parts};
 use super::ramp::SPAN;
@@ -60,13 +61,19 @@ impl Lane {
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&mut self, simd: S, parts: &Parts, delay_cells: usize) -> Readings {
+    pub fn read<S: Simd>(
+        &mut self,
+        simd: S,
+        peaks: &Peaks,
+        parts: &Parts,
+        delay_cells: usize,
+    ) -> Readings {
         self.key_db.push(&self.levels.key_db, self.levels.count);
         let envelope_db = self.key_db.aged(delay_cells);
         let envelope = each(|cell| {
             let amplitude = factor(envelope_db[cell]);
             if envelope_db[cell] > SILENCE_DB as f32 { amplitude } else { 0.0 }
         });
-        Readings { outcome: self.laws.run(simd, &self.levels, parts), envelope_db, envelope }
+        Readings { outcome: self.laws.run(simd, &self.levels, peaks, parts), envelope_db, envelope }
     }
 }

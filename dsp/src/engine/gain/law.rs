@@ -1,5 +1,6 @@
 //! What a gain law is, and what it gives.
 
+use super::Peaks;
 use crate::batch::{Batch, each};
 use crate::engine::Timing;
 use crate::engine::key::Levels;
@@ -25,7 +26,7 @@ pub(super) trait Law {
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32);
 
     /// Takes a batch. How the cells are cut into batches must not change the result.
-    fn run<S: Simd>(&mut self, simd: S, levels: &Levels) -> Outcome;
+    fn run<S: Simd>(&mut self, simd: S, levels: &Levels, peaks: &Peaks) -> Outcome;
 }
 
 /// What a law makes of a batch: for the end of the cell after each, a gain, and the most gain that it

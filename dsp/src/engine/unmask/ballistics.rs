@@ -14,7 +14,7 @@ use crate::simd::*;
 /// No band's attack is shorter than this many of its cycles, or than `CLEAN_MS` if that is less. Fewer
 /// clicks on a bass; more makes the middle bands late for a consonant.
 const LEAST_CYCLES: f32 = 10.0;
-const CLEAN_MS: f32 = 20.0;
+pub(in crate::engine) const CLEAN_MS: f32 = 20.0;
 
 /// The times that all lanes share.
 #[derive(Debug)]

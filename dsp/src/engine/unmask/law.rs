@@ -3,6 +3,7 @@
 use super::banded::STEP_CELLS;
 use crate::Settings;
 use crate::engine::Timing;
+use crate::engine::gain::Known;
 use crate::engine::gain::rider::Rider;
 use crate::level::{decibels, greater, lesser};
 use crate::parts::CoarseHold;
@@ -21,7 +22,7 @@ const CLEAR_DB: [f32; 2] = [24.0, 36.0];
 const FAINT_DB: [f32; 2] = [46.0, 16.0];
 const FAINT_WIDTH_DB: f32 = 12.0;
 /// The cut sets in over this much of the key's level, around the threshold.
-const KNEE_DB: f32 = 12.0;
+pub(in crate::engine) const KNEE_DB: f32 = 12.0;
 /// The threshold sees the key's peaks held this long after they have left the output, for the longest
 /// period and for the lowest band to ring out.
 const GATE_HOLD_MS: f32 = 60.0;
@@ -29,12 +30,17 @@ const GATE_HOLD_MS: f32 = 60.0;
 /// nearer, by up to `MOST_BALANCE_DB`. Less ignores the mix's own balance; more leaves a quiet key unheard.
 const FAIR_BALANCE_DB: f32 = 4.0;
 const MOST_BALANCE_DB: f32 = 30.0;
+/// With Auto the key's peaks are always taken as this far over the main's, which at the usual focus is
+/// just enough for the full cut.
+const AUTO_LEAD_DB: f32 = 6.0;
 /// How quickly that balance follows. Quicker takes a soft phrase for a quiet send.
 const BALANCE_MS: f32 = 5000.0;
 
 #[derive(Debug)]
 pub(super) struct Law {
     threshold_db: f32,
+    /// With Auto.
+    tail_db: Option<f32>,
     chance_db: f32,
     faint_db: f32,
     /// The range, as far as each band is inside Band from and Band to.
@@ -50,6 +56,7 @@ impl Law {
         let rider = || Rider::new(timing.grid, BALANCE_MS / STEP_CELLS as f32);
         Self {
             threshold_db: 0.0,
+            tail_db: None,
             chance_db: 0.0,
             faint_db: 0.0,
             ranges_db: [0.0; _],
@@ -71,6 +78,7 @@ impl Law {
         let focused =
             |[none, full]: [f32; 2]| none + (full - none) * settings.focus_percent / 100.0;
         self.threshold_db = settings.threshold_db;
+        self.tail_db = settings.auto.then_some(settings.tail_db);
         self.chance_db = focused(CHANCE_DB);
         self.faint_db = focused(FAINT_DB);
         self.gate_steps = ((timing.lookahead_cells + timing.grid.cells(GATE_HOLD_MS) as usize)
@@ -86,21 +94,46 @@ impl Law {
         });
     }
 
+    /// The key gain that takes the balance as near to Auto's as it gets without.
+    pub fn lacking_db(&self) -> f32 {
+        let levels = self.main_rider.level_db().zip(self.key_rider.level_db());
+        let lead_db = levels.map_or(FAIR_BALANCE_DB, |(main_db, key_db)| key_db - main_db);
+        lead_db.clamp(FAIR_BALANCE_DB, FAIR_BALANCE_DB + MOST_BALANCE_DB) - lead_db
+    }
+
+    /// What is added to the key's levels before they are compared with the main's.
+    #[inline(always)]
+    fn balance_db(&mut self, key_db: f32, main_db: f32, known: Known) -> f32 {
+        // With Auto a stray hit is not taken for a louder send.
+        let is_auto = self.tail_db.is_some();
+        let key_db = if is_auto { key_db - known.stray_db() } else { key_db };
+        let gap_db = self.main_rider.step(main_db, main_db, main_db)
+            - self.key_rider.step(key_db, key_db, key_db);
+        if is_auto {
+            return gap_db + AUTO_LEAD_DB;
+        }
+        (gap_db - gap_db.clamp(-FAIR_BALANCE_DB, FAIR_BALANCE_DB))
+            .clamp(-MOST_BALANCE_DB, MOST_BALANCE_DB)
+    }
+
     /// `key_crest` is of the whole key, a lookahead ahead of the output.
     #[inline(always)]
-    pub fn cuts_db(&mut self, key_db: &Spectrum, main_db: &Spectrum, key_crest: f32) -> Spectrum {
+    pub fn cuts_db(
+        &mut self,
+        key_db: &Spectrum,
+        main_db: &Spectrum,
+        key_crest: f32,
+        known: Known,
+    ) -> Spectrum {
         let [whole_db] = self.gate.step([decibels(key_crest)], self.gate_steps);
-        let open = opening(whole_db - self.threshold_db);
+        let found_db = self.tail_db.map(|tail_db| known.threshold_db(tail_db, KNEE_DB));
+        let open = opening(whole_db - found_db.unwrap_or(self.threshold_db));
         if open == 0.0 {
             return [0.0; _];
         }
         let [loudest_db, loudest_main_db] =
             [key_db, main_db].map(|levels| levels.iter().copied().fold(f32::MIN, greater));
-        let gap_db = self.main_rider.step(loudest_main_db, loudest_main_db, loudest_main_db)
-            - self.key_rider.step(loudest_db, loudest_db, loudest_db);
-
-        let balance_db = (gap_db - gap_db.clamp(-FAIR_BALANCE_DB, FAIR_BALANCE_DB))
-            .clamp(-MOST_BALANCE_DB, MOST_BALANCE_DB);
+        let balance_db = self.balance_db(loudest_db, loudest_main_db, known);
         std::array::from_fn(|band| {
             let lead_db = key_db[band] + balance_db - main_db[band];
             let chance = share(lead_db - self.chance_db, CHANCE_WIDTH_DB);

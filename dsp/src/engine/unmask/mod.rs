@@ -11,5 +11,6 @@ mod sleep;
 mod split;
 mod stage;
 
-pub(super) use law::opening;
+pub(super) use ballistics::CLEAN_MS;
+pub(super) use law::{KNEE_DB, opening};
 pub(super) use stage::Unmask;

@@ -9,6 +9,7 @@ use super::sleep::Sleep;
 use super::split::Splitter;
 use crate::batch::{BATCH, each};
 use crate::clock::Stretch;
+use crate::engine::gain::{Known, Peaks};
 use crate::engine::handover::Handover;
 use crate::engine::key::{Inputs, Rows};
 use crate::engine::link::Link;
@@ -123,6 +124,12 @@ impl Unmask {
         if self.is_running { &self.cuts_db } else { &[0.0; _] }
     }
 
+    /// The key gain that it would need, with Auto off, for Auto's balance of key and main.
+    pub fn lacking_db(&self) -> f32 {
+        let running = self.lanes.iter().filter(|lane| self.is_running && lane.is_running());
+        running.map(|lane| lane.inner.law.lacking_db()).next().unwrap_or(0.0)
+    }
+
     /// What the bells have added to each channel in this piece.
     #[inline(always)]
     pub fn changes(&self) -> &[Row] {
@@ -188,7 +195,14 @@ impl Unmask {
 
     /// Hears a stretch of the `inputs`, and cuts that of `part`, which has been delayed.
     #[inline(always)]
-    pub fn cut<S: Simd>(&mut self, simd: S, stretch: &Stretch, inputs: &Inputs, part: &mut [Row]) {
+    pub fn cut<S: Simd>(
+        &mut self,
+        simd: S,
+        stretch: &Stretch,
+        inputs: &Inputs,
+        peaks: &Peaks,
+        part: &mut [Row],
+    ) {
         let [key, main] = inputs.channels();
         let heard = self.rows.key(Rows::LINKED);
         for mut span in stretch.spans() {
@@ -207,7 +221,7 @@ impl Unmask {
             self.bank.process(simd, part, &span);
             if let Some(cell) = span.ends {
                 self.hear(simd, stretch, cell);
-                self.end_cell(simd);
+                self.end_cell(simd, peaks[cell]);
                 self.sleep.hear(stretch.cell(heard, cell), || {
                     self.cuts_db == [0.0; _] && self.curves.iter().all(Curves::rests_at_unity)
                 });
@@ -237,10 +251,10 @@ impl Unmask {
     }
 
     #[inline(always)]
-    fn end_cell<S: Simd>(&mut self, simd: S) {
+    fn end_cell<S: Simd>(&mut self, simd: S, known: Known) {
         self.count_cell();
         if self.cells_in_step == 0 {
-            self.aim_curves(simd);
+            self.aim_curves(simd, known);
         }
         for (gains, curves) in self.gains.iter_mut().zip(&mut self.curves) {
             *gains = curves.step();
@@ -249,7 +263,7 @@ impl Unmask {
     }
 
     #[inline(always)]
-    fn aim_curves<S: Simd>(&mut self, simd: S) {
+    fn aim_curves<S: Simd>(&mut self, simd: S, known: Known) {
         let [share] = self.share.shares;
         let link = self.link.share();
         let mut linked_db: Spectrum = [0.0; _];
@@ -257,7 +271,7 @@ impl Unmask {
         self.cuts_db = [0.0; _];
         for index in 0..self.lanes.len() {
             let is_running = self.lanes[index].is_running();
-            let own_db = if is_running { self.step_lane(simd, index) } else { linked_db };
+            let own_db = if is_running { self.step_lane(simd, index, known) } else { linked_db };
             let Some(channel) = index.checked_sub(1) else {
                 linked_db = own_db;
                 continue;
@@ -281,11 +295,11 @@ impl Unmask {
 
     /// Ends a lane's step, and returns its cuts.
     #[inline(always)]
-    fn step_lane<S: Simd>(&mut self, simd: S, index: usize) -> Spectrum {
+    fn step_lane<S: Simd>(&mut self, simd: S, index: usize, known: Known) -> Spectrum {
         let lane = &mut self.lanes[index].inner;
         let key_crest = lane.key.crest;
         let key_db = lane.key.step(simd, &self.key, index, self.main.width, &self.times.sight);
         let main_db = lane.main.step(simd, &self.main, index, self.main.width, &self.times.sight);
-        lane.ballistics.step(lane.law.cuts_db(&key_db, &main_db, key_crest), &self.times)
+        lane.ballistics.step(lane.law.cuts_db(&key_db, &main_db, key_crest, known), &self.times)
     }
 }

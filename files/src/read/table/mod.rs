@@ -12,7 +12,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{Decoder, Format, Opened, ReadOptions};
 use crate::{Block, MOST_CHANNELS, printable, text};
 use cells::Rows;
-use numbers::{Cell, Marks};
+use numbers::Cell;
 
 /// A day of two leads at 250 Hz takes about this much.
 const MOST_BYTES: u64 = 512 << 20;

@@ -1,7 +1,7 @@
 //! The transfer curve: the gain for each level, with the live level on it.
 
 use egui::{Align2, Rect, Role, Stroke, Ui, pos2, remap_clamp, vec2};
-use trundle_dsp::{Id, Mode, Settings, db_to_gain, gain_to_db, peak};
+use trundle_dsp::{Effect, Id, Settings, db_to_gain, gain_to_db, peak};
 
 use crate::editor::listening::Monitor;
 use crate::editor::theme::{self, DIM, GRID, SMALL};
@@ -22,8 +22,10 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         .filter(|_| monitor.is_running());
     let [key_db, main_db] =
         live.map_or([0.0; 2], |live| [live.envelope, peak(&live.main)]).map(gain_to_db);
-    let is_of_main = settings.mode == Mode::Flatten && !settings.unmask;
-    let is_follow = settings.mode == Mode::Follow && !settings.unmask;
+    let found = monitor.found_or_usual();
+    let is_of_main = settings.effect() == Effect::Flatten;
+    let is_follow = settings.effect() == Effect::Follow;
+    let is_unmask = settings.effect() == Effect::Unmask;
     let gain_db = |level_db: f32| {
         let main_db = if is_of_main {
             level_db
@@ -32,7 +34,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         } else {
             USUAL_MAIN_DB
         };
-        gain_to_db(settings.heard_gain(db_to_gain(settings.steady_gain_db(level_db, main_db))))
+        gain_to_db(settings.heard_gain(db_to_gain(found.gain_db(settings, level_db, main_db))))
     };
 
     painter.rect_filled(well, theme::ROUNDING, theme::WELL);
@@ -62,12 +64,12 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
             DIM,
         );
     }
-    for id in [Id::Threshold, Id::Target].into_iter().filter(|&id| settings.uses(id)) {
-        painter.vline(
-            x(settings.get(id)),
-            plot.y_range(),
-            (1.0, theme::THRESHOLD.gamma_multiply(0.45)),
-        );
+    let marked_db = match settings.uses(Id::Auto) {
+        true => Some(found.threshold_db(settings)),
+        false => settings.uses(Id::Target).then_some(settings.target_db),
+    };
+    if let Some(db) = marked_db {
+        painter.vline(x(db), plot.y_range(), (1.0, theme::THRESHOLD.gamma_multiply(0.45)));
     }
     let points =
         (0..=144u8).map(|step| -0.5 * f32::from(step)).map(|db| pos2(x(db), y(gain_db(db))));
@@ -77,7 +79,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         ui.painter(),
         well.right_top() + vec2(-2.0, -15.0),
         Align2::RIGHT_CENTER,
-        if settings.unmask { "Deepest cut".to_owned() } else { format!("Gain by {name}") },
+        if is_unmask { "Deepest cut".to_owned() } else { format!("Gain by {name}") },
         SMALL,
         DIM,
     );
@@ -92,7 +94,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         );
         words += &format!(" {name} {level_db:.1} dB, gain {:.1} dB", gain_db(level_db));
     }
-    widgets::describe(ui, well, Role::Image, &words).help(if settings.unmask {
+    widgets::describe(ui, well, Role::Image, &words).help(if is_unmask {
         "The deepest cut that each level of the key allows. The dot is the key now."
     } else {
         "The gain that each steady level gets, in dB. The dot is the level now."

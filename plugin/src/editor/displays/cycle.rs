@@ -107,7 +107,7 @@ impl CycleView {
         response
             .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Cycle: {reading}")));
         response.help(
-            "The key's latest pseudo-cycles, scaled to one height and length, and their average.",
+            "The last few cycles of the key's wave, laid over each other, and their average. The note tells how a kick is tuned.",
         );
         let Some(found) = &self.found else {
             theme::text(painter, well.center(), Align2::CENTER_CENTER, reading, SMALL + 1.0, DIM);

@@ -4,6 +4,8 @@ use egui::{Align2, Color32, Painter, Rect, Role, Sense, Ui, WidgetInfo, pos2, ve
 use trundle_dsp::gain_to_db;
 
 use crate::editor::theme::{self, DIM, SMALL};
+use crate::editor::widgets::Help;
+use crate::feed::Peak;
 
 const RANGE_DB: f32 = 60.0;
 const FALL_DB_PER_SECOND: f32 = 40.0;
@@ -149,4 +151,28 @@ impl Levels {
             );
         }
     }
+}
+
+/// In the title of the meters' `panel`. It stays lit until it is clicked.
+pub fn clip_lamp(ui: &Ui, panel: Rect, clipped: &Peak) {
+    let rect = Rect::from_min_size(panel.right_top() + vec2(-74.0, 5.0), vec2(68.0, 16.0));
+    let response = ui.interact(rect, ui.scope_id().with("clip"), Sense::click());
+    if response.clicked() {
+        clipped.take();
+    }
+    let is_lit = clipped.get() > 0.0;
+    let (words, fill, colour) = match is_lit {
+        true => (format!("Clip +{:.1}", gain_to_db(clipped.get())), theme::ALERT, theme::WELL),
+        false => ("Clip".to_owned(), theme::WELL, theme::WAVE),
+    };
+    ui.painter().rect_filled(rect, theme::ROUNDING, fill);
+    theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, &words, SMALL, colour);
+    if response.has_focus() {
+        theme::focus_ring(ui.painter(), rect.expand(2.0));
+    }
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &words));
+    response.help(match is_lit {
+        true => "The output has passed 0 dBFS by this much. Cutting a band can raise a peak: lower Output gain. Click to clear.",
+        false => "Lights when the output passes 0 dBFS, and stays lit until it is clicked.",
+    });
 }

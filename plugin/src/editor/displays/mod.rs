@@ -6,4 +6,4 @@ mod meters;
 pub mod spectrum;
 
 pub use cycle::CycleView;
-pub use meters::Levels;
+pub use meters::{Levels, clip_lamp};

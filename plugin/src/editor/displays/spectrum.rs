@@ -4,7 +4,7 @@ use egui::{
     Align2, Color32, CursorIcon, Painter, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo,
     pos2, remap, remap_clamp, vec2,
 };
-use trundle_dsp::{Id, Settings, db_to_gain, gain_to_db};
+use trundle_dsp::{Effect, Id, Settings, db_to_gain, gain_to_db};
 
 use crate::editor::edits::Edits;
 use crate::editor::listening::{Analyser, Monitor, POINTS, point_hz};
@@ -38,12 +38,12 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
     let settings = edits.settings;
     ui.painter().rect_filled(rect, 8.0, theme::PANEL);
     let well = Rect::from_min_max(rect.min + vec2(6.0, 24.0), rect.max - vec2(32.0, 17.0));
-    theme::legend(
-        ui.painter(),
-        rect.min + vec2(12.0, 13.0),
-        rect.right(),
-        &[("Key", theme::TEXT), ("Main", theme::AFTER), ("Cut", theme::GAIN)],
-    );
+    let entries = [
+        ("Key", theme::TEXT, "The key's spectrum, after its gain and filters."),
+        ("Main", theme::AFTER, "The main's spectrum, before it is cut."),
+        ("Cut", theme::GAIN, "How far each frequency of the main is turned down just now."),
+    ];
+    widgets::legend(ui, rect.min + vec2(12.0, 13.0), rect.right(), &entries);
     let [_, deepest] = scope::gain_scale(&settings, 0.0);
     let cut_y =
         |gain_db: f32| remap_clamp(gain_db, 0.0..=deepest, well.top() + 8.0..=well.bottom() - 8.0);
@@ -91,7 +91,7 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
         history.span().end - (LIVE_SECONDS * history.sample_rate) as i64..history.span().end,
     );
     let duck_db = live.map_or(0.0, |live| live.gain_db());
-    let gain_db = |hz: f32| match settings.unmask {
+    let gain_db = |hz: f32| match settings.effect() == Effect::Unmask {
         true => gain_to_db(settings.heard_gain(db_to_gain(-cut_db(&monitor.analyser, hz)))),
         false => settings.band_gain_db(duck_db, hz, history.sample_rate),
     };

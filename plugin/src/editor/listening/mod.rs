@@ -2,7 +2,6 @@
 
 mod analyser;
 mod history;
-mod learner;
 mod monitor;
 
 pub use analyser::{Analyser, POINTS, point_hz};

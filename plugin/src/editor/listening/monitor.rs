@@ -4,12 +4,11 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
 use ringbuf::traits::Consumer;
-use trundle_dsp::gain_to_db;
+use trundle_dsp::{Found, gain_to_db};
 
 use super::DEEPEST_DB;
 use super::analyser::Analyser;
 use super::history::History;
-use super::learner::Learner;
 use crate::editor::displays::Levels;
 use crate::feed::{Feed, Peak, Transport};
 
@@ -25,13 +24,17 @@ const SILENT_SECONDS: f32 = 3.0;
 const FIRST_SILENT_SECONDS: f32 = 0.5;
 /// This long without a frame, and the host has stopped processing.
 const STOPPED_SECONDS: f32 = 1.0;
+const USUAL_PEAK_DB: f32 = -6.0;
 
 pub struct Monitor {
     feed: Arc<Feed>,
     pub history: History,
     pub levels: Levels,
     pub analyser: Analyser,
-    pub learner: Learner,
+    /// The latest that is known of the key.
+    pub found: Option<Found>,
+    /// What the clip lamp showed when it was last looked at.
+    clipped: f32,
     /// The latest that the host has given.
     pub transport: Transport,
     /// While it is set the history stands still, and the meters carry on.
@@ -52,7 +55,8 @@ impl Monitor {
         let mut monitor = Self {
             history: History::new(feed.sample_rate.load()),
             analyser: Analyser::new(feed.sample_rate.load()),
-            learner: Learner::default(),
+            found: None,
+            clipped: 0.0,
             transport: Transport::default(),
             since_main: f32::INFINITY,
             feed,
@@ -73,6 +77,7 @@ impl Monitor {
         rings.frames.clear();
         rings.contacts.clear();
         rings.marks.clear();
+        rings.findings.clear();
         let peaks = self
             .feed
             .input
@@ -91,13 +96,15 @@ impl Monitor {
                 monitor.is_running(),
                 monitor.is_sidechain_silent(),
                 monitor.latency(),
+                monitor.found.is_some(),
+                monitor.clipped,
             )
         };
         let before = picture(self);
         let has_frames = self.drain(elapsed_seconds);
         let is_scrolling =
             has_frames && !self.is_frozen && self.flat_seconds < shown_seconds + SETTLE_SECONDS;
-        is_scrolling || self.learner.is_listening() || picture(self) != before
+        is_scrolling || picture(self) != before
     }
 
     /// Returns whether there was any audio.
@@ -121,7 +128,6 @@ impl Monitor {
                 self.flat_seconds = 0.0;
                 self.flat_gain = frame.gain;
             }
-            self.learner.hear(frame.envelope, sample_rate);
             if !self.is_frozen {
                 self.history.push_frame(stamped);
                 self.analyser.push(sound.key_mid, sound.main_mid);
@@ -141,7 +147,8 @@ impl Monitor {
         if !self.is_frozen {
             self.analyser.pass(elapsed_seconds, frames > 0, self.feed.cuts.iter().map(Peak::take));
         }
-        self.learner.wait(elapsed_seconds);
+        self.found = rings.findings.pop_iter().last().or(self.found);
+        self.clipped = self.feed.clipped.get();
 
         let take = |peaks: &[Peak; 2]| peaks.each_ref().map(Peak::take);
         let [cut_db, boost_db] = [-gain_to_db(gains[0]).max(DEEPEST_DB), gain_to_db(gains[1])];
@@ -168,6 +175,15 @@ impl Monitor {
         }
         self.flat_seconds += frames as f32 / sample_rate;
         frames > 0
+    }
+
+    /// What is known of the key, or until there has been one, what is usual.
+    pub fn found_or_usual(&self) -> Found {
+        self.found.unwrap_or(Found::at(USUAL_PEAK_DB))
+    }
+
+    pub fn clipped(&self) -> &Peak {
+        &self.feed.clipped
     }
 
     pub fn is_running(&self) -> bool {

@@ -4,7 +4,6 @@ use anyhow::Result;
 use egui::{
     Button, Key, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2,
 };
-use trundle_dsp::Listen;
 use trundle_files::{Preset, printable};
 
 use super::library::{Entry, Library};
@@ -57,9 +56,7 @@ impl PresetBar {
         let current = self.library.find(&edits.desk().origin).unwrap_or(0) as isize;
         let mut places = (1..=entries.len() as isize)
             .map(|step| (current + direction * step).rem_euclid(entries.len() as isize) as usize);
-        let is_safe = |entry: &Entry| {
-            entry.preset.as_ref().is_ok_and(|preset| preset.settings.listen != Listen::Envelope)
-        };
+        let is_safe = |entry: &Entry| entry.preset.is_ok() && !entry.is_dc();
         // Of two with one name only one can be current, so stepping onto the other would get stuck.
         let is_reachable =
             |place: usize| self.library.find(&entries[place].origin()) == Some(place);
@@ -85,11 +82,15 @@ impl PresetBar {
             ui.set_max_width(WIDEST_MENU);
             let height = ui.ctx().content_rect().bottom() - rect.bottom() - 100.0;
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                let first_own = self.library.entries.iter().position(|entry| entry.path.is_some());
+                let mut last_heading = String::new();
                 for (place, entry) in self.library.entries.iter().enumerate() {
-                    if Some(place) == first_own {
+                    let whose = if entry.path.is_some() { "Yours: " } else { "" };
+                    let heading = format!("{whose}{}", entry.group().1).to_uppercase();
+                    if place > 0 && heading != last_heading {
+                        let colour = if entry.is_dc() { theme::ALERT } else { theme::DIM };
                         ui.separator();
-                        ui.label(RichText::new("YOUR PRESETS").size(SMALL - 0.5).color(theme::DIM));
+                        ui.label(RichText::new(&heading).size(SMALL - 0.5).color(colour));
+                        last_heading = heading;
                     }
                     let (colour, about) = match &entry.preset {
                         Ok(preset) => (theme::TEXT, &preset.description),

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use trundle_dsp::Settings;
+use trundle_dsp::{Effect, Listen, Settings};
 use trundle_files::{Preset, printable};
 
 use crate::view::Origin;
@@ -25,11 +25,30 @@ impl Entry {
     pub fn origin(&self) -> Origin {
         Origin { preset: self.name.clone(), is_own: Some(self.path.is_some()) }
     }
+
+    /// What it is listed under. Whatever does not leave as sound is set apart, last.
+    pub fn group(&self) -> (usize, &'static str) {
+        match &self.preset {
+            Err(_) => (usize::MAX, "Unreadable"),
+            Ok(_) if self.is_dc() => {
+                (Effect::ALL.len() + 1, "Control signal: DC, not for speakers")
+            }
+            Ok(preset) if preset.settings.midi && preset.settings.range_db == 0.0 => {
+                (Effect::ALL.len(), "MIDI only")
+            }
+            Ok(preset) => (preset.settings.effect() as usize, preset.settings.mode_name()),
+        }
+    }
+
+    /// Whether it puts out the envelope.
+    pub fn is_dc(&self) -> bool {
+        self.preset.as_ref().is_ok_and(|preset| preset.settings.listen == Listen::Envelope)
+    }
 }
 
 pub struct Library {
     pub folder: Option<PathBuf>,
-    /// The defaults, the factory's, then the user's by name.
+    /// The defaults, the factory's, then the user's by name; each in their groups.
     pub entries: Vec<Entry>,
 }
 
@@ -57,6 +76,9 @@ impl Library {
         self.entries = factory
             .map(|preset| Entry { name: preset.name.clone(), path: None, preset: Ok(preset) })
             .collect();
+        let is_auto =
+            |entry: &Entry| entry.preset.as_ref().is_ok_and(|preset| preset.settings.auto);
+        self.entries[1..].sort_by_key(|entry| (entry.group(), !is_auto(entry)));
 
         let paths =
             self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
@@ -80,7 +102,7 @@ impl Library {
             }
         };
         let mut own: Vec<Entry> = paths.filter(is_preset).map(read).collect();
-        own.sort_by_key(|entry| entry.name.to_lowercase());
+        own.sort_by_key(|entry| (entry.group(), entry.name.to_lowercase()));
         self.entries.extend(own);
     }
 

@@ -15,6 +15,9 @@ const FULL_SCALE: RangeInclusive<f32> = 0.68..=0.9;
 const FULL_SCALE_SPANS_MS: RangeInclusive<f32> = 300.0..=900.0;
 /// The level at the centre line of the dB view.
 const FLOOR_DB: f32 = -72.0;
+/// The other view draws a sample to this power. At one, a threshold 25 dB under the peaks is lost by
+/// the centre line; at a half, a kick no longer tapers.
+const POWER: f32 = 0.65;
 
 /// The top and the bottom of a scale of gains: enough for what the settings do, and for `deepest_db`.
 pub fn gain_scale(settings: &Settings, deepest_db: f32) -> [f32; 2] {
@@ -51,6 +54,8 @@ pub struct Axes {
     pub span: f64,
     pub span_ms: f32,
     pub is_decibels: bool,
+    /// The level at full height. In the dB view it is full scale.
+    pub top_db: f32,
     /// The gain at the top and at the bottom of its strip.
     pub gain_db: [f32; 2],
     /// The sample of the main at the top of that strip.
@@ -78,15 +83,16 @@ impl Axes {
 
     /// The height of a sample. One far off the scale stays near enough to be drawn.
     pub fn y(&self, sample: f32) -> f32 {
-        let size =
-            if self.is_decibels { 1.0 - gain_to_db(sample.abs()) / FLOOR_DB } else { sample.abs() };
+        let db = gain_to_db(sample.abs()) - self.top_db;
+        let size = if self.is_decibels { 1.0 - db / FLOOR_DB } else { db_to_gain(POWER * db) };
         self.wave.center().y - size.clamp(0.0, 8.0).copysign(sample) * self.unit()
     }
 
     /// The level at a height in the upper half.
     pub fn level_db(&self, y: f32) -> f32 {
         let size = (self.wave.center().y - y).max(0.0) / self.unit();
-        if self.is_decibels { (1.0 - size) * FLOOR_DB } else { gain_to_db(size) }
+        self.top_db
+            + if self.is_decibels { (1.0 - size) * FLOOR_DB } else { gain_to_db(size) / POWER }
     }
 
     pub fn gain_y(&self, gain_db: f32) -> f32 {
@@ -120,11 +126,11 @@ impl Axes {
         let levels: &[f32] = if self.is_decibels {
             &[0.0, -12.0, -24.0, -36.0, -48.0, -60.0]
         } else {
-            &[0.0, -3.0, -6.0, -12.0, -24.0]
+            &[0.0, -6.0, -12.0, -24.0]
         };
         for sign in [1.0, -1.0] {
             let mut last_y = f32::INFINITY;
-            for &db in levels {
+            for db in levels.iter().map(|db| self.top_db + db) {
                 let y = self.y(sign * db_to_gain(db));
                 if (y - last_y).abs() > 15.0 && (y - self.wave.center().y).abs() > 12.0 {
                     painter.hline(self.wave.x_range(), y, (1.0, GRID));

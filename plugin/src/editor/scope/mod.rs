@@ -1,8 +1,11 @@
 //! The scope: `framing` says which stretch of time is on show, `axes` maps time and level to the
-//! screen, `traces` draws on them, and `view` and `toolbar` let the user move about.
+//! screen, `traces`, `level` and `notices` draw on them,
+//! and `view` and `toolbar` let the user move about.
 
 mod axes;
 mod framing;
+mod level;
+mod notices;
 mod toolbar;
 mod traces;
 mod view;

@@ -44,7 +44,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
         toggle(
             slot(70.0),
             "Spectrum",
-            &mut view.shows_spectrum[usize::from(settings.unmask)],
+            view.shows_spectrum_in(settings.effect()),
             "Show the spectrum, with the band and the key's filters.",
         );
     }
@@ -52,7 +52,12 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
         "Overlay an ordinary peak follower: instant attack, {FOLLOWER_RELEASE_MS} ms release."
     );
     toggle(slot(64.0), "Follower", &mut view.shows_follower, &about_follower);
-    toggle(slot(30.0), "dB", &mut view.is_decibels, "Show the key in dB, or linearly.");
+    toggle(
+        slot(30.0),
+        "dB",
+        &mut view.is_decibels,
+        "Show the key in dB, to see its quietest parts.",
+    );
     let locks = LOCKS.map(|(lock, name, help)| (name, lock == view.lock, help));
     if let Some(index) =
         widgets::pick(ui, slot(70.0), "Lock", "Make the picture stand still.", &locks)
@@ -63,18 +68,34 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
         zoom_slider(ui, slot((0.3 * rect.width() - 60.0).min(220.0)), view);
     }
     let entries = [
-        ("Key", theme::WAVE),
-        ("Envelope", theme::ENVELOPE),
-        ("Upper", theme::UPPER),
-        ("Lower", theme::LOWER),
-        ("Follower", theme::FOLLOWER),
+        (
+            "Key",
+            theme::WAVE,
+            "The wave that Trundle listens to. It is orange where it ducks the main.",
+        ),
+        (
+            "Envelope",
+            theme::ENVELOPE,
+            "The key's level as Trundle hears it. The gain is made from this line.",
+        ),
+        (
+            "Upper",
+            theme::UPPER,
+            "The upper frontier: a line over the tops of the key's wave, where a rolling circle touches them.",
+        ),
+        (
+            "Lower",
+            theme::LOWER,
+            "The lower frontier: the same line under the wave. The envelope is whichever is further out.",
+        ),
+        (
+            "Follower",
+            theme::FOLLOWER,
+            "What an ordinary compressor would hear. Its ripple is what distorts a bass.",
+        ),
     ];
-    theme::legend(
-        ui.painter(),
-        rect.left_center() + vec2(6.0, 0.0),
-        right,
-        &entries[..4 + usize::from(view.shows_follower)],
-    );
+    let shown = &entries[..4 + usize::from(view.shows_follower)];
+    widgets::legend(ui, rect.left_center() + vec2(6.0, 0.0), right, shown);
 }
 
 /// Zoomed in to the right, on a logarithmic scale.

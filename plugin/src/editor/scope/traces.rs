@@ -44,12 +44,13 @@ fn columns(axes: &Axes, history: &History, range: Range<i64>) -> Vec<(f32, Extre
 }
 
 /// Draws everything within the painter's clip. The circle rests at `circle_at`, if the zoom gives it
-/// room.
+/// room. The key is coloured over `threshold_db`.
 pub fn paint(
     painter: &Painter,
     axes: &Axes,
     history: &History,
     shows_follower: bool,
+    threshold_db: Option<f32>,
     circle_at: f64,
 ) {
     let [first, last] =
@@ -90,6 +91,19 @@ pub fn paint(
         &|sample| axes.y(sample),
         [theme::WAVE.gamma_multiply(0.75), theme::DIM.gamma_multiply(0.8)],
     );
+    if let Some(threshold) = threshold_db.map(db_to_gain) {
+        let over = axes.wave.with_max_y(axes.y(threshold));
+        let under = axes.wave.with_min_y(axes.y(-threshold));
+        for part in [over, under] {
+            let colours = [theme::OVER; 2];
+            wave(
+                &upper.with_clip_rect(part),
+                |column| column.key,
+                &|sample| axes.y(sample),
+                colours,
+            );
+        }
+    }
     if shows_follower {
         line(&upper, trace(|column| column.follower), 1.5, theme::FOLLOWER);
     }

@@ -1,16 +1,14 @@
 //! Lays the scope out, with what can be dragged on it.
 
-use egui::{Align2, CursorIcon, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{CursorIcon, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 use trundle_dsp::{Id, KeyInput, db_to_gain, gain_to_db, peak};
 
 use super::axes::{Axes, gain_scale};
 use super::framing::Framing;
-use super::{toolbar, traces};
+use super::{level, notices, toolbar, traces};
 use crate::editor::edits::Edits;
 use crate::editor::listening::Monitor;
-use crate::editor::shapes::dashed;
-use crate::editor::theme::{self, BODY, SMALL};
-use crate::editor::widgets::{self, Help};
+use crate::editor::{theme, widgets};
 use crate::view::View;
 
 /// Pixels of scrolling that double the span.
@@ -19,8 +17,8 @@ const SCROLL_PER_OCTAVE: f32 = 120.0;
 const KEY_SHARE: f32 = 0.6;
 /// The scales of the main and the gain fit at least this much of the past, so that they seldom move.
 const SCALE_SECONDS: f32 = 4.0;
-/// The main is enlarged in steps of 3 dB, but no further than this.
-const FAINTEST_MAIN_DB: f32 = -48.0;
+/// The key and the main are enlarged in steps of 3 dB, but no further than this.
+const FAINTEST_DB: f32 = -48.0;
 
 #[derive(Default)]
 pub struct Scope {
@@ -63,6 +61,18 @@ impl Scope {
             history.extremes(newest - (self.memory_seconds * history.sample_rate) as i64..newest);
         let loudest_db =
             gain_to_db(recent.map_or(0.0, |recent| peak(&recent.main).max(peak(&recent.output))));
+        let key_db =
+            gain_to_db(recent.map_or(0.0, |recent| recent.envelope.max(peak(&recent.key))));
+        let settings = edits.settings;
+        let top_db = match monitor.found {
+            Some(found) if !view.is_decibels => fitted_db(key_db.max(found.peak_db())),
+            _ => 0.0,
+        };
+        let threshold_db = match monitor.found {
+            _ if settings.uses(Id::Threshold) => Some(settings.threshold_db),
+            Some(found) if settings.uses(Id::Tail) => Some(found.threshold_db(&settings)),
+            _ => None,
+        };
         let axes = Axes {
             wave,
             gain,
@@ -70,11 +80,12 @@ impl Scope {
             span,
             span_ms: 1000.0 * seconds,
             is_decibels: view.is_decibels,
+            top_db,
             gain_db: gain_scale(
                 &edits.settings,
                 recent.map_or(0.0, |recent| gain_to_db(recent.gain[0])),
             ),
-            main_scale: db_to_gain(3.0 * (loudest_db.max(FAINTEST_MAIN_DB) / 3.0).ceil()),
+            main_scale: db_to_gain(fitted_db(loudest_db)),
             is_locked: earlier_end.is_some(),
         };
         axes.paint_grid(ui.painter());
@@ -88,6 +99,7 @@ impl Scope {
                 &axes,
                 history,
                 view.shows_follower,
+                threshold_db,
                 axes.position(pointer_x),
             )
         };
@@ -103,12 +115,16 @@ impl Scope {
                 );
             }
         }
-        let entries =
-            [("Main before", theme::BEFORE), ("After", theme::AFTER), ("Gain", theme::GAIN)];
-        theme::legend(ui.painter(), tag.left_center() + vec2(6.0, 0.0), tag.right(), &entries);
+        let entries = [
+            ("Main before", theme::BEFORE, "The track that Trundle is on, as it comes in."),
+            ("After", theme::AFTER, "The same, as it goes out."),
+            ("Gain", theme::GAIN, "How far the main is turned down or up, in dB."),
+        ];
+        widgets::legend(ui, tag.left_center() + vec2(6.0, 0.0), tag.right(), &entries);
+        notices::lateness(ui, tag, &settings);
         widgets::describe(
             ui,
-            tag,
+            tag.with_max_x(tag.left()),
             Role::Image,
             &format!("Trace of the gain down to {} dB", axes.gain_db[1]),
         );
@@ -116,14 +132,16 @@ impl Scope {
         if monitor.is_frozen {
             response.on_hover_cursor(CursorIcon::Grab);
         }
-        let settings = edits.settings;
         for id in [Id::Threshold, Id::Target].into_iter().filter(|&id| settings.uses(id)) {
-            level_line(ui, &axes, id, edits);
+            level::draggable(ui, &axes, id, edits);
+        }
+        if let Some(threshold_db) = threshold_db.filter(|_| settings.auto) {
+            level::found(ui, &axes, threshold_db, monitor.found_or_usual().peak_db(), edits);
         }
         let needs_sidechain =
             settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
         if needs_sidechain && monitor.is_sidechain_silent() && !monitor.is_frozen {
-            sidechain_hint(ui, wave);
+            notices::silent_sidechain(ui, wave);
         }
         newest
     }
@@ -161,77 +179,7 @@ impl Scope {
     }
 }
 
-/// The threshold or the target, which can be dragged.
-fn level_line(ui: &Ui, axes: &Axes, id: Id, edits: &mut Edits) {
-    let (parameter, level_db) = (id.parameter(), edits.settings.get(id));
-    let y = axes.y(db_to_gain(level_db));
-    let response = ui.interact(
-        Rect::from_x_y_ranges(axes.wave.x_range(), y - 8.0..=y + 8.0),
-        ui.scope_id().with("line"),
-        Sense::CLICK | Sense::DRAG,
-    );
-    response.widget_info(|| {
-        WidgetInfo::slider(true, level_db.into(), format!("{} line", parameter.name))
-    });
-    if response.double_clicked() {
-        edits.reset(id);
-    } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        edits.drag_to(id, axes.level_db(pointer.y));
-    }
-
-    let painter = ui.painter().with_clip_rect(axes.wave);
-    let width = if response.hovered() || response.dragged() { 2.0 } else { 1.0 };
-    dashed(&painter, axes.wave, y, Stroke::new(width, theme::THRESHOLD));
-    dashed(
-        &painter,
-        axes.wave,
-        axes.y(-db_to_gain(level_db)),
-        Stroke::new(1.0, theme::THRESHOLD.gamma_multiply(0.3)),
-    );
-    let tag = Rect::from_min_size(pos2(axes.wave.left() + 6.0, y - 8.5), vec2(112.0, 17.0));
-    painter.rect(
-        tag,
-        8.0,
-        theme::WELL,
-        Stroke::new(1.0, theme::THRESHOLD),
-        egui::StrokeKind::Inside,
-    );
-    let text = format!("{} {}", parameter.name, parameter.format(level_db));
-    theme::text(&painter, tag.center(), Align2::CENTER_CENTER, text, SMALL, theme::THRESHOLD);
-    response.on_hover_cursor(CursorIcon::ResizeVertical).help(parameter.help);
-}
-
-fn sidechain_hint(ui: &Ui, wave: Rect) {
-    const HEADLINE: &str = "No signal on the sidechain";
-    const ADVICE: &str =
-        "Route a track to Trundle's sidechain input, or set Input to Main on the Key page.";
-    let card = Rect::from_center_size(
-        pos2(wave.center().x, wave.bottom() - (0.22 * wave.height()).max(20.0)),
-        vec2(470.0, 50.0),
-    );
-    ui.painter().rect(
-        card,
-        8.0,
-        theme::PANEL,
-        Stroke::new(1.0, theme::ALERT),
-        egui::StrokeKind::Inside,
-    );
-    theme::text(
-        ui.painter(),
-        card.center() - vec2(0.0, 10.0),
-        Align2::CENTER_CENTER,
-        HEADLINE,
-        BODY + 1.0,
-        theme::ALERT,
-    );
-    theme::text(
-        ui.painter(),
-        card.center() + vec2(0.0, 10.0),
-        Align2::CENTER_CENTER,
-        ADVICE,
-        SMALL + 1.0,
-        theme::TEXT,
-    );
-    ui.interact(card, ui.scope_id().with("hint"), Sense::hover())
-        .widget_info(|| WidgetInfo::labeled(Role::Alert, true, HEADLINE));
+/// The top of a scale that has room for `db`.
+fn fitted_db(db: f32) -> f32 {
+    3.0 * (db.max(FAINTEST_DB) / 3.0).ceil()
 }

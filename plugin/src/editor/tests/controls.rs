@@ -154,19 +154,80 @@ fn typed_values_do_what_was_meant() {
 }
 
 #[test]
-fn learn_gives_the_same_duck_at_any_level_and_says_when_there_is_no_key() {
-    for level_db in [-3.0, -45.0] {
+fn auto_ducks_by_the_range_at_any_level_and_turning_it_off_keeps_the_sound() {
+    for level_db in [-3.0, -40.0] {
         let mut rig = Rig::new();
-        rig.click(Role::CheckBox, "Learn");
-        rig.play(100.0, 0.0);
-        rig.play_both(3.5, |_| 0.5, kicks(trundle_dsp::db_to_gain(level_db)));
-        let gain_db = rig.settings().steady_gain_db(level_db, 0.0);
-        assert!((gain_db + 12.0).abs() < 1.0 && rig.has("Threshold is now"), "{gain_db} dB");
+        let key = kicks(trundle_dsp::db_to_gain(level_db));
+        assert!(rig.has("Press Auto"));
+        rig.click(Role::CheckBox, "Auto");
+        rig.type_value(Id::Range, "17");
+        assert!(rig.has("Tail") && !rig.has("Threshold") && !rig.has("Ratio"));
+        rig.play_both(3.0, |_| 0.5, key);
+        let line =
+            rig.ui.get_by_label("Auto line").accesskit_node().numeric_value().unwrap() as f32;
+        assert!(rig.has("Gain -17.0 dB") && (line + 25.5 - level_db).abs() < 0.1, "{line}");
+        let picture = rig.trace(theme::GAIN);
+
+        // The key may have stopped long before.
+        rig.play_both(6.0, |_| 0.5, |_| 0.0);
+        rig.click(Role::CheckBox, "Auto");
+        assert!((rig.settings().threshold_db - line).abs() < 0.01 && rig.has("Ratio 3.1:1"));
+        rig.play_both(3.0, |_| 0.5, key);
+        assert!(picture.iter().zip(rig.trace(theme::GAIN)).all(|(a, b)| (a.y - b.y).abs() < 12.0));
+        assert!(rig.has("Gain -17.0 dB"));
+        rig.click(Role::Button, "Undo");
+        assert!(rig.settings().auto && rig.settings().ratio == 4.0);
     }
+}
+
+#[test]
+fn turning_auto_off_says_what_it_could_not_keep() {
     let mut rig = Rig::new();
-    rig.click(Role::CheckBox, "Learn");
-    rig.ui.run_steps(800);
-    assert!(rig.has("Nothing was learnt") && rig.settings() == Settings::default());
+    rig.automate(Id::Auto, 1.0);
+    rig.click(Role::CheckBox, "Auto");
+    assert!(rig.has("Auto has heard no key") && rig.settings() == Settings::default());
+    rig.automate(Id::Auto, 1.0);
+    rig.automate(Id::Range, 40.0);
+    rig.play(100.0, 0.5);
+    rig.click(Role::CheckBox, "Auto");
+    assert!(rig.has("as deep but longer"));
+    assert!((rig.settings().steady_gain_db(-6.02, 0.0) + 40.0).abs() < 0.05);
+}
+
+#[test]
+fn the_range_knob_marks_where_it_stops_having_any_effect() {
+    let mut rig = Rig::new();
+    let mark = |rig: &Rig| {
+        rig.ui.get_by_role_and_label(Role::Slider, "Range").accesskit_node().description()
+    };
+    rig.play(100.0, 0.25);
+    assert_eq!(mark(&rig).as_deref(), Some("No effect past 9.0 dB"));
+    assert!(rig.has("Gain -9.0 dB"));
+    rig.click(Role::CheckBox, "Auto");
+    assert_eq!(mark(&rig), None);
+}
+
+#[test]
+fn a_right_click_offers_to_reset_and_to_type_and_the_hosts_menu_if_it_has_one() {
+    let mut rig = Rig::new();
+    let choose = |rig: &mut Rig, role: Role, control: &str, entry: &str| {
+        rig.ui.get_by_role_and_label(role, control).click_secondary();
+        rig.ui.run_steps(3);
+        assert_eq!(rig.has("The host's menu"), rig.params.host_menu.is_offered.load());
+        rig.click(Role::Button, entry);
+    };
+    choose(&mut rig, Role::Slider, "Range", "Type a value");
+    rig.type_in("7", Key::Enter);
+    assert_eq!(rig.settings().range_db, 7.0);
+    rig.automate(Id::Lookahead, 0.0);
+    rig.automate(Id::Bypass, 1.0);
+    choose(&mut rig, Role::Slider, "Range", "Reset to 24.0 dB");
+    choose(&mut rig, Role::ComboBox, "Lookahead", "Reset to 20 ms");
+    choose(&mut rig, Role::CheckBox, "Bypass", "Reset to Off");
+    assert_eq!(rig.settings(), Settings::default());
+    rig.params.host_menu.is_offered.store(true);
+    choose(&mut rig, Role::Slider, "Release", "The host's menu");
+    assert!(rig.params.host_menu.wish().is_some_and(|wish| wish.0 == Id::Release));
 }
 
 #[test]
@@ -183,14 +244,33 @@ fn one_click_hears_the_key_or_the_delta_and_another_ends_it() {
 }
 
 #[test]
-fn the_unmask_button_gives_its_defaults_and_keeps_what_was_touched() {
+fn each_mode_remembers_its_own_values_through_follow_presets_and_a_saved_session() {
     let mut rig = Rig::new();
+    // These are Unmask's defaults, and so were once taken for untouched.
+    rig.type_value(Id::Range, "9");
+    rig.type_value(Id::Release, "25");
+    rig.type_value(Id::Threshold, "-17");
+    let duck = rig.settings();
     rig.click(Role::RadioButton, "Unmask");
     assert_eq!(rig.settings(), Settings::unmasking());
     assert!(rig.has("Focus") && !rig.has("Ratio") && rig.has("Spectrum: "));
     rig.type_value(Id::Range, "5");
+    rig.type_value(Id::Attack, "11");
+    let unmask = rig.settings();
+    rig.click(Role::RadioButton, "Follow");
     rig.click(Role::RadioButton, "Duck");
-    assert_eq!(rig.settings(), Settings::default().with(&[(Id::Range, 5.0)]));
+    assert_eq!(rig.settings(), duck);
+
+    let mut reopened = Rig::new();
+    let state = crate::state::save(&rig.params).unwrap();
+    assert!(crate::state::load(&reopened.params, state.as_bytes()));
+    reopened.click(Role::RadioButton, "Unmask");
+    assert_eq!(reopened.settings(), unmask);
+
+    rig.type_value(Id::Range, "10");
+    rig.pick("Preset", "Lead over pads");
+    rig.click(Role::RadioButton, "Duck");
+    assert_eq!((rig.settings().range_db, rig.settings().threshold_db), (10.0, -17.0));
 }
 
 #[test]
@@ -236,7 +316,7 @@ fn the_views_settings_and_the_other_side_of_a_b_are_saved_with_the_session() {
     assert!(
         view.scale == 1.25
             && view.size == [1400.0, 925.0]
-            && !view.is_decibels
+            && view.is_decibels
             && view.shows_cycle
             && view.desk.spare.is_some()
     );
@@ -245,8 +325,9 @@ fn the_views_settings_and_the_other_side_of_a_b_are_saved_with_the_session() {
 }
 
 #[test]
-fn the_threshold_line_follows_the_pointer_in_both_scales_and_evenly_in_the_first() {
+fn the_threshold_line_follows_the_pointer_in_both_scales_and_evenly_in_decibels() {
     let mut rig = Rig::new();
+    rig.click(Role::CheckBox, "dB");
     let heights = [-72.0, -42.0, -24.0].map(|db| {
         rig.automate(Id::Threshold, db);
         rig.place("Threshold line").center().y

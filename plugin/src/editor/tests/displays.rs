@@ -170,3 +170,66 @@ fn the_spectrum_shows_the_cut_where_it_is() {
         assert!((500.0..1500.0).contains(&hz) && label.starts_with(start), "{label}");
     }
 }
+
+#[test]
+fn the_first_view_shows_a_kick_tapering_and_as_large_at_any_level() {
+    for level in [0.9, 0.02] {
+        let mut rig = Rig::new();
+        rig.click(Role::CheckBox, "Auto");
+        rig.play_both(3.0, |_| 0.5, kicks(level));
+        let (scope, envelope) = (rig.ui.get_by_label("Scope").rect(), rig.trace(theme::ENVELOPE));
+        let line = rig.place("Auto line").center().y;
+        let top = Rect::from_points(&envelope).top();
+        let share_over = |y: f32| {
+            envelope.iter().filter(|point| point.y < y).count() as f32 / envelope.len() as f32
+        };
+        assert!(top < scope.top() + 0.1 * scope.height() && line > top + 70.0, "{top}, {line}");
+        assert!(share_over(top.midpoint(line)) < 0.4 * share_over(line));
+        assert!(!rig.trace(theme::OVER).is_empty());
+    }
+}
+
+#[test]
+fn the_frontiers_stay_when_the_link_changes() {
+    let mut rig = Rig::new();
+    for link in [100.0, 50.0, 0.0, 100.0] {
+        rig.automate(Id::Link, link);
+        // Only a stereo main has a link.
+        let key: Vec<f32> = (0..4800).map(|frame| tone(50.0, 0.5)(frame as f32 / RATE)).collect();
+        for _ in 0..20 {
+            let [left, right] = &mut [[0.0; 4800]; 2];
+            rig.processor.process(&mut [left, right], &[&key], Lookahead::Ms20, |_, _| {});
+            rig.ui.step();
+        }
+        let width = Rect::from_points(&rig.trace(theme::UPPER)).width();
+        assert!(width > 0.9 * rig.ui.get_by_label("Scope").rect().width(), "at {link} %: {width}");
+    }
+}
+
+#[test]
+fn it_says_how_late_the_duck_is_when_the_attack_outlasts_the_lookahead() {
+    let mut rig = Rig::new();
+    assert!(!rig.has("ms late"));
+    rig.type_value(Id::Attack, "50");
+    assert!(rig.has("The duck is 30 ms late"));
+    rig.pick("Lookahead", "0 ms");
+    assert!(rig.has("The duck is 50 ms late"));
+    rig.click(Role::RadioButton, "Unmask");
+    assert!(rig.has("The lowest cuts are 20 ms late"));
+    rig.click(Role::RadioButton, "Flatten");
+    assert!(!rig.has("ms late"));
+}
+
+#[test]
+fn the_clip_lamp_catches_what_the_editor_missed_and_stays_lit_until_it_is_clicked() {
+    let mut rig = Rig::new();
+    rig.play_both(1.0, tone(100.0, 1.0), |_| 0.0);
+    assert_eq!(rig.label("Clip"), "Clip");
+    // With no frames drawn the feed fills, as it does while the editor is closed.
+    for level in [0.1, 0.1, 2.0, 0.1] {
+        rig.processor.process(&mut [&mut [level; 24_000]], &[], Lookahead::Ms20, |_, _| {});
+    }
+    rig.play_both(5.0, tone(100.0, 0.1), |_| 0.0);
+    rig.click(Role::Button, "Clip +6.0");
+    assert_eq!(rig.label("Clip"), "Clip");
+}

@@ -8,9 +8,12 @@ use super::*;
 fn stepping_loads_each_factory_preset_exactly_but_never_one_that_puts_out_dc() {
     let mut rig = Rig::new();
     rig.click(Role::CheckBox, "Bypass");
-    let (silent, sounding): (Vec<Preset>, _) = Preset::factory()
+    let (silent, mut sounding): (Vec<Preset>, Vec<Preset>) = Preset::factory()
         .into_iter()
         .partition(|preset| preset.settings.listen == Listen::Envelope);
+    sounding.sort_by_key(|Preset { settings, .. }| {
+        (settings.midi, settings.effect() as usize, !settings.auto)
+    });
     for mut preset in sounding {
         rig.click(Role::Button, "Next preset");
         preset.settings.bypass = true;
@@ -20,6 +23,12 @@ fn stepping_loads_each_factory_preset_exactly_but_never_one_that_puts_out_dc() {
         );
     }
     assert_eq!(rig.gestures().replace("(=)", ""), "");
+    rig.click(Role::ComboBox, "Preset");
+    let height = |label: &str| rig.ui.get_by_label(label).rect().top();
+    let listed = ["DUCK", "Auto pump", "Pump", "UNMASK", "Lead over pads", "FLATTEN", "Leveller"];
+    let dc = ["CONTROL SIGNAL: DC, NOT FOR SPEAKERS", &silent[0].name];
+    assert!(listed.into_iter().chain(dc).map(height).is_sorted());
+    rig.press(Key::Escape);
     rig.pick("Preset", &silent[0].name);
     assert_eq!(rig.settings().listen, Listen::Envelope);
 }

@@ -6,7 +6,7 @@ use egui::{
 };
 use trundle_dsp::{Id, Kind};
 
-use super::Help;
+use super::{Help, context_menu};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, ROUNDING};
 
@@ -134,6 +134,7 @@ pub fn switch(ui: &Ui, rect: Rect, id: Id, caption: &str, edits: &mut Edits) {
     let (parameter, is_on) = (id.parameter(), edits.settings.get(id) != 0.0);
     let response = lettered(ui, rect, parameter.name, caption, is_on);
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, parameter.name));
+    context_menu(&response, id, edits);
     if response.help(parameter.help).clicked() {
         edits.set(id, (!is_on).into());
     }
@@ -148,8 +149,19 @@ pub fn pick(
     help: &str,
     items: &[(impl AsRef<str>, bool, &str)],
 ) -> Option<usize> {
+    drop_down(ui, rect, name, help, items).1
+}
+
+fn drop_down(
+    ui: &Ui,
+    rect: Rect,
+    name: &str,
+    help: &str,
+    items: &[(impl AsRef<str>, bool, &str)],
+) -> (Response, Option<usize>) {
     let current = items.iter().find(|item| item.1).map_or("", |item| item.0.as_ref());
-    let (response, mut picked) = (field(ui, rect, name, current).help(help), None);
+    let response = field(ui, rect, name, current).help(help);
+    let mut picked = None;
     Popup::menu(&response).width(rect.width()).accessible_name(format!("{name} choices")).show(
         |ui| {
             for (index, (label, is_current, help)) in items.iter().enumerate() {
@@ -160,7 +172,7 @@ pub fn pick(
             }
         },
     );
-    picked
+    (response, picked)
 }
 
 /// A parameter that is a choice.
@@ -172,7 +184,9 @@ pub fn menu(ui: &Ui, rect: Rect, id: Id, edits: &mut Edits) {
         .enumerate()
         .map(|(index, choice)| (choice.label, index == current, choice.help))
         .collect();
-    if let Some(index) = pick(ui, rect, parameter.name, parameter.help, &items) {
+    let (response, picked) = drop_down(ui, rect, parameter.name, parameter.help, &items);
+    context_menu(&response, id, edits);
+    if let Some(index) = picked {
         edits.set(id, index as f32);
     }
 }

@@ -4,13 +4,13 @@ use std::f32::consts::PI;
 
 use egui::accesskit::{Action, ActionData};
 use egui::{
-    Align2, CursorIcon, EventFilter, Key, Painter, Pos2, Rect, Response, Role, Sense, Shape,
-    Stroke, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, CursorIcon, EventFilter, Key, Painter, PointerButton, Pos2, Rect, Response,
+    Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
 };
 use trundle_dsp::{Id, Kind};
 
-use super::Help;
 use super::entry::type_value;
+use super::{Help, context_menu};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, SMALL};
 
@@ -25,7 +25,20 @@ const STEP: f32 = 0.01;
 /// A smaller share of the range is too short to draw.
 const LEAST_ARC: f32 = 0.004;
 
-pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
+/// A value past which a knob has no effect just now, and why.
+pub struct Limit {
+    pub value: f32,
+    pub help: String,
+}
+
+pub fn knob(
+    ui: &mut Ui,
+    cell: Rect,
+    id: Id,
+    caption: &str,
+    limit: Option<Limit>,
+    edits: &mut Edits,
+) {
     let parameter = id.parameter();
     let (centre, radius) = (cell.center() - vec2(0.0, 0.5), (cell.height() - TEXT_HEIGHT) / 2.0);
     // A large knob has larger type.
@@ -65,6 +78,12 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         control.position_of(value),
         response.hovered() || response.dragged(),
     );
+    if let Some(limit) = &limit {
+        let positions = [limit.value, value].map(|value| control.position_of(value));
+        paint_limit(ui.painter(), centre, radius, positions);
+        let words = format!("No effect past {}", parameter.format(limit.value));
+        ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(words));
+    }
     // Where the host's modulation has taken it.
     let heard = control.position_of(edits.params.store.heard(id));
     if (heard - edits.position(id)).abs() > LEAST_ARC {
@@ -92,12 +111,14 @@ pub fn knob(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
         BODY + 2.0 * growth,
         theme::TEXT,
     );
-    if label.clicked() || (response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)))
-    {
+    let is_asked_to_type = context_menu(&response, id, edits) | context_menu(&label, id, edits);
+    let is_entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    if label.clicked() || is_entered || is_asked_to_type {
         ui.data_mut(|data| data.insert_temp(entry, text));
         ui.data_mut(|data| data.insert_temp(entry, true));
     }
-    response.on_hover_cursor(CursorIcon::ResizeVertical).help(parameter.help);
+    let help = limit.as_ref().map_or(parameter.help, |limit| &limit.help);
+    response.on_hover_cursor(CursorIcon::ResizeVertical).help(help);
 }
 
 /// Steps up, less steps down, from the arrow keys and from assistive technology.
@@ -141,7 +162,7 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
     });
     if response.double_clicked() || is_pressed(Key::Delete) || is_pressed(Key::Backspace) {
         edits.reset(id);
-    } else if response.dragged() {
+    } else if response.dragged_by(PointerButton::Primary) {
         // It does not take the keyboard, or Home and Enter would no longer work the transport.
         let delta = response.drag_delta();
         edits.drag(id, |position| position + scale * (delta.x - delta.y) / TRAVEL);
@@ -168,6 +189,20 @@ fn on_dial(centre: Pos2, radius: f32, position: f32) -> Pos2 {
     centre + radius * egui::Vec2::angled(PI * (0.75 + 1.5 * position))
 }
 
+fn arc(centre: Pos2, radius: f32, [from, to]: [f32; 2], colour: Color32) -> Shape {
+    let point = |step: u8| on_dial(centre, radius, from + (to - from) * f32::from(step) / 40.0);
+    Shape::line((0..=40).map(point).collect(), Stroke::new(3.0, colour))
+}
+
+/// A mark at the `limit`, past which the arc is grey.
+fn paint_limit(painter: &Painter, centre: Pos2, radius: f32, [limit, position]: [f32; 2]) {
+    if position - limit > LEAST_ARC {
+        painter.add(arc(centre, radius, [limit, position], theme::HOVERED));
+    }
+    let ends = [radius - 3.0, radius + 6.0].map(|radius| on_dial(centre, radius, limit));
+    painter.line_segment(ends, Stroke::new(2.0, theme::GAIN));
+}
+
 fn paint_dial(
     painter: &Painter,
     centre: Pos2,
@@ -177,13 +212,9 @@ fn paint_dial(
     is_hot: bool,
 ) {
     let at = |position: f32, radius: f32| on_dial(centre, radius, position);
-    let arc = |from: f32, to: f32, colour| {
-        let points = (0..=40).map(|step| at(from + (to - from) * step as f32 / 40.0, radius));
-        Shape::line(points.collect(), Stroke::new(3.0, colour))
-    };
-    painter.add(arc(0.0, 1.0, theme::WELL));
+    painter.add(arc(centre, radius, [0.0, 1.0], theme::WELL));
     if (position - rest).abs() > LEAST_ARC {
-        painter.add(arc(rest, position, theme::ACCENT));
+        painter.add(arc(centre, radius, [rest, position], theme::ACCENT));
     }
     painter.circle_filled(centre + vec2(0.0, 1.5), radius - 4.5, theme::BACKGROUND);
     painter.circle(

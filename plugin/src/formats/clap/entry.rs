@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 6] = [
+const PAGES: [(&str, &[Id]); 7] = [
     (
         "Duck",
         &[
@@ -75,6 +75,7 @@ const PAGES: [(&str, &[Id]); 6] = [
         "MIDI",
         &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
     ),
+    ("Auto", &[Id::Auto, Id::Range, Id::Tail, Id::Attack, Id::Hold, Id::Release, Id::Mix]),
 ];
 
 impl ClapPlugin for Trundle {

@@ -173,7 +173,9 @@ unsafe extern "C" fn set_parent(plugin: *const clap_plugin, window: *const clap_
         let Some(window) = window.as_ref().filter(|window| is_ours(window.api)) else {
             return false;
         };
+        let this = Instance::of(plugin);
         with_editor(plugin, |editor| {
+            this.tell(|host| this.hosted.params.host_menu.is_offered.store(host.has_menu()));
             // A host may move the editor to another parent. Some never call `show` the first time.
             editor.close();
             editor.open(window.specific.ptr) && editor.set_visible(true)

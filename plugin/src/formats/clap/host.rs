@@ -4,6 +4,7 @@ use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use clap_sys::ext::context_menu::*;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
@@ -24,6 +25,7 @@ macro_rules! call {
 pub struct Host {
     raw: &'static clap_host,
     gui: Option<&'static clap_host_gui>,
+    menu: Option<&'static clap_host_context_menu>,
     latency: Option<&'static clap_host_latency>,
     params: Option<&'static clap_host_params>,
     tail: Option<&'static clap_host_tail>,
@@ -47,6 +49,8 @@ impl Host {
             Self {
                 raw,
                 gui: extension(raw, CLAP_EXT_GUI),
+                menu: extension(raw, CLAP_EXT_CONTEXT_MENU)
+                    .or_else(|| extension(raw, CLAP_EXT_CONTEXT_MENU_COMPAT)),
                 latency: extension(raw, CLAP_EXT_LATENCY),
                 params: extension(raw, CLAP_EXT_PARAMS),
                 tail: extension(raw, CLAP_EXT_TAIL),
@@ -89,6 +93,18 @@ impl Host {
     /// The main thread. The host answers by destroying the editor.
     pub fn editor_closed(&self) {
         call!(self, self.gui, closed(true));
+    }
+
+    /// The main thread, once there is an editor.
+    pub fn has_menu(&self) -> bool {
+        call!(self, self.menu, can_popup()) == Some(true)
+    }
+
+    /// The main thread. The place is in the editor's window.
+    pub fn open_menu(&self, number: u32, [x, y]: [i32; 2]) {
+        let target =
+            clap_context_menu_target { kind: CLAP_CONTEXT_MENU_TARGET_KIND_PARAM, id: number };
+        call!(self, self.menu, popup(&target, 0, x, y));
     }
 
     /// The main thread. Returns whether the host agreed.

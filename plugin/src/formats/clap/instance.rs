@@ -170,7 +170,12 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
         host.restart_if_needed();
         match this.editor() {
             Some(editor) if editor.take_failure() => host.editor_closed(),
-            Some(editor) => editor.negotiate_size(|size| host.resize(size)),
+            Some(editor) => {
+                editor.negotiate_size(|size| host.resize(size));
+                if let Some((number, place)) = editor.take_menu() {
+                    host.open_menu(number, place);
+                }
+            }
             None => {}
         }
     });

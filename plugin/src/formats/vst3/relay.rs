@@ -10,6 +10,7 @@ use std::thread::ThreadId;
 
 use crossbeam::atomic::AtomicCell;
 use vst3::ComPtr;
+use vst3::Steinberg::IPlugView;
 use vst3::Steinberg::Vst::*;
 
 use trundle_dsp::{Id, Lookahead};
@@ -39,7 +40,27 @@ impl Relay {
     }
 
     pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
+        let menus = handler.as_ref().and_then(ComPtr::cast::<IComponentHandler3>);
+        self.hosted.params.host_menu.is_offered.store(menus.is_some());
         *self.handler.lock().unwrap_or_else(PoisonError::into_inner) = handler;
+    }
+
+    fn handler(&self) -> Option<ComPtr<IComponentHandler>> {
+        self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Call on the UI thread. It may not return until the menu has closed.
+    pub fn open_menu(&self, view: &ComPtr<IPlugView>, number: ParamID, [x, y]: [i32; 2]) {
+        let Some(menus) = self.handler().and_then(|handler| handler.cast::<IComponentHandler3>())
+        else {
+            return;
+        };
+        // SAFETY: the handler and the view are alive, and the host gives the menu away.
+        unsafe {
+            if let Some(menu) = ComPtr::from_raw(menus.createContextMenu(view.as_ptr(), &number)) {
+                menu.popup(x, y);
+            }
+        }
     }
 
     pub fn take_latency_as_told(&self) {
@@ -58,8 +79,7 @@ impl Relay {
         // A host that loads plugins in the background has made this on another.
         self.ui_thread.store(std::thread::current().id());
         let params = &self.hosted.params;
-        let Some(handler) = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone()
-        else {
+        let Some(handler) = self.handler() else {
             // There is nobody to tell.
             return params.outbox.deliver(&params.store, |_, _| true);
         };

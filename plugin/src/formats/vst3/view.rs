@@ -125,6 +125,16 @@ impl Shared {
             self.tell_minimum();
         }
         self.embedded.negotiate_size(|size| self.ask_for(size));
+        if let Some(((number, place), view)) = self.embedded.take_menu().zip(self.view()) {
+            self.relay.open_menu(&view, number, place);
+        }
+    }
+
+    /// Held for as long as the result is.
+    fn view(&self) -> Option<ComPtr<IPlugView>> {
+        // SAFETY: the view is alive while `interface` is set.
+        unsafe { ComRef::from_raw(self.interface.load(Ordering::Relaxed)) }
+            .map(|view| view.to_com_ptr())
     }
 
     /// **Guards** against Ardour on X11, which takes the opening size for the smallest. It sets a new
@@ -140,14 +150,10 @@ impl Shared {
     }
 
     fn ask_for(&self, size: [u32; 2]) -> bool {
-        // SAFETY: the view is alive while `interface` is set, and is held for the call.
-        unsafe {
-            let view = ComRef::from_raw(self.interface.load(Ordering::Relaxed))
-                .map(|view| view.to_com_ptr());
-            view.zip(self.frame()).is_some_and(|(view, frame)| {
-                frame.resizeView(view.as_ptr(), &mut rectangle(0, 0, size)) == kResultOk
-            })
-        }
+        self.view().zip(self.frame()).is_some_and(|(view, frame)| {
+            // SAFETY: both are alive.
+            unsafe { frame.resizeView(view.as_ptr(), &mut rectangle(0, 0, size)) == kResultOk }
+        })
     }
 }
 

@@ -160,6 +160,14 @@ impl Embedded {
         }
     }
 
+    /// The number of the parameter whose menu the editor wants the host to open, and where.
+    pub fn take_menu(&self) -> Option<(u32, [i32; 2])> {
+        let (id, place) = self.hosted.params.host_menu.wish().take().filter(|_| self.is_open())?;
+        let scale = self.hosted.params.view().scale;
+        let place = self.pixels(place.map(|points| points * scale));
+        Some((self.hosted.number(id), place.map(u32::cast_signed)))
+    }
+
     /// Makes the window inside `parent`, which is an X11 window, an `HWND` or an `NSView`.
     pub fn open(&self, parent: *mut c_void) -> bool {
         let parent = match NonNull::new(parent) {

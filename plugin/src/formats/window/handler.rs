@@ -189,7 +189,8 @@ impl Handler {
         // A new lookahead may also have come with the audio, from where the host cannot be told.
         let is_new_lookahead =
             self.lookahead.replace(self.params.store.lookahead()) != self.lookahead.get();
-        if size.is_some() || is_new_lookahead || self.params.outbox.has_news() {
+        let wants_menu = self.params.host_menu.wish().is_some();
+        if size.is_some() || is_new_lookahead || wants_menu || self.params.outbox.has_news() {
             (link.wake)();
         }
     }

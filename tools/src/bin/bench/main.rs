@@ -10,6 +10,7 @@ mod quantile;
 mod ripple;
 mod speed;
 mod streaming;
+mod uncovering;
 
 use std::path::{Path, PathBuf};
 
@@ -30,6 +31,9 @@ struct Args {
     /// Single kicks for `clicks`, in place of synthesised ones
     #[arg(long, value_name = "FILE", num_args = 1..)]
     kicks: Vec<PathBuf>,
+    /// A main and a key for `unmask`, in place of the synthesised loop; give it once for each mix
+    #[arg(long, value_names = ["MAIN", "KEY"], num_args = 2)]
+    mix: Vec<PathBuf>,
     /// A folder of mono WAV files for `offline`, in place of synthesised notes
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
@@ -45,6 +49,8 @@ enum Part {
     Clicks,
     /// Ripple against recovery time, drawn to assets/ripple.png
     Ripple,
+    /// How much of the key Unmask and Duck uncover, for the same loss of the main
+    Unmask,
     /// The editor's work for a frame, less OpenGL's
     Editor,
     /// The command line's time and memory on an hour of stereo
@@ -57,6 +63,10 @@ enum Part {
 
 fn read(path: &Path) -> Result<Audio> {
     AudioReader::open(path)?.at_rate(RATE as u32)?.read_all(Audio::MOST_SAMPLES)
+}
+
+fn first_channels(paths: &[PathBuf]) -> Result<Block> {
+    paths.iter().map(|path| Ok(read(path)?.channels.remove(0))).collect()
 }
 
 fn main() -> Result<()> {
@@ -76,11 +86,18 @@ fn main() -> Result<()> {
         accuracy::run()?;
     }
     if runs(Part::Clicks) {
-        let first_channel = |path: &PathBuf| Ok(read(path)?.channels.remove(0));
-        clicks::run(&args.kicks.iter().map(first_channel).collect::<Result<Block>>()?)?;
+        clicks::run(&first_channels(&args.kicks)?)?;
     }
     if runs(Part::Ripple) {
         ripple::run()?;
+    }
+    if runs(Part::Unmask) {
+        let given = first_channels(&args.mix)?;
+        uncovering::run(&if given.is_empty() {
+            vec![main[0].clone(), key[0].clone()]
+        } else {
+            given
+        });
     }
     if runs(Part::Editor) {
         editor::run(&main, &key);

@@ -86,8 +86,9 @@ fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
 
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 12] = [
+    const SETTINGS: [&str; 13] = [
         "mode=duck",
+        "auto=on",
         "band_high=200",
         "link=0",
         "mode=follow",
@@ -117,16 +118,19 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     Ok(())
 }
 
-fn multiband(blocks: &mut Blocks) -> Result<()> {
+fn multiband(blocks: &mut Blocks, unkeyed: &mut Blocks) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP, eight bands, classic", "LSP, eight bands, modern"];
-    const SETTINGS: [&str; 2] = ["unmask=on", "unmask=on link=50"];
+    const SETTINGS: [&str; 3] = ["unmask=on", "unmask=on auto=on", "unmask=on link=50"];
+    const SILENT: &str = "unmask=on, after a second of silent key";
     println!("\nUnmask: ns per frame, and against the faster mode of LSP's multiband compressor");
     let costs = quickest(|| {
         let peers = [blocks.lsp(1, Lsp::multiband(true)?), blocks.lsp(1, Lsp::multiband(false)?)];
         let own = SETTINGS.map(|changes| mean(&blocks.trundle(RATE as f64, changes), BLOCK));
-        Ok([peers, own].concat())
+        // The first pass is that second.
+        let silent = mean(&unkeyed.trundle(RATE as f64, SETTINGS[0])[1..], BLOCK);
+        Ok([&peers[..], &own, &[silent]].concat())
     })?;
-    for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
+    for (name, cost) in PEERS.iter().chain(&SETTINGS).chain([&SILENT]).zip(&costs) {
         println!("  {name:<72} {cost:>6.1} {:>6.3}", cost / costs[0].min(costs[1]));
     }
     Ok(())
@@ -136,7 +140,7 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
     let mut blocks = Blocks::new(main, key, BLOCK);
     instances(&mut blocks);
     whole_band(&mut blocks, &Ffmpeg::new(main, key))?;
-    multiband(&mut blocks)?;
+    multiband(&mut blocks, &mut Blocks::new(main, &stereo(vec![0.0; main[0].len()]), BLOCK))?;
 
     by_rate_and_block(main, key)?;
     ["mode=duck", "unmask=on"].into_iter().try_for_each(|changes| worst_cases(main, key, changes))

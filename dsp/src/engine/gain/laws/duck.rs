@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::batch::{Batch, each};
 use crate::engine::Timing;
+use crate::engine::gain::Peaks;
 use crate::engine::gain::attack::{Attack, Curves};
 use crate::engine::gain::ballistics::Ballistics;
 use crate::engine::gain::law::{Law, Outcome};
@@ -25,6 +26,9 @@ pub(super) struct Duck {
     slope: Glide<1>,
     knee_db: Glide<1>,
     range_db: Glide<1>,
+    /// The share that the found threshold has, against the one that is set.
+    auto: Glide<1>,
+    tail_db: Glide<1>,
     crests_db: History<CRESTS>,
     /// The ages of the crests from one lead ahead of the output to the output.
     coming: Range<usize>,
@@ -49,6 +53,48 @@ pub(in crate::engine) fn reduction_db(
     lesser(softened * slope, range_db)
 }
 
+/// The slope at which a peak that is `over_db` over the threshold ducks by the range.
+#[inline(always)]
+pub(in crate::engine) fn auto_slope(over_db: f32, range_db: f32) -> f32 {
+    /// A key that hardly stands out of its room would otherwise chatter.
+    const LEAST_OVER_DB: f32 = 3.0;
+    range_db / greater(over_db, LEAST_OVER_DB)
+}
+
+impl Duck {
+    /// The reduction that each of the first `count` levels asks for.
+    #[inline(always)]
+    fn wanted_db(&mut self, key_db: &Batch, peaks: &Peaks, count: usize) -> Batch {
+        let threshold_db = self.threshold_db.take(count);
+        let slope = self.slope.take(count);
+        let knee_db = self.knee_db.take(count);
+        let range_db = self.range_db.take(count);
+        let tail_db = self.tail_db.take(count);
+        let set_db: Batch = each(|cell| {
+            reduction_db(
+                key_db[cell] - threshold_db[cell],
+                knee_db[cell],
+                slope[cell],
+                range_db[cell],
+            )
+        });
+        if self.auto.settled() == Some([0.0]) {
+            return set_db;
+        }
+        let auto = self.auto.take(count);
+        each(
+            #[inline(always)]
+            |cell| {
+                let threshold_db = peaks[cell].threshold_db(tail_db[cell], knee_db[cell]);
+                let slope = auto_slope(peaks[cell].peak_db - threshold_db, range_db[cell]);
+                let found_db =
+                    reduction_db(key_db[cell] - threshold_db, knee_db[cell], slope, range_db[cell]);
+                (1.0 - auto[cell]) * set_db[cell] + auto[cell] * found_db
+            },
+        )
+    }
+}
+
 impl Law for Duck {
     const NEEDS_MAIN: bool = false;
     const EFFECT: Effect = Effect::Duck;
@@ -59,6 +105,8 @@ impl Law for Duck {
             slope: Glide::ZERO,
             knee_db: Glide::ZERO,
             range_db: Glide::ZERO,
+            auto: Glide::ZERO,
+            tail_db: Glide::ZERO,
             crests_db: History::filled_with(SILENCE_DB as f32),
             coming: 0..0,
             ballistics: Ballistics::new(timing),
@@ -77,6 +125,8 @@ impl Law for Duck {
         self.slope.aim([1.0 - 1.0 / settings.ratio], steps);
         self.knee_db.aim([settings.knee_db], steps);
         self.range_db.aim([settings.range_db], steps);
+        self.auto.aim([settings.auto.into()], steps);
+        self.tail_db.aim([settings.tail_db], steps);
         let attack = Attack::new(settings.attack_ms, timing);
         debug_assert!(timing.lookahead_cells <= CRESTS);
         let end = timing.lookahead_cells.max(1);
@@ -86,16 +136,12 @@ impl Law for Duck {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, levels: &Levels) -> Outcome {
+    fn run<S: Simd>(&mut self, simd: S, levels: &Levels, peaks: &Peaks) -> Outcome {
         let Levels { count, key_db, .. } = *levels;
         self.crests_db.push(&levels.key_crest_db, count);
         let coming_db = self.crests_db.greatest(simd, self.coming.clone());
-        let (threshold_db, knee_db) = (self.threshold_db.take(count), self.knee_db.take(count));
-        let (slope, range_db) = (self.slope.take(count), self.range_db.take(count));
-        let mut cut_db: Batch = each(|cell| {
-            let over_db = greater(coming_db[cell], key_db[cell]) - threshold_db[cell];
-            reduction_db(over_db, knee_db[cell], slope[cell], range_db[cell])
-        });
+        let level_db = each(|cell| greater(coming_db[cell], key_db[cell]));
+        let mut cut_db = self.wanted_db(&level_db, peaks, count);
         for cut_db in &mut cut_db[..count] {
             *cut_db = self.ballistics.step(*cut_db);
         }

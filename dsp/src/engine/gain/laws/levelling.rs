@@ -2,6 +2,7 @@
 
 use crate::batch::{BATCH, Batch, each};
 use crate::engine::Timing;
+use crate::engine::gain::Peaks;
 use crate::engine::gain::law::{Law, Outcome};
 use crate::engine::gain::ramp::Ramp;
 use crate::engine::gain::rider::Rider;
@@ -195,7 +196,7 @@ impl<const FOLLOWS: bool> Law for Levelling<FOLLOWS> {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&mut self, _simd: S, levels: &Levels) -> Outcome {
+    fn run<S: Simd>(&mut self, _: S, levels: &Levels, _: &Peaks) -> Outcome {
         let count = levels.count;
         let main_db = each(|cell| greater(levels.main_db[cell], QUIETEST_MAIN_DB));
         let mut main_db = self.main_ramp.run(&main_db, count, self.delay_cells);

@@ -3,9 +3,12 @@
 mod duck;
 mod levelling;
 
-pub(in crate::engine) use duck::reduction_db as duck_reduction_db;
+pub(in crate::engine) use duck::{
+    auto_slope as duck_auto_slope, reduction_db as duck_reduction_db,
+};
 pub(in crate::engine) use levelling::gain_db as levelling_gain_db;
 
+use super::Peaks;
 use super::law::{Law, Outcome};
 use crate::Settings;
 use crate::engine::Timing;
@@ -60,13 +63,19 @@ macro_rules! laws {
 
             /// The outcome of all the laws that have a part.
             #[inline(always)]
-            pub fn run<S: Simd>(&mut self, simd: S, levels: &Levels, parts: &Parts) -> Outcome {
+            pub fn run<S: Simd>(
+                &mut self,
+                simd: S,
+                levels: &Levels,
+                peaks: &Peaks,
+                parts: &Parts,
+            ) -> Outcome {
                 let mut all = Outcome::UNITY;
                 let mut parts = parts.needed.iter().zip(&parts.shares);
                 $(if let Some((&is_needed, &share)) = parts.next()
                     && let Some(law) = self.$name.turn(is_needed, Law::reset)
                 {
-                    all = all.plus(&law.run(simd, levels), share);
+                    all = all.plus(&law.run(simd, levels, peaks), share);
                 })+
                 all
             }
