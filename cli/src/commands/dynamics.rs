@@ -161,8 +161,8 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
             }
             Ok(())
         })?;
-        // Whole numbers are clipped, and their writer says so.
-        if !matches!(form, Form::Samples(Encoding::Int16 | Encoding::Int24)) {
+        // Whole numbers are clipped, and their writer says so. A bypass has no gain to lower.
+        if !settings.bypass && !matches!(form, Form::Samples(Encoding::Int16 | Encoding::Int24)) {
             report.warn(over_full_scale(output, highest));
         }
         report.warn(key.iter().flat_map(AudioReader::warnings));

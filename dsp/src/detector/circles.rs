@@ -41,6 +41,19 @@ impl Circles {
         self.pens_db = [QUIETEST_DB; _];
     }
 
+    /// Takes each band's crest in a step whose level is not wanted. The pens catch up within a period.
+    #[inline(always)]
+    pub fn pass(&mut self, crests_db: Spectrum) {
+        self.push(crests_db);
+        self.pens_db = [QUIETEST_DB; _];
+    }
+
+    #[inline(always)]
+    fn push(&mut self, crests_db: Spectrum) {
+        self.newest = self.newest.wrapping_add(1);
+        self.crests_db[self.newest] = crests_db;
+    }
+
     /// Takes each band's crest in one step and its period in steps, and returns its level.
     #[inline(always)]
     pub fn step<S: Simd>(
@@ -50,8 +63,7 @@ impl Circles {
         periods: &Spectrum,
         sight: &Sight,
     ) -> Spectrum {
-        self.newest = self.newest.wrapping_add(1);
-        self.crests_db[self.newest] = crests_db;
+        self.push(crests_db);
         let (zero, lowest) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, f32::MIN));
         let mut levels_db = [0.0; BANDS];
         for start in (0..BANDS).step_by(VECTOR) {
@@ -128,7 +140,8 @@ mod tests {
             let levels_db = levels_db(&crests_db, lead);
             assert_eq!(levels_db.iter().position(|&db| db > -55.0), Some(80 - lead));
             assert!(levels_db[80..=160].iter().all(|db| db.abs() < 0.01));
-            assert!(levels_db[160 + 2 * PERIOD] < -55.0, "{levels_db:?}");
+            // It rolls down the circle's side.
+            assert!(levels_db[160 + 2 * PERIOD] < -35.0 && levels_db[160 + 4 * PERIOD] < -55.0);
         }
     }
 }

@@ -59,6 +59,8 @@ pub(crate) struct PeriodEstimator {
     upper: Correlator,
     lower: Correlator,
     period_cells: f32,
+    /// Whether the last estimate found a repeat.
+    pub is_pitched: bool,
 }
 
 impl PeriodEstimator {
@@ -74,6 +76,7 @@ impl PeriodEstimator {
             ),
             lower: Correlator::new(HOP_CELLS, grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS)),
             period_cells: grid.cells(UNPITCHED_MS),
+            is_pitched: false,
         }
     }
 
@@ -81,6 +84,7 @@ impl PeriodEstimator {
         self.decimator = Decimator::new(self.grid);
         self.upper.reset();
         self.lower.reset();
+        self.is_pitched = false;
         self.period_cells = self.grid.cells(UNPITCHED_MS);
     }
 
@@ -121,9 +125,10 @@ impl PeriodEstimator {
             let best = repeats.iter().fold(1.0, |best, repeat| repeat.difference.min(best));
             long = choose(repeats, (2.0 * best + EARLIER_ALLOWANCE).min(LOWER_TOLERANCE));
         }
-        let (pulses, shrink_ms) = match short.or(long) {
-            Some(_) => (PULSES_WHEN_SURE, SHRINK_WHEN_SURE_MS),
-            None => (PULSES_WHEN_UNSURE, SHRINK_WHEN_UNSURE_MS),
+        self.is_pitched = short.or(long).is_some();
+        let (pulses, shrink_ms) = match self.is_pitched {
+            true => (PULSES_WHEN_SURE, SHRINK_WHEN_SURE_MS),
+            false => (PULSES_WHEN_UNSURE, SHRINK_WHEN_UNSURE_MS),
         };
         let wanted = short
             .map_or(self.grid.cells(UNPITCHED_MS), |lag| lag / STRIDES_PER_CELL as f32)

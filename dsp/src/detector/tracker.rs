@@ -50,6 +50,8 @@ pub(crate) struct Tracked {
     pub level_db: f64,
     /// The highest sample of the cell itself, which is a whole lookahead further on.
     pub crest_db: f64,
+    /// Whether the sound there has a period.
+    pub is_pitched: bool,
 }
 
 impl Tracker {
@@ -120,11 +122,14 @@ impl Tracker {
                 _ => self.scan(simd, cells, length, side),
             },
         ));
-        for (&gist, period) in self.gists[..count].iter().zip(&mut self.periods) {
+        let mut are_pitched = [false; BATCH];
+        for (index, &gist) in self.gists[..count].iter().enumerate() {
             if self.counts_from_onsets {
                 self.period.notice_onset(gist.peak);
             }
-            *period = self.period.push(simd, gist).then(|| self.period.period_samples());
+            self.periods[index] =
+                self.period.push(simd, gist).then(|| self.period.period_samples());
+            are_pitched[index] = self.period.is_pitched;
         }
         let crests_db: [f64; BATCH] = each(|index| height_db(self.scans[index].sample.abs()));
         for (index, &crest_db) in crests_db[..count].iter().enumerate() {
@@ -137,7 +142,7 @@ impl Tracker {
             }
             self.now += self.cell;
             let level_db = self.follow(&mut on_contact);
-            give(index, Tracked { level_db, crest_db });
+            give(index, Tracked { level_db, crest_db, is_pitched: are_pitched[index] });
         }
     }
 

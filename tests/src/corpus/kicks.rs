@@ -65,6 +65,8 @@ pub fn gains_db(output: &Block) -> Vec<f32> {
 pub struct Duck {
     /// The highest sample of what is not the bass, against the bass.
     pub click_db: f32,
+    /// The most that a hit is turned down.
+    pub depth_db: f32,
     /// The gain when the kick first comes within 1 dB of its peak.
     pub at_peak_db: f32,
     /// How long the gain is over 1 dB down before the kick passes the threshold, and after it.
@@ -77,6 +79,7 @@ impl Duck {
     pub fn worst(keys: &[Vec<f32>], outputs: impl IntoIterator<Item = Block>) -> Self {
         let mut worst = Self {
             click_db: f32::MIN,
+            depth_db: f32::MAX,
             at_peak_db: f32::MIN,
             early_ms: f32::MIN,
             late_ms: f32::MIN,
@@ -97,6 +100,7 @@ impl Duck {
                 let loud = span(&|frame| gain_to_db(key[frame].abs()) > THRESHOLD_DB);
                 let down = span(&|frame| gains_db[frame] < -1.0);
                 let [at_peak, _] = span(&|frame| key[frame].abs() > 0.89 * top);
+                worst.depth_db = worst.depth_db.min(peak(&gains_db[frames.clone()]));
                 worst.at_peak_db = worst.at_peak_db.max(gains_db[at_peak]);
                 worst.early_ms = worst.early_ms.max(ms(down[0], loud[0]));
                 worst.late_ms = worst.late_ms.max(ms(loud[1], down[1]));

@@ -37,17 +37,16 @@ fn the_default_does_not_click_on_a_sub_bass_and_is_down_by_the_kicks_peak() {
 
 #[test]
 fn the_presets_for_kicks_do_not_click() {
-    // The depth is at the kick's peak, which with no lookahead comes before the attack is over.
     for (name, most_db, depth_db) in [
         ("Kick and bass", -65.0, 16.0),
         ("Auto kick and bass", -65.0, 13.0),
         ("Pump", -65.0, 20.0),
         ("Auto pump", -65.0, 18.0),
-        ("Zero latency", -40.0, 0.5),
+        ("Zero latency", -40.0, 15.0),
     ] {
         let preset = Preset::factory().into_iter().find(|preset| preset.name == name).unwrap();
         let duck = worst_duck(&preset.settings);
-        assert!(duck.click_db < most_db && duck.at_peak_db < -depth_db, "{name}: {duck:?}");
+        assert!(duck.click_db < most_db && duck.depth_db > depth_db, "{name}: {duck:?}");
     }
 }
 

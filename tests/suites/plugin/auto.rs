@@ -41,7 +41,7 @@ fn depths_db(key: &[f32], changes: &str) -> Vec<f32> {
 #[test]
 fn the_peaks_duck_by_the_range_from_the_first_hit_at_any_level_and_softer_hits_less() {
     for (kick, level_db, range_db) in
-        [(0, 0.0, 6.0), (1, -40.0, 17.0), (2, 12.0, 55.0), (3, -20.0, 24.0)]
+        [(0, 0.0, 6.0), (1, -35.0, 17.0), (2, 12.0, 55.0), (3, -20.0, 24.0)]
     {
         let key = beats(kick, &[0.0, 0.0, -10.0, 0.0].map(|db| db + level_db));
         let depths = depths_db(&key, &format!("range={range_db}"));
@@ -74,6 +74,24 @@ fn a_room_does_not_duck_before_the_key_or_after_it_even_within_the_tail() {
 }
 
 #[test]
+fn a_noisy_room_does_not_duck_though_a_pad_as_quiet_does() {
+    let hiss = with_room(&vec![0.0; 10 * RATE], -38.0);
+    let mut low = 0.0;
+    let rumble: Vec<f32> = hiss
+        .iter()
+        .map(|sample| {
+            low += 0.03 * (sample - low);
+            low
+        })
+        .collect();
+    let gain = peak(&hiss) / peak(&rumble);
+    for room in [rumble.iter().map(|sample| gain * sample).collect(), hiss] {
+        assert!(peak(&gains_db(&room, &settings("auto=on"))) < 0.01);
+    }
+    assert_near(gains_db(&sine(RATE, 220.0, 0.008), &settings("auto=on"))[RATE / 2], -24.0, 0.1);
+}
+
+#[test]
 fn a_room_that_fades_in_from_silence_stops_ducking() {
     let swell = sampled(6 * RATE, |time| 0.002 * time.min(1.0).powi(4));
     let key: Vec<f32> =
@@ -103,7 +121,7 @@ fn it_follows_the_keys_fader_up_at_once_and_down_within_seconds() {
 
 #[test]
 fn a_pad_ducks_by_the_range_from_its_start_for_as_long_as_it_lasts() {
-    for level in [0.5, 0.01] {
+    for level in [0.5, 0.015] {
         let pad = sampled(20 * RATE, |time| {
             level * [110.0, 165.0, 220.0].map(|hz| (TAU * hz * time).sin()).iter().sum::<f64>()
                 / 2.0
@@ -151,7 +169,9 @@ fn the_settings_that_it_finds_give_its_sound_by_hand() {
         assert_eq!(engine.found(), None);
         let wanted_db = kicks::gains_db(&engine.render(&[&main[0], &main[1]], &[&key]));
         let by_hand = engine.found().unwrap().by_hand(&auto);
-        let pairs = gains_db(&key, &by_hand).into_iter().zip(wanted_db).skip(3 * BEAT);
+        engine.set(&by_hand);
+        let got_db = kicks::gains_db(&engine.render(&[&main[0], &main[1]], &[&key]));
+        let pairs = got_db.into_iter().zip(wanted_db).skip(3 * BEAT);
         let gap_db = pairs.map(|(got, wanted)| (got - wanted).abs()).fold(0.0, f32::max);
         assert!(!by_hand.auto && gap_db < most_db, "{changes}: {gap_db} dB with {by_hand:?}");
     }

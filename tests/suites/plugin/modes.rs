@@ -169,7 +169,7 @@ fn no_change_of_any_setting_clicks() {
     };
     // The lookahead is the latency, and restarts the plugin.
     let changes = Id::ALL.iter().filter(|&&id| id != Id::Lookahead).flat_map(ends);
-    let starts = ["", "auto=on", "mode=follow", "mode=flatten floor=-20"];
+    let starts = ["", "auto=on range=18", "mode=follow", "mode=flatten floor=-20"];
     for ((id, there), start) in
         changes.flat_map(|change| starts.map(|start| (change.clone(), start)))
     {

@@ -89,12 +89,12 @@ fn older_state_gets_defaults_for_what_it_lacks() {
 
 #[test]
 fn newer_state_keeps_what_is_known() {
-    let mut state: Value = serde_json::from_str(STATES[1]).unwrap();
+    let mut state: Value = serde_json::from_str(STATES[2]).unwrap();
     (state["version"], state["fields"]["format"], state["fields"]["skin"]) =
         (json!("9.0.0"), json!("7"), json!("brass"));
     (state["params"]["drive"], state["params"]["listen"]) =
         (json!({"f32": 30.0}), json!({"i32": 4}));
-    let mut expected = fixture_settings(2);
+    let mut expected = fixture_settings(3);
     expected.set(Id::Listen, Id::Listen.default_value());
     assert_eq!(loaded(&state).settings(), expected);
 }

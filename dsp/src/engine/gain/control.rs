@@ -5,14 +5,13 @@ use std::ops::Range;
 use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
 use super::peaks::{Known, PeakFinder, Peaks};
-use crate::batch::{BATCH, each};
+use crate::batch::BATCH;
 use crate::clock::Stretch;
 use crate::detector::OnContact;
 use crate::engine::Timing;
 use crate::engine::handover::Handover;
 use crate::engine::key::{Cells, Hearing, Levels, Rows};
 use crate::engine::link::Link;
-use crate::level::greater;
 use crate::parts::Glide;
 use crate::simd::Simd;
 use crate::{Effect, Settings, Side};
@@ -159,7 +158,7 @@ impl Control {
         }
         let early_cells = if self.plan.needs_main { self.timing.early_cells() } else { 0 };
         self.hear(simd, stretch, early_cells, on_contact);
-        self.find_peaks(stretch.cells);
+        self.finder.run(&loudest(&self.lanes[self.plan.hearing.clone()]));
         if !self.plan.is_settled {
             self.hand_over();
         }
@@ -206,15 +205,6 @@ impl Control {
         }
     }
 
-    #[inline(always)]
-    fn find_peaks(&mut self, count: usize) {
-        let mut crests_db = Levels::SILENCE.key_crest_db;
-        for lane in &self.lanes[self.plan.hearing.clone()] {
-            crests_db = each(|cell| greater(crests_db[cell], lane.levels.key_crest_db[cell]));
-        }
-        self.finder.run(&crests_db, count);
-    }
-
     /// Runs the laws, and moves each channel's readings toward the linked lane's.
     #[inline(always)]
     fn read<S: Simd>(&mut self, simd: S, early_cells: usize) {
@@ -241,13 +231,19 @@ impl Control {
     #[inline(always)]
     fn stand_in_for_linked(&mut self) {
         let [linked, own @ ..] = &mut self.lanes[..] else { return };
-        let mut loudest = Levels::SILENCE;
-        for lane in own {
-            loudest = loudest.max(&lane.levels);
-        }
+        let loudest = loudest(own);
         linked.levels = match self.plan.hearing.contains(&Rows::LINKED) {
             true => linked.levels.toward(&loudest, self.stand_in.shares[0]),
             false => loudest,
         };
     }
+}
+
+#[inline(always)]
+fn loudest(lanes: &[Lane]) -> Levels {
+    let mut loudest = Levels::SILENCE;
+    for lane in lanes {
+        loudest = loudest.max(&lane.levels);
+    }
+    loudest
 }

@@ -2,9 +2,10 @@
 //!
 //! A peak counts from the cell in which it enters the lookahead. All else is decided once a block.
 
-use crate::batch::Batch;
+use crate::batch::BATCH;
 use crate::detector::Grid;
-use crate::level::{SILENCE_DB, greater, lesser};
+use crate::engine::key::Levels;
+use crate::level::{SILENCE_DB, greater, lesser, tame};
 use crate::parts::CoarseHold;
 
 /// It must hold a cycle of the lowest bass, or a steady note would seem to come and go.
@@ -26,6 +27,12 @@ const OVER_FLOOR_DB: f32 = 15.0;
 /// Under the first a steady key is a room, and over the second it never is.
 const NEAR_PEAK_DB: f32 = 12.0;
 const STEADY_KEY_DB: [f32; 2] = [-45.0, -30.0];
+/// Until there has been a peak to go by, sound with no pitch is a room up to this level. Lower ducks
+/// under a noisy room; higher misses the first hit of a quiet send.
+const NOISY_ROOM_DB: f32 = -36.0;
+/// The share that each block has in how pitched the key is. More takes a moment of rumble for a note.
+const PITCH_RATE: f32 = 0.2;
+const PITCHED: f32 = 0.7;
 const FAINTEST_DB: f32 = -90.0;
 
 /// A room is steady for this many blocks: within the first spread, with halves whose tops are within
@@ -84,7 +91,7 @@ impl Known {
 }
 
 /// For each cell of a batch.
-pub(in crate::engine) type Peaks = [Known; crate::batch::BATCH];
+pub(in crate::engine) type Peaks = [Known; BATCH];
 
 #[derive(Debug)]
 pub(super) struct PeakFinder {
@@ -117,10 +124,11 @@ impl PeakFinder {
         self.memory.known
     }
 
-    /// Takes the first `count` of a batch of crests, and fills in `peaks`.
+    /// Takes a batch, and fills in `peaks`.
     #[inline(always)]
-    pub fn run(&mut self, crests_db: &Batch, count: usize) {
-        for (&crest_db, known) in crests_db[..count].iter().zip(&mut self.peaks) {
+    pub fn run(&mut self, levels: &Levels) {
+        for (cell, known) in self.peaks[..levels.count].iter_mut().enumerate() {
+            let crest_db = levels.key_crest_db[cell];
             self.block_db = greater(self.block_db, crest_db);
             let counted_db = if crest_db > self.memory.gate_db { crest_db } else { NONE };
             self.memory.known.peak_db = greater(self.memory.known.peak_db, counted_db);
@@ -128,7 +136,8 @@ impl PeakFinder {
             self.cells_to_go -= 1;
             if self.cells_to_go == 0 {
                 self.cells_to_go = self.block_cells;
-                self.memory.take(std::mem::replace(&mut self.block_db, NONE));
+                let top_db = std::mem::replace(&mut self.block_db, NONE);
+                self.memory.take(top_db, levels.key_pitch[cell]);
             }
         }
     }
@@ -140,6 +149,8 @@ struct Memory {
     known: Known,
     /// Sound over this counts.
     gate_db: f32,
+    /// How much of the recent sound has had a pitch.
+    pitch: f32,
     /// The tops of the last blocks, and of those that counted, newest first.
     heard_db: [f32; FLOOR_BLOCKS],
     counted_db: [f32; BRIEF_BLOCKS],
@@ -155,7 +166,8 @@ struct Memory {
 impl Memory {
     const FRESH: Self = Self {
         known: Known::NOTHING,
-        gate_db: STEADY_KEY_DB[0],
+        gate_db: NOISY_ROOM_DB,
+        pitch: 0.0,
         heard_db: [NEVER_DB; _],
         counted_db: [NONE; _],
         held: CoarseHold::EMPTY,
@@ -165,14 +177,15 @@ impl Memory {
         silent: 0,
     };
 
-    /// Takes a block's highest crest.
-    fn take(&mut self, top_db: f32) {
+    /// Takes a block's highest crest, and whether it ends with a pitch.
+    fn take(&mut self, top_db: f32, pitch: f32) {
         self.silent = if top_db > NONE { 0 } else { self.silent.saturating_add(1) };
         if self.silent > 0 && (self.heard == 0 || self.silent >= FORGET_BLOCKS) {
             *self = Self::FRESH;
             return;
         }
         self.heard = self.heard.saturating_add(1);
+        self.pitch = tame(self.pitch + PITCH_RATE * (pitch - self.pitch));
         push(&mut self.heard_db, top_db);
         push(&mut self.counted_db, if top_db > self.gate_db { top_db } else { NONE });
 
@@ -184,6 +197,8 @@ impl Memory {
         if self.heard >= FRESH_BLOCKS {
             let floor_db = lowest(&self.heard_db);
             let [least_db, most_db] = STEADY_KEY_DB;
+            let may_be_key = self.known.has_peak() || self.pitch > PITCHED;
+            let least_db = if may_be_key { least_db } else { NOISY_ROOM_DB };
             let steady_db = (self.known.usual_db - NEAR_PEAK_DB).clamp(least_db, most_db);
             self.gate_db = greater(lesser(floor_db + OVER_FLOOR_DB, steady_db), FAINTEST_DB);
             self.notice_room(floor_db);

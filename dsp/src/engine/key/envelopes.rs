@@ -64,6 +64,7 @@ impl Key for KeyEnvelope {
             |cell, key| {
                 levels.key_db[cell] = key.level_db as f32;
                 levels.key_crest_db[cell] = key.crest_db as f32;
+                levels.key_pitch[cell] = key.is_pitched.into();
             },
         );
     }

@@ -16,6 +16,8 @@ pub(in crate::engine) struct Levels {
     pub key_db: Batch,
     /// The highest sample of the cell itself, which is a whole lookahead further on.
     pub key_crest_db: Batch,
+    /// One where the key has a period at that crest, and otherwise zero.
+    pub key_pitch: Batch,
     /// Kept up only while a law needs it.
     pub main_db: Batch,
 }
@@ -23,8 +25,13 @@ pub(in crate::engine) struct Levels {
 const SILENT: Batch = [SILENCE_DB as f32; _];
 
 impl Levels {
-    pub const SILENCE: Self =
-        Self { count: 0, key_db: SILENT, key_crest_db: SILENT, main_db: SILENT };
+    pub const SILENCE: Self = Self {
+        count: 0,
+        key_db: SILENT,
+        key_crest_db: SILENT,
+        key_pitch: [0.0; _],
+        main_db: SILENT,
+    };
 
     #[inline(always)]
     fn join(&self, other: &Self, join: impl Fn(f32, f32) -> f32) -> Self {
@@ -32,6 +39,7 @@ impl Levels {
             count: other.count,
             key_db: each(|cell| join(self.key_db[cell], other.key_db[cell])),
             key_crest_db: each(|cell| join(self.key_crest_db[cell], other.key_crest_db[cell])),
+            key_pitch: each(|cell| join(self.key_pitch[cell], other.key_pitch[cell])),
             main_db: each(|cell| join(self.main_db[cell], other.main_db[cell])),
         }
     }

@@ -62,6 +62,12 @@ impl BandedLevels {
         self.period.push(simd, gist);
     }
 
+    /// Ends a step in which it has heard no cells, and whose levels are not wanted.
+    #[inline(always)]
+    pub fn pass(&mut self, splitter: &Splitter, lane: usize) {
+        self.circles.pass(crests_db(splitter, lane, splitter.width));
+    }
+
     /// Ends a step, and returns the levels of the channels of `splitter` that `lane` hears.
     #[inline(always)]
     pub fn step<S: Simd>(
@@ -72,24 +78,29 @@ impl BandedLevels {
         main_width: usize,
         sight: &Sight,
     ) -> Spectrum {
-        let mut crests: Spectrum = [0.0; _];
-        for channel in Rows::heard_by(lane, splitter.width, main_width) {
-            crests
-                .iter_mut()
-                .zip(splitter.crests(channel))
-                .for_each(|(most, crest)| *most = greater(*most, crest));
-        }
         self.crest = 0.0;
         let period = self.period.period_samples() as f32 / self.step_samples;
-        let crests_db = each(
-            #[inline(always)]
-            |band| greater(decibels(crests[band]), QUIETEST_DB),
-        );
         self.circles.step(
             simd,
-            crests_db,
+            crests_db(splitter, lane, main_width),
             &self.least_periods.map(|least| greater(least, period)),
             sight,
         )
     }
+}
+
+/// The highest sample in each band, of the channels of `splitter` that `lane` hears.
+#[inline(always)]
+fn crests_db(splitter: &Splitter, lane: usize, main_width: usize) -> Spectrum {
+    let mut crests: Spectrum = [0.0; _];
+    for channel in Rows::heard_by(lane, splitter.width, main_width) {
+        crests
+            .iter_mut()
+            .zip(splitter.crests(channel))
+            .for_each(|(most, crest)| *most = greater(*most, crest));
+    }
+    each(
+        #[inline(always)]
+        |band| greater(decibels(crests[band]), QUIETEST_DB),
+    )
 }

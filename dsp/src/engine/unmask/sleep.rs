@@ -5,7 +5,7 @@ use crate::level::peak;
 
 /// -80 dB. Under this no threshold lets a key cut anything.
 const SILENT: f32 = 1e-4;
-/// Sooner sleeps between the hits of a slow beat, each of which would then find cold filters.
+/// Sooner sleeps between the hits of a slow beat, each of which would then find cold bells.
 const PATIENCE_MS: f32 = 750.0;
 
 #[derive(Debug)]

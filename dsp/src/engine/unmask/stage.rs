@@ -39,13 +39,9 @@ impl Lane {
         }
     }
 
-    fn restart_levels(&mut self) {
+    fn restart_detectors(&mut self) {
         self.key.restart();
         self.main.restart();
-    }
-
-    fn restart_detectors(&mut self) {
-        self.restart_levels();
         self.law.reset();
     }
 
@@ -176,15 +172,13 @@ impl Unmask {
         self.cells_in_step = 0;
         self.lanes.iter_mut().for_each(Resumable::stop);
         self.curves.iter_mut().for_each(Curves::reset);
+        self.key.reset();
+        self.main.reset();
         self.wake();
     }
 
-    /// Clears the filters and the levels. The laws keep the balance that they have found.
     fn wake(&mut self) {
         self.sleep = Sleep::new(self.timing.grid);
-        self.key.reset();
-        self.main.reset();
-        self.lanes.iter_mut().for_each(|lane| lane.inner.restart_levels());
         self.bank.reset();
     }
 
@@ -206,10 +200,11 @@ impl Unmask {
         let [key, main] = inputs.channels();
         let heard = self.rows.key(Rows::LINKED);
         for mut span in stretch.spans() {
+            self.main.process(simd, main, span.frames.clone());
             if self.sleep.is_asleep() {
                 let Some(silent) = Sleep::first_sound(stretch.samples(heard, &span)) else {
                     if span.ends.is_some() {
-                        self.count_cell();
+                        self.end_cell_asleep();
                     }
                     continue;
                 };
@@ -217,7 +212,6 @@ impl Unmask {
                 span.frames.start += silent;
             }
             self.key.process(simd, key, span.frames.clone());
-            self.main.process(simd, main, span.frames.clone());
             self.bank.process(simd, part, &span);
             if let Some(cell) = span.ends {
                 self.hear(simd, stretch, cell);
@@ -248,6 +242,20 @@ impl Unmask {
         // It stops one cell after the last curve has ended, so that the bank arrives too.
         self.is_running =
             !(self.share.rests_at(0, 0.0) && self.curves.iter().all(Curves::rests_at_unity));
+    }
+
+    /// The main's bands are kept up. Started cold, they would all ring at once, and be cut.
+    #[inline(always)]
+    fn end_cell_asleep(&mut self) {
+        self.count_cell();
+        if self.cells_in_step == 0 {
+            for (index, lane) in
+                self.lanes.iter_mut().enumerate().filter(|lane| lane.1.is_running())
+            {
+                lane.inner.main.pass(&self.main, index);
+            }
+            self.main.start_step();
+        }
     }
 
     #[inline(always)]

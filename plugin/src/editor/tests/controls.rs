@@ -166,15 +166,18 @@ fn auto_ducks_by_the_range_at_any_level_and_turning_it_off_keeps_the_sound() {
         let line =
             rig.ui.get_by_label("Auto line").accesskit_node().numeric_value().unwrap() as f32;
         assert!(rig.has("Gain -17.0 dB") && (line + 25.5 - level_db).abs() < 0.1, "{line}");
-        let picture = rig.trace(theme::GAIN);
+        let mean_height = |rig: &Rig| {
+            let trace = rig.trace(theme::GAIN);
+            trace.iter().map(|point| point.y).sum::<f32>() / trace.len() as f32
+        };
+        let height = mean_height(&rig);
 
         // The key may have stopped long before.
         rig.play_both(6.0, |_| 0.5, |_| 0.0);
         rig.click(Role::CheckBox, "Auto");
         assert!((rig.settings().threshold_db - line).abs() < 0.01 && rig.has("Ratio 3.1:1"));
         rig.play_both(3.0, |_| 0.5, key);
-        assert!(picture.iter().zip(rig.trace(theme::GAIN)).all(|(a, b)| (a.y - b.y).abs() < 12.0));
-        assert!(rig.has("Gain -17.0 dB"));
+        assert!(rig.has("Gain -17.0 dB") && (mean_height(&rig) - height).abs() < 1.0);
         rig.click(Role::Button, "Undo");
         assert!(rig.settings().auto && rig.settings().ratio == 4.0);
     }

@@ -70,17 +70,17 @@ pub fn knob(
         }
         _ => 0.0,
     };
+    let limit_position = limit.as_ref().map(|limit| control.position_of(limit.value));
     paint_dial(
         ui.painter(),
         centre,
         radius,
         rest,
+        limit_position,
         control.position_of(value),
         response.hovered() || response.dragged(),
     );
     if let Some(limit) = &limit {
-        let positions = [limit.value, value].map(|value| control.position_of(value));
-        paint_limit(ui.painter(), centre, radius, positions);
         let words = format!("No effect past {}", parameter.format(limit.value));
         ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(words));
     }
@@ -194,27 +194,27 @@ fn arc(centre: Pos2, radius: f32, [from, to]: [f32; 2], colour: Color32) -> Shap
     Shape::line((0..=40).map(point).collect(), Stroke::new(3.0, colour))
 }
 
-/// A mark at the `limit`, past which the arc is grey.
-fn paint_limit(painter: &Painter, centre: Pos2, radius: f32, [limit, position]: [f32; 2]) {
-    if position - limit > LEAST_ARC {
-        painter.add(arc(centre, radius, [limit, position], theme::HOVERED));
-    }
-    let ends = [radius - 3.0, radius + 6.0].map(|radius| on_dial(centre, radius, limit));
-    painter.line_segment(ends, Stroke::new(2.0, theme::GAIN));
-}
-
+/// Past the mark at `limit` the arc is grey.
 fn paint_dial(
     painter: &Painter,
     centre: Pos2,
     radius: f32,
     rest: f32,
+    limit: Option<f32>,
     position: f32,
     is_hot: bool,
 ) {
     let at = |position: f32, radius: f32| on_dial(centre, radius, position);
     painter.add(arc(centre, radius, [0.0, 1.0], theme::WELL));
-    if (position - rest).abs() > LEAST_ARC {
-        painter.add(arc(centre, radius, [rest, position], theme::ACCENT));
+    let lit = position.min(limit.unwrap_or(1.0));
+    for (ends, colour) in [([rest, lit], theme::ACCENT), ([lit, position], theme::WAVE)] {
+        if (ends[1] - ends[0]).abs() > LEAST_ARC {
+            painter.add(arc(centre, radius, ends, colour));
+        }
+    }
+    if let Some(limit) = limit {
+        let ends = [at(limit, radius - 3.0), at(limit, radius + 6.0)];
+        painter.line_segment(ends, Stroke::new(2.0, theme::GAIN));
     }
     painter.circle_filled(centre + vec2(0.0, 1.5), radius - 4.5, theme::BACKGROUND);
     painter.circle(

@@ -26,7 +26,7 @@ fn print(name: &str, ducks: Vec<(String, Duck)>) {
         .into_iter()
         .filter(|(_, duck)| duck.at_peak_db < -LEAST_DEPTH_DB && duck.late_ms < LATEST_MS);
     match able.min_by(|a, b| a.1.click_db.total_cmp(&b.1.click_db)) {
-        Some((setting, Duck { click_db, at_peak_db, early_ms, late_ms })) => {
+        Some((setting, Duck { click_db, at_peak_db, early_ms, late_ms, .. })) => {
             println!(
                 "  {name:<8} {click_db:>6.1} {at_peak_db:>6.1} {early_ms:>6.1} {late_ms:>5.0}  {setting}"
             )
