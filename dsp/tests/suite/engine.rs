@@ -103,6 +103,23 @@ fn a_pause_ends_on_the_same_sample_in_any_blocks() {
 }
 
 #[test]
+fn unmask_sleeps_and_wakes_and_auto_finds_its_peaks_alike_in_any_blocks() {
+    let main = medley(1, RATE).repeat(6);
+    let key = [swelling_tone(), vec![0.0; 60_013], medley(2, RATE).repeat(3)].concat();
+    for settings in [Settings::unmasking(), Settings::default()] {
+        let run = |block: usize| {
+            let mut engine = Engine::new(RATE as f32, &settings.with(&[(Id::Auto, 1.0)])).unwrap();
+            let mut main = main.clone();
+            for (main, key) in main.chunks_mut(block).zip(key.chunks(block)) {
+                engine.process(&mut [main], &[key]);
+            }
+            main[..key.len()].to_vec()
+        };
+        assert!(run(7) == run(1000));
+    }
+}
+
+#[test]
 fn wild_fields_are_taken_as_the_nearest_in_range() {
     let run = |settings: &Settings| {
         let (key, mut main) = (medley(1, RATE), vec![0.5; 24_000]);

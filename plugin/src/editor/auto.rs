@@ -25,7 +25,7 @@ pub fn button(ui: &Ui, rect: Rect, found: Option<Found>, edits: &mut Edits, stat
     match found {
         _ if !is_on => {
             edits.set(Id::Auto, 1.0);
-            status.say("Auto is on. Turn Range for how deep, and Tail for how long.".to_owned());
+            status.say("Auto is on. Turn Range for how deep. Turn Tail down to duck only the top of each hit.".to_owned());
         }
         Some(found) => {
             let before = edits.settings;

@@ -8,7 +8,7 @@ use crate::signal::{RATE, stereo};
 
 /// A few of each kind, so that they are set again and again.
 const IDS: [Id; 7] =
-    [Id::Range, Id::Mix, Id::Threshold, Id::Bypass, Id::Mode, Id::MidiChannel, Id::Lookahead];
+    [Id::Range, Id::Mix, Id::Threshold, Id::Bypass, Id::Channels, Id::MidiChannel, Id::Lookahead];
 
 /// Sets Range to a value through the editor.
 pub type Editor<'a, F> = &'a mut dyn FnMut(&mut Plugin<F>, f32);

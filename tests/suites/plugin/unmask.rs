@@ -222,3 +222,15 @@ fn a_key_that_wakes_it_gets_the_cut_that_it_would_have_had_awake() {
         assert!(awake[onset + RATE / 4] < -6.0 && gap < 1.0, "{hz} Hz, {changes}: {gap} dB");
     }
 }
+
+#[test]
+fn waking_does_not_click_on_a_sub_bass() {
+    let frames = 2 * RATE + kicks::BEAT;
+    let main = stereo(sine(frames, 46.25, 1.0));
+    for hits in kicks::keys() {
+        let key = [&vec![0.0; 2 * RATE - 100], &hits[kicks::BEAT..][..kicks::BEAT + 100]].concat();
+        let output = render(&main, &vec![key], "");
+        let click_db = peak_db(&kicks::above_bass(&output[0])[RATE..frames - RATE / 4]);
+        assert!(click_db < -60.0 && difference(&output, &main) > 0.1, "{click_db} dB");
+    }
+}

@@ -47,7 +47,7 @@ fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
     let mut app = Running::start(
         standalone(&display, "--backend jack").env("JACK_DEFAULT_SERVER", &server_name),
     );
-    let (window, line) = wait_for("the editor", || display.editor(display.root()));
+    wait_for("the editor", || display.editor(display.root()));
     let gain_db = |key: &str| {
         succeed(python("jack_probe.py").arg(key).env("JACK_DEFAULT_SERVER", &server_name))
             .trim()
@@ -57,7 +57,9 @@ fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
 
     assert_near(gain_db("0"), 0.0, 0.01);
     assert_near(gain_db("0.5"), -13.48, 0.1);
-    display.drag(window, [400, line], [400, line - 18]);
+    // The scope has been enlarged to fit that key.
+    let (window, line) = wait_for("the line", || display.editor(display.root()));
+    display.drag(window, [400, line], [400, line - 30]);
     assert!((-9.0..-2.0).contains(&gain_db("0.5")));
 
     drop(server);
@@ -79,6 +81,18 @@ fn the_window_is_twice_the_size_on_a_double_density_screen() {
     wait_for("the line to follow the pointer", || {
         display.editor(display.root()).filter(|moved| moved.1.abs_diff(line - 50) <= 3)
     });
+}
+
+#[test]
+fn ctrl_c_and_a_plain_kill_end_the_standalone() {
+    let display = Display::new(96);
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let mut app = Running::start(&mut standalone(&display, "--backend dummy --demo"));
+        wait_for("the editor", || display.editor(display.root()));
+        // SAFETY: the process is this test's child, and has not been waited for.
+        unsafe { libc::kill(app.0.id().cast_signed(), signal) };
+        wait_for("it to end", || app.0.try_wait().unwrap());
+    }
 }
 
 #[test]
@@ -119,10 +133,10 @@ fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
     // The hint's border is the only long line of this colour.
     let has_hint = || display.picture(window).unwrap().row_of([245, 130, 50]).is_some();
     wait_for("the hint", || has_hint().then_some(()));
+    display.drag(window, [400, line], [400, line - 20]);
     [FILES_TAB, KEY_FILE, FIRST_FILE].into_iter().for_each(|place| display.click(window, place));
     wait_for("the key to play", || (!has_hint()).then_some(()));
 
-    display.drag(window, [400, line], [400, line - 20]);
     std::thread::sleep(std::time::Duration::from_secs(3));
     drop(app);
     wait_for("the window to go", || display.child(display.root()).is_none().then_some(()));

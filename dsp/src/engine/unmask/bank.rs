@@ -3,6 +3,7 @@
 use crate::clock::{PIECE, Span};
 use crate::engine::Row;
 use crate::level::{NEGLIGIBLE, db_to_gain, gain_to_db};
+use crate::parts::Glide;
 use crate::parts::auditory::{BANDS, Spectrum, Tuning};
 use crate::simd::*;
 
@@ -39,6 +40,8 @@ pub(super) struct Bank {
     per_sample: f32,
     /// For each group of channels.
     bells: Vec<[Bell; BANDS]>,
+    /// How far the input has been faded in, while the bells wake.
+    waking: Glide<1>,
     /// Room for a span of one group, frame by frame.
     frames: Box<[[f32; CHANNELS]; PIECE]>,
     /// What the bells have added to each channel in this piece.
@@ -53,6 +56,7 @@ impl Bank {
             tuning,
             per_sample: 1.0 / cell_samples as f32,
             bells: vec![[bell; _]; channels.div_ceil(CHANNELS)],
+            waking: Glide::ZERO,
             frames: Box::new([[0.0; _]; _]),
             changes: vec![[0.0; _]; channels],
         }
@@ -60,6 +64,7 @@ impl Bank {
 
     /// Puts every bell at rest.
     pub fn reset(&mut self) {
+        self.waking = Glide::ZERO;
         let [normals, _] = self.shapes(&[1.0; _]);
         for bells in &mut self.bells {
             for (bell, normal) in bells.iter_mut().zip(normals) {
@@ -67,6 +72,13 @@ impl Bank {
                 *bell = Bell { states: [[0.0; _]; _], from: shape, to: shape, now: shape };
             }
         }
+    }
+
+    /// The same in the middle of a sound, which is faded into them over `samples`. Struck at once
+    /// they would all ring, and the first cut would let that be heard.
+    pub fn wake(&mut self, samples: u32) {
+        self.reset();
+        self.waking.aim([1.0], samples);
     }
 
     #[inline(always)]
@@ -102,6 +114,8 @@ impl Bank {
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, rows: &mut [Row], span: &Span) {
         let frames = &mut self.frames[span.frames.clone()];
+        let waking = self.waking.arrives_in().map(|frames| (self.waking, frames));
+        self.waking.skip(frames.len());
         for ((rows, changes), bells) in
             rows.chunks_mut(CHANNELS).zip(self.changes.chunks_mut(CHANNELS)).zip(&mut self.bells)
         {
@@ -112,6 +126,11 @@ impl Bank {
                     .zip(&row[span.frames.clone()])
                     .for_each(|(frame, &sample)| frame[channel] = sample);
             }
+            if let Some((waking, _)) = waking {
+                waking.along(frames.iter_mut(), |[share], frame| {
+                    *frame = frame.map(|sample| eased(share) * sample);
+                });
+            }
             for (bells, tangents) in
                 bells.as_chunks_mut().0.iter_mut().zip(self.tuning.tangents.as_chunks().0)
             {
@@ -119,6 +138,17 @@ impl Bank {
                     bells.iter_mut().for_each(|bell: &mut Bell| bell.now = bell.from);
                 }
                 ring(simd, bells, tangents, self.per_sample, frames);
+            }
+            if let Some((waking, count)) = waking {
+                // What was held back goes round them.
+                waking.along(
+                    frames.iter_mut().zip(span.frames.clone()).take(count),
+                    |[share], (frame, index)| {
+                        for (rung, row) in frame.iter_mut().zip(rows.iter()) {
+                            *rung = row[index] + (*rung - eased(share) * row[index]);
+                        }
+                    },
+                );
             }
             for (channel, (row, changes)) in rows.iter_mut().zip(changes).enumerate().take(CHANNELS)
             {
@@ -132,6 +162,11 @@ impl Bank {
             }
         }
     }
+}
+
+#[inline(always)]
+fn eased(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
 }
 
 /// A bell while it rings: its filter, and how its shape moves with each sample.

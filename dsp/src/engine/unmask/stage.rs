@@ -140,7 +140,7 @@ impl Unmask {
     /// Starts the detectors afresh. A hold or a release carries on.
     pub fn restart_detectors(&mut self) {
         if self.sleep.is_asleep() {
-            self.wake();
+            self.bank.reset();
         }
         self.sleep = Sleep::new(self.timing.grid);
         self.cells_in_step = 0;
@@ -174,12 +174,15 @@ impl Unmask {
         self.curves.iter_mut().for_each(Curves::reset);
         self.key.reset();
         self.main.reset();
-        self.wake();
+        self.sleep = Sleep::new(self.timing.grid);
+        self.bank.reset();
     }
 
     fn wake(&mut self) {
+        /// Shorter clicks on a sub bass; longer makes a consonant's cut late when there is no lookahead.
+        const WAKING_MS: f32 = 12.0;
         self.sleep = Sleep::new(self.timing.grid);
-        self.bank.reset();
+        self.bank.wake(self.timing.grid.samples(WAKING_MS) as u32);
     }
 
     #[inline(always)]

@@ -57,6 +57,8 @@ impl Editor for Standalone {
         _context: GuiContext,
         _host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Running>, Box<dyn Error>> {
+        #[cfg(unix)]
+        let_signals_end_the_program();
         let window = self.open().unwrap_or_else(|error| {
             // The framework would play on for ever, with no window to close.
             eprintln!("error: cannot open the window: {error}");
@@ -73,6 +75,16 @@ impl Editor for Standalone {
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: the caller gives the same guarantee that baseview asks for.
         unsafe { baseview::assume_standalone_in_process() }
+    }
+}
+
+/// **Guards** against the framework, which catches these and leaves the window open and the sound
+/// playing (`NP/standalone/wrapper.rs:309`). **Can go** when it closes the window.
+#[cfg(unix)]
+fn let_signals_end_the_program() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        // SAFETY: the default action runs none of this program's code.
+        unsafe { libc::signal(signal, libc::SIG_DFL) };
     }
 }
 
