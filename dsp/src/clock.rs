@@ -13,7 +13,7 @@ pub(crate) const PIECE: usize = 256;
 #[derive(Debug)]
 pub(crate) struct Clock {
     cell_samples: usize,
-    /// Each row has the start of an unfinished cell, then the piece.
+    /// Each row has the start of an unfinished cell, then the piece. They move back when it is full.
     samples: Vec<f32>,
     row_samples: usize,
     /// Where in a row the current cell starts, and how much of it has been taken.
@@ -55,15 +55,15 @@ impl Clock {
 
     #[inline(always)]
     pub fn start_piece(&mut self, length: usize) {
-        debug_assert!(self.left.is_empty(), "some of the last piece was not taken");
+        debug_assert!(self.is_piece_over(), "some of the last piece was not taken");
         debug_assert!(length <= PIECE);
-        if self.cell_start > 0 && self.filled > 0 {
-            let unfinished = self.cell_start..self.cell_start + self.filled;
+        let unfinished = self.cell_start..self.cell_start + self.filled;
+        if unfinished.end + length > self.row_samples {
             self.samples
                 .chunks_exact_mut(self.row_samples)
                 .for_each(|row| row.copy_within(unfinished.clone(), 0));
+            self.cell_start = 0;
         }
-        self.cell_start = 0;
         self.left = 0..length;
     }
 
@@ -71,7 +71,8 @@ impl Clock {
     #[inline(always)]
     pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         debug_assert!(self.left.start == 0, "some of the piece has been taken");
-        let piece = self.filled..self.filled + self.left.len();
+        let start = self.cell_start + self.filled;
+        let piece = start..start + self.left.len();
         self.samples.chunks_exact_mut(self.row_samples).map(move |row| &mut row[piece.clone()])
     }
 
@@ -84,22 +85,23 @@ impl Clock {
     /// How many cells would end within the next `frames`.
     #[inline(always)]
     pub fn cells_in(&self, frames: usize) -> usize {
-        (self.filled + frames) / self.cell_samples
+        // Many processors divide 32 bits in a third of the time.
+        ((self.filled + frames) as u32 / self.cell_samples as u32) as usize
     }
 
-    /// Takes up to the end of at most `most_cells`, or else what is left of the piece.
     #[inline(always)]
-    pub fn take(&mut self, most_cells: usize) -> Option<Stretch<'_>> {
-        debug_assert!(most_cells > 0);
-        if self.left.is_empty() {
-            return None;
-        }
+    pub fn is_piece_over(&self) -> bool {
+        self.left.is_empty()
+    }
+
+    /// Takes up to the end of `most_cells`, or else what is left of the piece.
+    #[inline(always)]
+    pub fn take(&mut self, most_cells: usize) -> Stretch<'_> {
+        debug_assert!(most_cells > 0 && !self.is_piece_over());
         let cells = self.cells_in(self.left.len()).min(most_cells);
-        let (frames, next_cell) = match cells * self.cell_samples {
-            0 => (self.left.len(), 0),
-            whole => (whole - self.filled, whole),
-        };
-        Some(self.advance(frames, cells, next_cell))
+        let whole = cells * self.cell_samples;
+        let frames = if cells == most_cells { whole - self.filled } else { self.left.len() };
+        self.advance(frames, cells, whole)
     }
 
     /// Takes `frames` that end no cell, and drops the unfinished one, so that a cell starts after them.
@@ -128,7 +130,7 @@ impl Clock {
     }
 }
 
-/// A part of a piece that ends with a cell, or lies inside one.
+/// A part of a piece whose cells are decided together.
 #[derive(Debug, Clone)]
 pub(crate) struct Stretch<'a> {
     /// Its frames in the piece.
@@ -167,14 +169,14 @@ impl Stretch<'_> {
     /// Its part of each cell.
     #[inline(always)]
     pub fn spans(&self) -> impl Iterator<Item = Span> {
-        let (mut start, mut offset) = (self.frames.start, self.offset);
-        (0..self.cells.max((!self.frames.is_empty()).into())).map(move |cell| {
+        let (mut start, mut offset, mut cells) = (self.frames.start, self.offset, 0..self.cells);
+        std::iter::from_fn(move || {
             let end = self.frames.end.min(start + self.cell_samples - offset);
-            Span {
+            (start < end).then(|| Span {
                 frames: std::mem::replace(&mut start, end)..end,
                 offset: std::mem::take(&mut offset),
-                ends: (cell < self.cells).then_some(cell),
-            }
+                ends: cells.next(),
+            })
         })
     }
 }

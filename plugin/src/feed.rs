@@ -98,7 +98,7 @@ pub struct Feed {
     pub rings: Mutex<Rings>,
     pub input: [Peak; 2],
     pub output: [Peak; 2],
-    /// The highest output, if it has passed full scale. It is kept up with no editor open too.
+    /// The highest output, if it has passed full scale. The editor keeps it here, to outlast its window.
     pub clipped: Peak,
     /// Before the key's gain and filters.
     pub sidechain: Peak,

@@ -22,7 +22,7 @@ pub struct Processor {
     settings: Settings,
     /// For the next call to `process`.
     transport: Option<Transport>,
-    /// The latest that the engine has found. The editor needs it after the key has stopped too.
+    /// What the engine had found when it was last reset. The editor needs it after a stop too.
     found: Option<Found>,
     sender: Sender,
 }
@@ -58,6 +58,7 @@ impl Processor {
 
     pub fn reset(&mut self) {
         if let Some(engine) = &mut self.engine {
+            self.found = engine.found().or(self.found);
             engine.reset();
             self.sender.feed.latency_samples.store(engine.latency_samples() as u32);
         }
@@ -113,20 +114,15 @@ impl Processor {
                 send_midi,
             },
         );
-        self.found = engine.found().or(self.found);
-        for channel in main.iter().filter(|channel| is_over_full_scale(channel)) {
-            self.sender.feed.clipped.raise(channel);
-        }
         if wants_scope {
             meter(&self.sender.feed.output, main);
-            self.found.into_iter().for_each(|found| self.sender.send_found(found));
+            engine
+                .found()
+                .or(self.found)
+                .into_iter()
+                .for_each(|found| self.sender.send_found(found));
         }
     }
-}
-
-/// With no early exit, so that it is vectorised.
-fn is_over_full_scale(samples: &[f32]) -> bool {
-    samples.iter().fold(false, |is_over, sample| is_over | (sample.abs() > 1.0))
 }
 
 /// Where the engine's MIDI and scope data go during one block.

@@ -124,7 +124,8 @@ impl Detector {
             }
         }
         self.delay.exchange(envelope);
-        while let Some(stretch) = self.clock.take(1) {
+        while !self.clock.is_piece_over() {
+            let stretch = self.clock.take(1);
             let output = &mut envelope[stretch.frames.clone()];
             if self.latency_samples == 0 {
                 for rectified in output.iter_mut() {

@@ -131,7 +131,12 @@ impl Tracker {
                 self.period.push(simd, gist).then(|| self.period.period_samples());
             are_pitched[index] = self.period.is_pitched;
         }
-        let crests_db: [f64; BATCH] = each(|index| height_db(self.scans[index].sample.abs()));
+        let mut crests_db = [0.0; BATCH];
+        let vectors =
+            crests_db.as_chunks_mut::<4>().0.iter_mut().zip(self.scans.as_chunks::<4>().0);
+        for (crests_db, scans) in vectors.take(count.div_ceil(4)) {
+            *crests_db = each(|index| height_db(scans[index].sample.abs()));
+        }
         for (index, &crest_db) in crests_db[..count].iter().enumerate() {
             self.envelope.push(self.scans[index], crest_db, &self.wheel);
             if let Some(on_contact) = &mut on_contact {

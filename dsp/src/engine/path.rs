@@ -93,8 +93,7 @@ impl Engine {
         self.timing.latency_samples()
     }
 
-    /// What it has found out about the key, once that has had a peak. Four seconds of digital
-    /// silence make it forget.
+    /// The latest that it has found out about the key, if that has had a peak since the last reset.
     pub fn found(&self) -> Option<Found> {
         Found::new(self.control.known(), self.unmask.lacking_db())
     }
@@ -194,7 +193,9 @@ impl Engine {
         self.inputs.listen(simd, (block, sidechain), frames.clone(), needs, &mut self.clock);
 
         self.start_drawing(needs, frames.len());
-        while self.take_stretch(simd, watch) {}
+        while !self.clock.is_piece_over() {
+            self.take_stretch(simd, watch);
+        }
 
         let cuts = needs.channels.then(|| self.unmask.changes());
         self.output.process(simd, &self.inputs, &self.lines, cuts, block, frames.clone());
@@ -217,17 +218,13 @@ impl Engine {
         }
     }
 
-    /// Returns whether there was one left in the piece.
     #[inline(always)]
-    fn take_stretch<S: Simd>(&mut self, simd: S, watch: &mut Watch) -> bool {
+    fn take_stretch<S: Simd>(&mut self, simd: S, watch: &mut Watch) {
         let rows = Rows { channels: self.layout.channels };
         let linked_rows = [rows.key(Rows::LINKED), rows.main(Rows::LINKED)];
         let heard_rows = &linked_rows[..if self.needs(false).main { 2 } else { 1 }];
         let most_cells = self.control.most_cells().min(self.unmask.most_cells());
-        let Some((stretch, ends_pause)) = self.pause.take(&mut self.clock, heard_rows, most_cells)
-        else {
-            return false;
-        };
+        let (stretch, ends_pause) = self.pause.take(&mut self.clock, heard_rows, most_cells);
 
         let mut report = |contact| watch.observer.contact(contact);
         self.control.decide(simd, &stretch, watch.wants_scope.then_some(&mut report as _));
@@ -247,6 +244,5 @@ impl Engine {
             self.control.restart_detectors();
             self.unmask.restart_detectors();
         }
-        true
     }
 }

@@ -18,7 +18,7 @@ use crate::params::TrundleParams;
 use crate::processor::Processor;
 
 /// After the delay has emptied, the band filter and the bells may ring for about this long.
-const RING_SECONDS: f32 = 0.25;
+const RING_MS: f32 = 250.0;
 
 thread_local! {
     /// The framework makes its plugin with no arguments, so the parameters reach it here.
@@ -110,7 +110,7 @@ impl Hosted {
         {
             return u32::MAX;
         }
-        Lookahead::Ms40.samples(sample_rate) as u32 + (RING_SECONDS * sample_rate) as u32
+        (sample_rate * (Lookahead::Ms40.ms() + RING_MS) / 1000.0) as u32
     }
 
     /// Processes a block of any length, split at its events.

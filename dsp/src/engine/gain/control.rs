@@ -145,8 +145,9 @@ impl Control {
         &self.finder.peaks
     }
 
+    /// The latest that has been known of it.
     pub fn known(&self) -> Known {
-        self.finder.known()
+        self.finder.latest
     }
 
     /// Works out the readings for the cells that `stretch` ends.
@@ -158,7 +159,10 @@ impl Control {
         }
         let early_cells = if self.plan.needs_main { self.timing.early_cells() } else { 0 };
         self.hear(simd, stretch, early_cells, on_contact);
-        self.finder.run(&loudest(&self.lanes[self.plan.hearing.clone()]));
+        match &self.lanes[self.plan.hearing.clone()] {
+            [lane] => self.finder.run(&lane.levels),
+            lanes => self.finder.run(&loudest(lanes)),
+        }
         if !self.plan.is_settled {
             self.hand_over();
         }

@@ -100,7 +100,11 @@ pub(super) struct PeakFinder {
     /// The highest crest of the current block.
     block_db: f32,
     memory: Memory,
+    /// As of the last block that knew of a peak. It outlasts the forgetting.
+    pub latest: Known,
     pub peaks: Peaks,
+    /// Whether all of those are what is known now.
+    are_current: bool,
 }
 
 impl PeakFinder {
@@ -111,7 +115,9 @@ impl PeakFinder {
             cells_to_go: block_cells,
             block_db: NONE,
             memory: Memory::FRESH,
+            latest: Known::NOTHING,
             peaks: [Known::NOTHING; _],
+            are_current: true,
         }
     }
 
@@ -120,13 +126,24 @@ impl PeakFinder {
         self.cells_to_go = self.block_cells;
     }
 
-    pub fn known(&self) -> Known {
-        self.memory.known
-    }
-
     /// Takes a batch, and fills in `peaks`.
     #[inline(always)]
     pub fn run(&mut self, levels: &Levels) {
+        let top_db = highest(&levels.key_crest_db[..levels.count]);
+        let is_news = top_db > greater(self.memory.gate_db, self.memory.known.peak_db);
+        if is_news || levels.count >= self.cells_to_go {
+            return self.run_by_cell(levels);
+        }
+        self.block_db = greater(self.block_db, top_db);
+        self.cells_to_go -= levels.count;
+        if !std::mem::replace(&mut self.are_current, true) {
+            self.peaks = [self.memory.known; _];
+        }
+    }
+
+    /// For a batch that has a new peak, or ends a block.
+    fn run_by_cell(&mut self, levels: &Levels) {
+        self.are_current = false;
         for (cell, known) in self.peaks[..levels.count].iter_mut().enumerate() {
             let crest_db = levels.key_crest_db[cell];
             self.block_db = greater(self.block_db, crest_db);
@@ -138,6 +155,9 @@ impl PeakFinder {
                 self.cells_to_go = self.block_cells;
                 let top_db = std::mem::replace(&mut self.block_db, NONE);
                 self.memory.take(top_db, levels.key_pitch[cell]);
+                if self.memory.known.has_peak() {
+                    self.latest = self.memory.known;
+                }
             }
         }
     }
@@ -237,10 +257,11 @@ impl Memory {
 }
 
 fn push(newest_first: &mut [f32], value: f32) {
-    newest_first.rotate_right(1);
+    newest_first.copy_within(..newest_first.len() - 1, 1);
     newest_first[0] = value;
 }
 
+#[inline(always)]
 fn highest(values: &[f32]) -> f32 {
     values.iter().copied().fold(NONE, greater)
 }

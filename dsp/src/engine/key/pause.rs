@@ -31,19 +31,19 @@ impl Pause {
         clock: &'a mut Clock,
         heard_rows: &[usize],
         most_cells: usize,
-    ) -> Option<(Stretch<'a>, bool)> {
+    ) -> (Stretch<'a>, bool) {
         let clear_cells = match self.cells_to_go {
             0 => match frames_before_sound(clock, heard_rows) {
                 Some(frames) if clock.cells_in(frames) == 0 => {
                     self.cells_to_go = self.pause_cells;
-                    return Some((clock.take_and_count_afresh(frames), true));
+                    return (clock.take_and_count_afresh(frames), true);
                 }
                 Some(frames) => clock.cells_in(frames),
                 None => most_cells,
             },
             cells => cells,
         };
-        let stretch = clock.take(most_cells.min(clear_cells))?;
+        let stretch = clock.take(most_cells.min(clear_cells));
         let is_silent = |&cell: &usize| {
             stretch.cell(heard_rows[0], cell)[0] == 0.0
                 && heard_rows.iter().all(|&row| peak(stretch.cell(row, cell)) == 0.0)
@@ -53,7 +53,7 @@ impl Pause {
             self.cells_to_go = self.pause_cells;
         }
         self.cells_to_go = self.cells_to_go.saturating_sub(silent_cells);
-        Some((stretch, false))
+        (stretch, false)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Unmask's bells, one after another. They add no latency, and at unity they change no bit.
 
 use crate::clock::{PIECE, Span};
-use crate::engine::Row;
+use crate::engine::gain::attack::still_to_come;
+use crate::engine::{Row, Timing};
 use crate::level::{NEGLIGIBLE, db_to_gain, gain_to_db};
 use crate::parts::Glide;
 use crate::parts::auditory::{BANDS, Spectrum, Tuning};
@@ -10,6 +11,9 @@ use crate::simd::*;
 /// A bell's width at half its depth, against its band's. Narrower leaves bumps between the bells;
 /// wider cannot cut one band without its neighbours.
 const WIDENING: f32 = 1.1;
+/// Waking takes the lookahead, within these. Shorter clicks on a sub bass; longer makes a consonant's
+/// cut late.
+const WAKING_MS: [f32; 2] = [12.0, 20.0];
 /// Each sample must pass the bells in turn, so it is the channels that share a vector.
 const CHANNELS: usize = 4;
 /// Bells that are run together, so that some are worked on while others wait for their state.
@@ -74,11 +78,12 @@ impl Bank {
         }
     }
 
-    /// The same in the middle of a sound, which is faded into them over `samples`. Struck at once
+    /// The same in the middle of a sound, which is faded into them. Struck at once
     /// they would all ring, and the first cut would let that be heard.
-    pub fn wake(&mut self, samples: u32) {
+    pub fn wake(&mut self, timing: Timing) {
+        let [least, most] = WAKING_MS.map(|ms| timing.grid.samples(ms) as usize);
         self.reset();
-        self.waking.aim([1.0], samples);
+        self.waking.aim([1.0], timing.lookahead_samples.clamp(least, most) as u32);
     }
 
     #[inline(always)]
@@ -166,7 +171,7 @@ impl Bank {
 
 #[inline(always)]
 fn eased(share: f32) -> f32 {
-    share * share * (3.0 - 2.0 * share)
+    1.0 - still_to_come(share, WAKING_MS[0])
 }
 
 /// A bell while it rings: its filter, and how its shape moves with each sample.

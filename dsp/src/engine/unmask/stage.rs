@@ -122,8 +122,10 @@ impl Unmask {
 
     /// The key gain that it would need, with Auto off, for Auto's balance of key and main.
     pub fn lacking_db(&self) -> f32 {
-        let running = self.lanes.iter().filter(|lane| self.is_running && lane.is_running());
-        running.map(|lane| lane.inner.law.lacking_db()).next().unwrap_or(0.0)
+        if !self.is_running {
+            return 0.0;
+        }
+        self.lanes[self.link.lanes(self.rows).start].inner.law.lacking_db()
     }
 
     /// What the bells have added to each channel in this piece.
@@ -179,10 +181,8 @@ impl Unmask {
     }
 
     fn wake(&mut self) {
-        /// Shorter clicks on a sub bass; longer makes a consonant's cut late when there is no lookahead.
-        const WAKING_MS: f32 = 12.0;
         self.sleep = Sleep::new(self.timing.grid);
-        self.bank.wake(self.timing.grid.samples(WAKING_MS) as u32);
+        self.bank.wake(self.timing);
     }
 
     #[inline(always)]

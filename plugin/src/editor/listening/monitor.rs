@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
 use ringbuf::traits::Consumer;
-use trundle_dsp::{Found, gain_to_db};
+use trundle_dsp::{Found, gain_to_db, peak};
 
 use super::DEEPEST_DB;
 use super::analyser::Analyser;
@@ -33,8 +33,6 @@ pub struct Monitor {
     pub analyser: Analyser,
     /// The latest that is known of the key.
     pub found: Option<Found>,
-    /// What the clip lamp showed when it was last looked at.
-    clipped: f32,
     /// The latest that the host has given.
     pub transport: Transport,
     /// While it is set the history stands still, and the meters carry on.
@@ -56,7 +54,6 @@ impl Monitor {
             history: History::new(feed.sample_rate.load()),
             analyser: Analyser::new(feed.sample_rate.load()),
             found: None,
-            clipped: 0.0,
             transport: Transport::default(),
             since_main: f32::INFINITY,
             feed,
@@ -97,7 +94,7 @@ impl Monitor {
                 monitor.is_sidechain_silent(),
                 monitor.latency(),
                 monitor.found.is_some(),
-                monitor.clipped,
+                monitor.feed.clipped.get(),
             )
         };
         let before = picture(self);
@@ -148,7 +145,6 @@ impl Monitor {
             self.analyser.pass(elapsed_seconds, frames > 0, self.feed.cuts.iter().map(Peak::take));
         }
         self.found = rings.findings.pop_iter().last().or(self.found);
-        self.clipped = self.feed.clipped.get();
 
         let take = |peaks: &[Peak; 2]| peaks.each_ref().map(Peak::take);
         let [cut_db, boost_db] = [-gain_to_db(gains[0]).max(DEEPEST_DB), gain_to_db(gains[1])];
@@ -158,13 +154,11 @@ impl Monitor {
         } else {
             self.since_main + frames as f32 / sample_rate
         };
-        self.levels.update(
-            elapsed_seconds,
-            input,
-            key,
-            take(&self.feed.output),
-            [cut_db, boost_db],
-        );
+        let output = take(&self.feed.output);
+        if peak(&output) > 1.0 {
+            self.feed.clipped.raise(&output);
+        }
+        self.levels.update(elapsed_seconds, input, key, output, [cut_db, boost_db]);
         self.since_audio = if frames > 0 { 0.0 } else { self.since_audio + elapsed_seconds };
         let is_heard = self.feed.sidechain.take() > SILENT;
         self.until_silent =
