@@ -218,8 +218,13 @@ fn a_key_that_wakes_it_gets_the_cut_that_it_would_have_had_awake() {
         let hissing = key.iter().zip(noise(frames, 1)).map(|(key, hiss)| key + 3e-4 * hiss);
         let [woken, awake] =
             [key.clone(), hissing.collect()].map(|key| gains_db(1.05 * hz, 0.3, &key, changes));
-        let gap = woken.iter().zip(&awake).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-        assert!(awake[onset + RATE / 4] < -6.0 && gap < 1.0, "{hz} Hz, {changes}: {gap} dB");
+        let [woken_at, awake_at] =
+            [&woken, &awake].map(|gains| gains.iter().position(|&db| db < -4.0).unwrap());
+        // The bells are faded in, which moves the start of the cut by a few ms.
+        assert!(woken_at.abs_diff(awake_at) < 4 * RATE / 1000, "{hz} Hz, {changes}");
+        let pairs = woken.iter().zip(&awake).take(frames - RATE / 10).skip(onset + RATE / 20);
+        let gap = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(gap < 0.2, "{hz} Hz, {changes}: {gap} dB");
     }
 }
 
