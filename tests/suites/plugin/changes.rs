@@ -18,11 +18,11 @@ const MODES: [&str; 6] = [
 ];
 
 /// The parameters that change the sound of each mode. The lookahead restarts the plugin.
-fn cases() -> impl Iterator<Item = (Settings, Id)> {
+fn cases(modes: &[&str]) -> impl Iterator<Item = (Settings, Id)> {
     let is_heard = |&(start, id): &(Settings, Id)| {
         (start.uses(id) || id == Id::Mode) && !id.is_midi() && id != Id::Lookahead
     };
-    let starts = MODES.into_iter().map(settings);
+    let starts = modes.iter().copied().map(settings);
     starts.flat_map(|start| Id::ALL.iter().map(move |&id| (start, id))).filter(is_heard)
 }
 
@@ -69,7 +69,8 @@ fn a_slow_sweep_of_any_parameter_tracks_what_fixed_values_give() {
     let (main, key) = pulsing(frames);
     let pulse = 4 * RATE + 960..4 * RATE + 960 + RATE / 4;
     let mut faults = Vec::new();
-    for (start, id) in cases().filter(|(_, id)| matches!(id.parameter().kind, Kind::Number { .. }))
+    for (start, id) in
+        cases(&MODES).filter(|(_, id)| matches!(id.parameter().kind, Kind::Number { .. }))
     {
         // Auto makes up for whatever changes the key's level, which is its purpose.
         if start.auto && id.group() == Group::Key {
@@ -109,10 +110,14 @@ fn no_step_of_any_parameter_clicks_on_a_sub_bass() {
     let main = vec![tone(46.25, 0.5, 0.0), tone(46.25, 0.3, 0.2)];
     let key = vec![tone(55.0, 0.5, 0.0), tone(52.0, 0.1, 0.0)];
     let mut faults = Vec::new();
-    for (start, id) in cases() {
+    // Here the filters are in the path already, so their edges have to move.
+    let filtered =
+        ["threshold=-30 band_high=60 key_lowpass=60", "threshold=-30 band_low=30 key_highpass=30"];
+    for (start, id) in cases(&MODES).chain(cases(&filtered)) {
         let (min, max) = id.parameter().range();
         let values = match id.parameter().kind {
             Kind::Choice(choices) => (0..choices.len()).map(|index| index as f32).collect(),
+            Kind::Number { unit: Unit::Hz(_), .. } => vec![min, 9000.0, max],
             _ => vec![min, max],
         };
         for value in values {
@@ -128,10 +133,10 @@ fn no_step_of_any_parameter_clicks_on_a_sub_bass() {
             let click_db = gain_to_db(highest(&clicks) / highest(&output).max(0.5));
             // Follow passes on the key's envelope, and a change of the key is a true edge in that.
             let is_edge = start.uses(Id::Amount) && id.group() == Group::Key;
-            // Bypass gives -46 dB. These three have the same straight fade of 20 ms, but to another
-            // sound altogether or by over 30 dB, which makes its corners that much sharper.
+            // Bypass gives up to -40 dB. These three have the same straight fade of 20 ms, but to
+            // another sound altogether or by over 30 dB, which makes its corners that much sharper.
             let is_far = [Id::Mode, Id::Listen, Id::Target].contains(&id);
-            if click_db > (if is_far { -32.0 } else { -40.0 }) && !is_edge {
+            if click_db > (if is_far { -32.0 } else { -37.0 }) && !is_edge {
                 faults.push(format!(
                     "{id:?} to {there} in {}, auto {}: {click_db}",
                     start.mode_name(),
