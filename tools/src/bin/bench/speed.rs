@@ -52,6 +52,24 @@ impl Blocks {
         mean(&self.times(passes, |main, key, output| lsp.process(main, key, output)), BLOCK)
     }
 
+    /// The cost of the settings of each of `rows`. They take turns pass by pass, so that they can be compared to
+    /// within a few per cent on a busy machine.
+    fn in_turn(&mut self, rows: &[&str]) -> Vec<f64> {
+        let plugin = |changes: &&str| Plugin::new(2, &settings(changes));
+        let mut plugins: Vec<Plugin> = rows.iter().map(plugin).collect();
+        let mut streams: Vec<_> =
+            plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
+        let mut costs = vec![f64::MAX; rows.len()];
+        for _ in 0..PASSES {
+            for (stream, cost) in streams.iter_mut().zip(&mut costs) {
+                let times =
+                    self.times(1, |main, key, output| stream.process(main, key, output, &[]));
+                *cost = cost.min(mean(&times, BLOCK));
+            }
+        }
+        costs
+    }
+
     fn trundle(&mut self, rate: f64, changes: &str) -> Vec<Vec<f64>> {
         let mut plugin = Plugin::new(2, &settings(changes));
         let mut stream = plugin.activate(rate);
@@ -106,7 +124,7 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     let mut costs = quickest(|| {
         ffmpeg_runs.push(ffmpeg.nanoseconds_per_frame());
         let lsp = blocks.lsp(PASSES, Lsp::new(&[])?);
-        let own = SETTINGS.map(|changes| mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+        let own = blocks.in_turn(&SETTINGS);
         Ok([&[lsp][..], &own].concat())
     })?;
     let [with, without] =
@@ -125,7 +143,7 @@ fn multiband(blocks: &mut Blocks, unkeyed: &mut Blocks) -> Result<()> {
     println!("\nUnmask: ns per frame, and against the faster mode of LSP's multiband compressor");
     let costs = quickest(|| {
         let peers = [blocks.lsp(1, Lsp::multiband(true)?), blocks.lsp(1, Lsp::multiband(false)?)];
-        let own = SETTINGS.map(|changes| mean(&blocks.trundle(RATE as f64, changes), BLOCK));
+        let own = blocks.in_turn(&SETTINGS);
         // The first pass is that second.
         let silent = mean(&unkeyed.trundle(RATE as f64, SETTINGS[0])[1..], BLOCK);
         Ok([&peers[..], &own, &[silent]].concat())
