@@ -168,7 +168,7 @@ impl Sender {
         }
     }
 
-    /// With the ring full, a later one takes its place.
+    /// With the ring full it is dropped, and the editor goes by the next that fits.
     pub fn send_found(&mut self, found: Found) {
         let _ = self.findings.try_push(found);
     }

@@ -78,7 +78,7 @@ pub fn first(
     for id in large(&edits.settings) {
         let cell;
         (cell, knobs) = knobs.split_left_right_at_x(knobs.left() + width);
-        let limit = auto::range_limit(&edits.settings, found).filter(|_| id == Id::Range);
+        let limit = if id == Id::Range { auto::range_limit(&edits.settings, found) } else { None };
         widgets::knob(ui, cell, id, id.parameter().name, limit, edits);
     }
 

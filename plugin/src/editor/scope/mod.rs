@@ -1,6 +1,6 @@
 //! The scope: `framing` says which stretch of time is on show, `axes` maps time and level to the
-//! screen, `traces`, `level` and `notices` draw on them,
-//! and `view` and `toolbar` let the user move about.
+//! screen, `traces`, `level` and `notices` draw on them, and `view` and `toolbar` let the user move
+//! about.
 
 mod axes;
 mod framing;

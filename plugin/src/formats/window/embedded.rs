@@ -123,14 +123,9 @@ impl Embedded {
             let points = self.hosted.params.view().size;
             self.set_size(self.pixels(points));
             open.window.waker().request_redraw();
-            self.ask_for(points);
+            self.link.ask_for(points);
         }
         true
-    }
-
-    fn ask_for(&self, points: [f32; 2]) {
-        self.link.wanted_size.store(Some(points));
-        (self.link.wake)();
     }
 
     /// A key that the host has caught and offers first. Returns whether it is the editor's.
@@ -199,7 +194,7 @@ impl Embedded {
         // A scale or a state may have come since the host sized its frame.
         if self.told_size.load().is_some_and(|told| told != size) {
             let points = params.view().size;
-            self.ask_for(points);
+            self.link.ask_for(points);
         }
         self.is_open()
     }
@@ -239,8 +234,7 @@ impl HostCallbacks for Resizes {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
         let NativeSize { width, height } = size.to_native_size::<f64>();
         let points = [width, height].map(|side| (side / self.0.scale.load()) as f32);
-        self.0.wanted_size.store(Some(points));
-        (self.0.wake)();
+        self.0.ask_for(points);
         Ok(())
     }
 

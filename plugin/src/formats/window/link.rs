@@ -35,4 +35,10 @@ impl Link {
             wake: Box::new(wake),
         }
     }
+
+    /// Passes on a wish for a size in points, which the host is then asked for.
+    pub fn ask_for(&self, points: [f32; 2]) {
+        self.wanted_size.store(Some(points));
+        (self.wake)();
+    }
 }
