@@ -7,7 +7,7 @@ use std::io::Cursor;
 use std::sync::Once;
 
 use trundle_dsp::Id;
-use trundle_files::{AudioReader, ModelFile, Preset, ReadOptions};
+use trundle_files::{AudioReader, ModelFile, Preset, ReadOptions, Song};
 
 fn read_audio(bytes: &[u8]) {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -47,6 +47,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     read_audio(bytes);
     if let Err(error) = Preset::parse(bytes) {
         assert!(!format!("{error:#}").contains('\n'));
+    }
+    if let Ok(song) = Song::parse(bytes) {
+        assert!(song.cues(48_000.0).is_sorted_by_key(|cue| cue.0));
     }
     for model in ModelFile::parse(bytes).iter().flat_map(|file| file.channels.iter().flatten()) {
         assert!(model.render(0..64).iter().all(|sample| sample.is_finite()));

@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{compare, dynamics, envelope, model, plot, points};
+use crate::commands::{compare, dynamics, envelope, hits, model, plot, points};
 
 /// Rolling-circle envelopes, sidechain ducking and pseudo-cycle analysis of audio files.
 ///
@@ -66,7 +66,21 @@ Examples:
         after_help = "Example:\n  trundle flatten talk.flac -o out.wav --target -14 --speed 1s --floor -45"
     )]
     Flatten(dynamics::Args),
-    /// Duck, unmask, follow or flatten, as a preset or --mode says
+    /// Play a drawn curve on the beat, on MIDI notes or on the key's hits
+    #[command(after_help = "\
+Examples:
+  trundle shape pad.wav -o out.wav --trigger beat --tempo 127 --length 1/4
+  trundle shape bass.wav -o out.wav --trigger note --notes kick.mid --length 1/8
+  trundle shape bass.wav -o out.wav --trigger hit --sidechain drums.wav --key-lowpass 120 --time 200
+  trundle shape bass.wav -o out.wav --tempo 127 --fit kick.wav")]
+    Shape(dynamics::Args),
+    /// List the hits in a recording with their levels, as CSV, JSON or MIDI notes
+    #[command(after_help = "\
+Examples:
+  trundle hits kick.wav
+  trundle hits drums.wav --key-lowpass 120 -o kick.mid --tempo 127")]
+    Hits(hits::Args),
+    /// Duck, unmask, follow, flatten or shape, as a preset or --mode says
     #[command(
         after_help = "Example:\n  trundle render pad.wav --sidechain loop.wav -o out.wav --preset mine.toml"
     )]

@@ -38,6 +38,8 @@ fn run(command: Command, report: &Report) -> Result<()> {
         Command::Unmask(args) => commands::dynamics::run(&args, Some(Effect::Unmask), report),
         Command::Follow(args) => commands::dynamics::run(&args, Some(Effect::Follow), report),
         Command::Flatten(args) => commands::dynamics::run(&args, Some(Effect::Flatten), report),
+        Command::Shape(args) => commands::dynamics::run(&args, Some(Effect::Shape), report),
+        Command::Hits(args) => commands::hits::run(&args, report),
         Command::Render(args) => commands::dynamics::run(&args, None, report),
         Command::Presets => commands::dynamics::list_presets(),
         Command::Model(args) => commands::model::fit(&args, report),

@@ -44,6 +44,11 @@ impl Clock {
         self.position = 0;
     }
 
+    /// Drops the unfinished cell, so that one starts with the next piece.
+    pub fn count_afresh(&mut self) {
+        self.filled = 0;
+    }
+
     pub fn position(&self) -> u64 {
         self.position
     }

@@ -22,6 +22,9 @@ pub struct Demo {
 }
 
 impl Demo {
+    /// Its beats a minute.
+    pub const TEMPO: f64 = 60.0 / BEAT_SECONDS as f64;
+
     /// Synthesises the loop.
     pub fn new(sample_rate: f32) -> Self {
         let beat = (BEAT_SECONDS * sample_rate) as usize;

@@ -23,6 +23,19 @@ pub enum Error {
     /// The sound has no pseudo-cycles to model.
     #[error("the sound has no steady pitch, so it has no pseudo-cycles to model")]
     Unpitched,
+    /// A point of a curve is faulty.
+    #[error("point {number} of the curve, `{text}`: {cause}")]
+    CurvePoint {
+        /// Which point, from 1.
+        number: usize,
+        /// What it was given as.
+        text: String,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
+    /// There is nothing to fit a curve to.
+    #[error("there is no hit in it")]
+    NoHit,
 }
 
 impl Error {

@@ -2,7 +2,7 @@
 //!
 //! - [`Detector`] follows an envelope in real time: no ripple on bass, no lag on transients and no
 //!   setting to tune.
-//! - [`Engine`] ducks, unmasks, follows or flattens audio with it, as one [`Settings`] says.
+//! - [`Engine`] ducks, unmasks, follows, flattens or shapes audio with it, as one [`Settings`] says.
 //! - `analysis` (a default feature) has the published offline algorithm of Tarjano and Pereira,
 //!   classic envelopes to compare it with, pseudo-cycles and the pseudo-cycle model.
 //!
@@ -27,11 +27,14 @@ mod simd;
 
 pub use demo::Demo;
 pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{Aligner, ControlChange, Engine, Found, Layout, Observer, ScopeFrame, SoundFrame};
+pub use engine::{
+    Aligner, ControlChange, Cue, Engine, Found, Hit, Layout, Observer, ScopeFrame, SoundFrame,
+    Sweep, Transport,
+};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use parts::auditory::band_centres_hz;
 pub use settings::{
-    Channels, Choice, Effect, Group, Id, KeyInput, KeySource, Kind, Listen, Lookahead, Mode,
-    Parameter, Settings, Side, Unit,
+    Channels, Choice, CurvePoint, Effect, Group, Id, KeyInput, KeySource, Kind, Length, Listen,
+    Lookahead, Mode, Parameter, Settings, ShapeCurve, Side, Trigger, Unit,
 };

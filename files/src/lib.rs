@@ -6,6 +6,7 @@ pub mod chart;
 mod model;
 mod preset;
 mod read;
+mod song;
 mod text;
 mod write;
 
@@ -14,8 +15,10 @@ use std::path::Path;
 pub use model::ModelFile;
 pub use preset::Preset;
 pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, is_decoding};
+pub use song::Song;
 pub use write::{
-    AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, remove_unfinished,
+    AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, hits_as_midi,
+    remove_unfinished,
 };
 
 /// Samples by channel, all of one length.

@@ -10,12 +10,13 @@ use trundle_dsp::{Id, Kind, Settings, Unit};
 use crate::{Output, input_name, printable, text};
 
 const VERSION: i64 = Settings::VERSION as i64;
+const CURVE: &str = "curve";
 const MOST_BYTES: u64 = 1 << 20;
 
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../../assets/presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 16] = factory!(
+const FACTORY: [&str; 19] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
@@ -31,7 +32,10 @@ const FACTORY: [&str; 16] = factory!(
     "midi-modulator",
     "auto-kick-and-bass",
     "auto-pump",
-    "auto-voice-over-music"
+    "auto-voice-over-music",
+    "beat-pump",
+    "note-duck",
+    "kick-in-a-kit"
 );
 
 /// Named settings. Bypass is not one of them.
@@ -104,6 +108,10 @@ impl Preset {
         }
         let mut given = Vec::new();
         for (key, value) in values {
+            if key.eq_ignore_ascii_case(CURVE) {
+                preset.settings.curve = curve_text(&value).parse()?;
+                continue;
+            }
             let id =
                 Self::ids().find(|id| id.parameter().id == key.to_lowercase().replace('-', "_"));
             let id = id.with_context(|| format!("there is no setting `{}`", printable(&key)))?;
@@ -141,6 +149,21 @@ impl Preset {
             };
             writeln!(text, "{} = {value}", parameter.id)?;
         }
+        writeln!(text, "{CURVE} = \"{}\"", self.settings.curve)?;
         Output::write_whole(path, text.as_bytes())
     }
+}
+
+/// A curve is text, or a list of points that are each text or a list of numbers.
+fn curve_text(value: &Value) -> String {
+    fn joined(value: &Value, separator: &str) -> String {
+        match value {
+            Value::String(text) => text.clone(),
+            Value::Array(items) => {
+                items.iter().map(|item| joined(item, " ")).collect::<Vec<_>>().join(separator)
+            }
+            other => other.to_string(),
+        }
+    }
+    joined(value, "\n")
 }

@@ -9,13 +9,14 @@ use std::sync::{Arc, Mutex};
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::{Observer as _, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use trundle_dsp::{Contact, Found, ScopeFrame, SoundFrame, band_centres_hz};
+use trundle_dsp::{Contact, Found, ScopeFrame, SoundFrame, Sweep, Transport, band_centres_hz};
 
 /// 0.7 s at 48 kHz and 0.17 s at 192 kHz: several of the editor's frames, even slow ones.
 const FRAMES: usize = 1 << 15;
 const CONTACTS: usize = 1 << 11;
 
 const MARKS: usize = 64;
+const SWEEPS: usize = 256;
 const FINDINGS: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
@@ -25,43 +26,6 @@ pub struct Frame {
     /// Its gain is the one that is heard, after the mix and the bypass.
     pub scope: ScopeFrame,
     pub sound: SoundFrame,
-}
-
-/// Where the host is at the start of a block.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Transport {
-    pub is_playing: bool,
-    /// Quarter notes a minute.
-    pub tempo: Option<f32>,
-    /// In quarter notes.
-    pub into_bar: Option<f64>,
-    pub beat_length: f32,
-    pub bar_length: f32,
-}
-
-impl Transport {
-    /// From what hosts say, in quarter notes. What makes no sense counts as not said.
-    pub fn new(
-        is_playing: bool,
-        tempo: Option<f64>,
-        position: Option<f64>,
-        bar_start: Option<f64>,
-        signature: Option<(i32, i32)>,
-    ) -> Self {
-        let signature =
-            signature.filter(|(count, note)| (1..=128).contains(count) && (1..=128).contains(note));
-        let (count, note) = signature.unwrap_or((4, 4));
-        let (beat_length, bar_length) = (4.0 / note as f32, 4.0 * count as f32 / note as f32);
-        let into_bar = position
-            .map(|position| (position - bar_start.unwrap_or(0.0)).rem_euclid(bar_length.into()));
-        Self {
-            is_playing,
-            tempo: tempo.filter(|tempo| (1.0..=2000.0).contains(tempo)).map(|tempo| tempo as f32),
-            into_bar: into_bar.filter(|beats| beats.is_finite()),
-            beat_length,
-            bar_length,
-        }
-    }
 }
 
 /// The highest magnitude since the editor last looked.
@@ -90,6 +54,7 @@ pub struct Rings {
     /// The transport, now and then, with the stamp of its frame.
     pub marks: HeapCons<(u32, Transport)>,
     pub findings: HeapCons<Found>,
+    pub sweeps: HeapCons<Sweep>,
 }
 
 /// What the two threads share.
@@ -105,6 +70,8 @@ pub struct Feed {
     /// Unmask's, in dB.
     pub cuts: Box<[Peak]>,
     pub is_playing: AtomicBool,
+    /// The number of the last MIDI note that came in; over 127 until one has.
+    pub last_note: AtomicCell<u8>,
     pub sample_rate: AtomicCell<f32>,
     pub latency_samples: AtomicCell<u32>,
 }
@@ -115,6 +82,7 @@ pub struct Sender {
     contacts: HeapProd<Contact>,
     marks: HeapProd<(u32, Transport)>,
     findings: HeapProd<Found>,
+    sweeps: HeapProd<Sweep>,
     last_mark: u32,
     pub feed: Arc<Feed>,
 }
@@ -124,12 +92,14 @@ impl Default for Sender {
         let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
         let marks = HeapRb::new(MARKS).split();
         let findings = HeapRb::new(FINDINGS).split();
+        let sweeps = HeapRb::new(SWEEPS).split();
         let feed = Feed {
             rings: Mutex::new(Rings {
                 frames: frames.1,
                 contacts: contacts.1,
                 marks: marks.1,
                 findings: findings.1,
+                sweeps: sweeps.1,
             }),
             input: Default::default(),
             output: Default::default(),
@@ -137,6 +107,7 @@ impl Default for Sender {
             sidechain: Peak::default(),
             cuts: band_centres_hz().map(|_| Peak::default()).collect(),
             is_playing: false.into(),
+            last_note: u8::MAX.into(),
             sample_rate: AtomicCell::new(48_000.0),
             latency_samples: AtomicCell::new(0),
         };
@@ -145,6 +116,7 @@ impl Default for Sender {
             contacts: contacts.0,
             marks: marks.0,
             findings: findings.0,
+            sweeps: sweeps.0,
             last_mark: u32::MAX / 2,
             feed: Arc::new(feed),
         }
@@ -171,6 +143,10 @@ impl Sender {
     /// With the ring full it is dropped, and the editor goes by the next that fits.
     pub fn send_found(&mut self, found: Found) {
         let _ = self.findings.try_push(found);
+    }
+
+    pub fn send_sweep(&mut self, sweep: Sweep) {
+        let _ = self.sweeps.try_push(sweep);
     }
 
     pub fn send_contact(&mut self, contact: Contact) {

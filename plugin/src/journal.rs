@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use trundle_dsp::Id;
+use trundle_dsp::{Id, ShapeCurve};
 
 use crate::view::Desk;
 
@@ -13,6 +13,7 @@ const MOST_STEPS: usize = 1000;
 #[derive(Debug, Clone)]
 pub struct Step {
     pub positions: Vec<(Id, [f32; 2])>,
+    pub curves: [ShapeCurve; 2],
     pub desks: [Desk; 2],
     /// From the wheel or an arrow key. A run of these on one control is one step.
     pub is_nudge: bool,
@@ -28,12 +29,13 @@ pub struct Journal {
 impl Journal {
     pub fn record(&mut self, step: Step) {
         self.steps.truncate(self.done);
-        if let Some(last) = self.steps.back_mut().filter(|last| last.is_nudge && step.is_nudge)
-            && let ([(id, positions)], [(next_id, next)]) =
-                (&mut last.positions[..], &step.positions[..])
-            && id == next_id
-        {
-            positions[1] = next[1];
+        let ids = |step: &Step| step.positions.iter().map(|change| change.0).collect::<Vec<Id>>();
+        let goes_on = |last: &&mut Step| last.is_nudge && step.is_nudge && ids(last) == ids(&step);
+        if let Some(last) = self.steps.back_mut().filter(goes_on) {
+            for ((_, positions), (_, next)) in last.positions.iter_mut().zip(&step.positions) {
+                positions[1] = next[1];
+            }
+            last.curves[1] = step.curves[1];
             return;
         }
         if self.steps.len() == MOST_STEPS {

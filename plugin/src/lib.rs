@@ -7,10 +7,12 @@ mod formats;
 mod host_menu;
 mod journal;
 mod memory;
+mod metronome;
 mod outbox;
 mod params;
 mod plugin;
 mod processor;
+mod shared_curve;
 mod source;
 mod state;
 mod store;
@@ -18,5 +20,6 @@ mod view;
 
 #[doc(hidden)]
 pub use editor::Offscreen;
+pub use params::OWN_TEMPOS;
 pub use plugin::Trundle;
 pub use source::{Input, Player, Source};

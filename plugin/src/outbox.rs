@@ -34,11 +34,17 @@ pub struct Outbox {
     /// Indexed by `Id as usize`.
     slots: Box<[Slot]>,
     has_news: AtomicBool,
+    /// Something has been edited that is saved, and is no parameter.
+    is_dirty: AtomicBool,
 }
 
 impl Default for Outbox {
     fn default() -> Self {
-        Self { slots: Id::ALL.iter().map(|_| Slot::default()).collect(), has_news: false.into() }
+        Self {
+            slots: Id::ALL.iter().map(|_| Slot::default()).collect(),
+            has_news: false.into(),
+            is_dirty: false.into(),
+        }
     }
 }
 
@@ -60,12 +66,21 @@ impl Outbox {
         self.has_news.store(true, SeqCst);
     }
 
+    pub fn mark_dirty(&self) {
+        self.is_dirty.store(true, SeqCst);
+    }
+
+    /// Whether the host has to be told that there is something new to save.
+    pub fn take_dirty(&self) -> bool {
+        self.is_dirty.swap(false, SeqCst)
+    }
+
     pub fn is_unsent(&self, id: Id) -> bool {
         self.slots[id as usize].unsent.load(SeqCst) > 0
     }
 
     pub fn has_news(&self) -> bool {
-        self.has_news.load(SeqCst)
+        self.has_news.load(SeqCst) || self.is_dirty.load(SeqCst)
     }
 
     /// Gives `send` whole gestures, in order. What it refuses is offered again the next time.

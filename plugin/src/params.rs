@@ -1,10 +1,12 @@
 //! What the host, the editor and the audio of one instance share.
 
+use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crossbeam::atomic::AtomicCell;
 use nice_plug::prelude::*;
-use trundle_dsp::Id;
+use trundle_dsp::{Id, Transport};
 
 use crate::control::with_param;
 use crate::host_menu::HostMenu;
@@ -13,10 +15,15 @@ use crate::outbox::Outbox;
 use crate::store::Store;
 use crate::view::View;
 
+/// The tempos that the standalone takes.
+pub const OWN_TEMPOS: RangeInclusive<f64> = 20.0..=999.0;
+
 #[derive(Default)]
 pub struct TrundleParams {
     pub store: Store,
     pub outbox: Outbox,
+    /// The standalone's, if it is one of `OWN_TEMPOS`.
+    own_tempo: AtomicCell<f64>,
     /// These three are never touched by the audio thread.
     pub host_menu: HostMenu,
     view: Mutex<View>,
@@ -25,6 +32,16 @@ pub struct TrundleParams {
 }
 
 impl TrundleParams {
+    pub fn own_tempo(&self) -> f64 {
+        Some(self.own_tempo.load())
+            .filter(|tempo| OWN_TEMPOS.contains(tempo))
+            .unwrap_or(Transport::USUAL_TEMPO)
+    }
+
+    pub fn set_own_tempo(&self, tempo: f64) {
+        self.own_tempo.store(tempo);
+    }
+
     pub fn journal(&self) -> MutexGuard<'_, Journal> {
         self.journal.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,14 +1,15 @@
 //! The plugin as the framework knows it: its name, layouts and parameters. The standalone runs audio
 //! through this; in a host, the guards in `formats` do.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use trundle_dsp::ControlChange;
+use trundle_dsp::{ControlChange, Cue};
 
-use crate::feed::Transport;
 use crate::formats::{Standalone, offered_params};
 use crate::memory::Memory;
+use crate::metronome::Metronome;
 use crate::params::TrundleParams;
 use crate::processor::{MOST_CHANNELS, Processor};
 use crate::source::Source;
@@ -18,6 +19,7 @@ pub struct Trundle<S: Source = ()> {
     pub(crate) params: Arc<TrundleParams>,
     source: S,
     processor: Processor,
+    metronome: Metronome,
     _memory: Option<Memory>,
 }
 
@@ -26,7 +28,14 @@ impl<S: Source> Default for Trundle<S> {
         let params = offered_params().unwrap_or_default();
         let source = S::default();
         let _memory = source.memory().map(|path| Memory::new(path, params.clone()));
-        Self { processor: Processor::new(params.clone()), params, source, _memory }
+        source.tempo().into_iter().for_each(|tempo| params.set_own_tempo(tempo));
+        Self {
+            processor: Processor::new(params.clone()),
+            metronome: Metronome::default(),
+            params,
+            source,
+            _memory,
+        }
     }
 }
 
@@ -74,6 +83,7 @@ impl<S: Source> Plugin for Trundle<S> {
         layout("5.1, stereo key", FIVE_ONE, STEREO),
         layout("7.1, stereo key", SEVEN_ONE, STEREO),
     ];
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
     const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
@@ -116,28 +126,50 @@ impl<S: Source> Plugin for Trundle<S> {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        let (frames, lookahead) = (buffer.samples(), self.params.store.lookahead());
         let (main, sidechain) =
             (buffer.as_slice(), aux.inputs.first_mut().map_or(&mut [][..], Buffer::as_slice));
         self.source.fill(main, sidechain);
-        let key: [&[f32]; MOST_CHANNELS] = std::array::from_fn(|channel| {
-            sidechain.get(channel).map_or(&[][..], |samples| samples)
-        });
-        let key = &key[..sidechain.len().min(MOST_CHANNELS)];
+        let starts_again = self.source.take_restart();
+        let transport =
+            self.metronome.advance(frames, starts_again, context.transport(), &self.params);
+        self.processor.cue(Cue::Transport(transport), lookahead);
 
-        let host = context.transport();
-        let bar = host.time_sig_numerator.zip(host.time_sig_denominator);
-        self.processor.follow(Transport::new(
-            host.playing,
-            host.tempo,
-            host.pos_beats(),
-            host.bar_start_pos_beats(),
-            bar,
-        ));
+        let mut start = 0;
+        while let Some(event) = context.next_event() {
+            if let NoteEvent::NoteOn { timing, key, .. } = event
+                && let Some(note) = key.number()
+            {
+                let due = (timing as usize).clamp(start, frames);
+                self.play(main, sidechain, start..due, context);
+                self.processor.cue(Cue::Note(note), lookahead);
+                start = due;
+            }
+        }
+        self.play(main, sidechain, start..frames, context);
+        ProcessStatus::KeepAlive
+    }
+}
 
+impl<S: Source> Trundle<S> {
+    /// Processes `frames` of a block.
+    fn play(
+        &mut self,
+        main: &mut [&mut [f32]],
+        sidechain: &[&mut [f32]],
+        frames: Range<usize>,
+        context: &mut impl ProcessContext<Self>,
+    ) {
+        let widths = [main.len(), sidechain.len()].map(|width| width.min(MOST_CHANNELS));
+        let mut mains = main.iter_mut().map(|samples| &mut samples[frames.clone()]);
+        let mut main: [&mut [f32]; MOST_CHANNELS] =
+            std::array::from_fn(|_| mains.next().unwrap_or_default());
+        let mut keys = sidechain.iter().map(|samples| &samples[frames.clone()]);
+        let key: [&[f32]; MOST_CHANNELS] = std::array::from_fn(|_| keys.next().unwrap_or_default());
         let send_midi =
             |frame: usize, ControlChange { channel, controller, value }: ControlChange| {
                 let event = NoteEvent::MidiCC {
-                    timing: frame as u32,
+                    timing: (frames.start + frame) as u32,
                     channel,
                     cc: controller,
                     value: f32::from(value) / 127.0,
@@ -145,7 +177,7 @@ impl<S: Source> Plugin for Trundle<S> {
                 // A host with no room or no port for it just goes without.
                 let _ = context.try_send_event(event);
             };
-        self.processor.process(main, key, self.params.store.lookahead(), send_midi);
-        ProcessStatus::KeepAlive
+        let lookahead = self.params.store.lookahead();
+        self.processor.process(&mut main[..widths[0]], &key[..widths[1]], lookahead, send_midi);
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
-    Settings, SoundFrame,
+    Contact, ControlChange, Cue, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
+    Settings, SoundFrame, Sweep, Transport,
 };
 
-use crate::feed::{Feed, Frame, Peak, Sender, Transport};
+use crate::feed::{Feed, Frame, Peak, Sender};
 use crate::params::TrundleParams;
 
 /// The most channels that a bus is processed with. It takes in 9.1.6 and third-order Ambisonics.
@@ -30,7 +30,7 @@ pub struct Processor {
 impl Processor {
     pub fn new(params: Arc<TrundleParams>) -> Self {
         Self {
-            settings: params.store.heard_settings(),
+            settings: params.store.settings(),
             transport: None,
             params,
             engine: None,
@@ -65,14 +65,39 @@ impl Processor {
     }
 
     fn read_settings(&mut self, lookahead: Lookahead) {
-        self.settings = self.params.store.heard_settings();
+        self.settings = self.params.store.heard_settings(self.settings.curve);
         self.settings.lookahead = lookahead;
     }
 
-    /// Says where the host is at the start of the next call to `process`.
-    pub fn follow(&mut self, transport: Transport) {
-        self.sender.feed.is_playing.store(transport.is_playing, Ordering::Relaxed);
-        self.transport = Some(transport);
+    /// Takes up what has been set since the last call.
+    fn catch_up(&mut self, lookahead: Lookahead) {
+        let is_new_lookahead = self.settings.lookahead != lookahead;
+        if self.params.store.take_changed() || is_new_lookahead {
+            self.read_settings(lookahead);
+            self.engine.iter_mut().for_each(|engine| engine.set(&self.settings));
+        }
+        if is_new_lookahead {
+            self.reset();
+        }
+    }
+
+    /// Takes what happens at the start of the next call to `process`.
+    pub fn cue(&mut self, cue: Cue, lookahead: Lookahead) {
+        self.catch_up(lookahead);
+        if let Cue::Transport(transport) = cue {
+            self.sender.feed.is_playing.store(transport.is_playing, Ordering::Relaxed);
+            self.transport = Some(transport);
+        } else if let Cue::Note(note) = cue {
+            self.sender.feed.last_note.store(note);
+        }
+        let mut outlets = Outlets {
+            sender: &mut self.sender,
+            settings: &self.settings,
+            transport: None,
+            wants_scope: false,
+            send_midi: |_, _| {},
+        };
+        self.engine.iter_mut().for_each(|engine| engine.cue(cue, &mut outlets));
     }
 
     /// Processes `main` in place. `lookahead` is the one that the host compensates for.
@@ -83,14 +108,7 @@ impl Processor {
         lookahead: Lookahead,
         send_midi: impl FnMut(usize, ControlChange),
     ) {
-        let is_new_lookahead = self.settings.lookahead != lookahead;
-        if self.params.store.take_changed() || is_new_lookahead {
-            self.read_settings(lookahead);
-            self.engine.iter_mut().for_each(|engine| engine.set(&self.settings));
-        }
-        if is_new_lookahead {
-            self.reset();
-        }
+        self.catch_up(lookahead);
         let Some(engine) = &mut self.engine else { return };
 
         let wants_scope = self.sender.has_room(main.first().map_or(0, |channel| channel.len()));
@@ -166,6 +184,10 @@ impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
                 .zip(cuts_db)
                 .for_each(|(peak, &cut_db)| peak.raise(&[cut_db]));
         }
+    }
+
+    fn sweep(&mut self, sweep: Sweep) {
+        self.sender.send_sweep(sweep);
     }
 
     fn contact(&mut self, contact: Contact) {

@@ -13,6 +13,16 @@ pub trait Source: Default + Send + 'static {
     /// May overwrite either input. It runs on the audio thread.
     fn fill(&mut self, _main: &mut [&mut [f32]], _sidechain: &mut [&mut [f32]]) {}
 
+    /// Whether the last `fill` began a new loop, from which the beats then count.
+    fn take_restart(&mut self) -> bool {
+        false
+    }
+
+    /// The tempo to start with, in place of the one that was kept.
+    fn tempo(&self) -> Option<f64> {
+        None
+    }
+
     /// Lets the editor choose the files.
     fn player(&self) -> Option<Arc<dyn Player>> {
         None

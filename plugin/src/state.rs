@@ -1,7 +1,9 @@
 //! What a session saves, and the repair of whatever it loads. It is JSON, laid out as the framework's.
 
+use std::str::FromStr;
+
 use nice_plug::plugin::{ParamValue, PluginState};
-use trundle_dsp::{Id, Kind, Settings};
+use trundle_dsp::{Id, Kind, Settings, Transport};
 
 use crate::params::TrundleParams;
 use crate::view::View;
@@ -23,8 +25,14 @@ pub fn save(params: &TrundleParams) -> serde_json::Result<String> {
     serde_json::to_string(&PluginState {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         params: Id::ALL.iter().map(entry).collect(),
-        fields: [("format".to_owned(), Settings::VERSION.to_string()), ("view".to_owned(), view)]
-            .into(),
+        fields: [
+            ("curve", params.store.settings().curve.to_string()),
+            ("format", Settings::VERSION.to_string()),
+            ("tempo", params.own_tempo().to_string()),
+            ("view", view),
+        ]
+        .map(|(name, text)| (name.to_owned(), text))
+        .into(),
     })
 }
 
@@ -40,8 +48,9 @@ pub fn load(params: &TrundleParams, json: &[u8]) -> bool {
         settings.set(id, saved(&state, id).unwrap_or(id.default_value()));
     }
     let as_saved = settings;
-    settings
-        .migrate_from(state.fields.get("format").and_then(|text| text.parse().ok()).unwrap_or(1));
+    settings.migrate_from(field(&state, "format").unwrap_or(1));
+    params.store.set_curve(field(&state, "curve").unwrap_or_default());
+    params.set_own_tempo(field(&state, "tempo").unwrap_or(Transport::USUAL_TEMPO));
 
     for &id in Id::ALL {
         // Settings are rounded. A knob keeps its exact place, which hosts compare.
@@ -51,6 +60,10 @@ pub fn load(params: &TrundleParams, json: &[u8]) -> bool {
     }
     params.load_view(View::from_fields(&state.fields));
     true
+}
+
+fn field<T: FromStr>(state: &PluginState, name: &str) -> Option<T> {
+    state.fields.get(name)?.parse().ok()
 }
 
 /// A parameter's value, if the state has one that is in range.

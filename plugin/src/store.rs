@@ -1,5 +1,5 @@
 //! The value of every parameter. The host, the editor, the saved state and the audio all read it here.
-//! Any thread may call anything, and nothing allocates or locks.
+//! Nothing allocates or locks, but for the calls that say that they are not for the audio thread.
 //!
 //! **Guards** against the framework's own values, whose setter drops a change that leaves the
 //! modulated value as it was. **Can go** when it compares the base value.
@@ -8,9 +8,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crossbeam::atomic::AtomicCell;
-use trundle_dsp::{Id, Lookahead, Settings};
+use trundle_dsp::{Id, Lookahead, Settings, ShapeCurve};
 
 use crate::control::Control;
+use crate::shared_curve::SharedCurve;
 
 /// A value without the host's modulation. Its halves differ only after [`Store::announce`].
 #[derive(Clone, Copy)]
@@ -46,6 +47,7 @@ struct Slot {
 pub struct Store {
     /// Indexed by `Id as usize`. It never grows: the framework holds pointers into it.
     slots: Box<[Slot]>,
+    curve: SharedCurve,
     /// So that a block of one sample need not read every value.
     has_changed: AtomicBool,
     has_announced: AtomicBool,
@@ -60,6 +62,7 @@ impl Default for Store {
         };
         Self {
             slots: Id::ALL.iter().map(slot).collect(),
+            curve: SharedCurve::default(),
             has_changed: false.into(),
             has_announced: false.into(),
         }
@@ -98,12 +101,19 @@ impl Store {
         }
     }
 
+    /// This and `set_curve` are not for the audio thread.
     pub fn settings(&self) -> Settings {
-        gather(|id| self.value(id))
+        gather(|id| self.value(id), self.curve.get())
     }
 
-    pub fn heard_settings(&self) -> Settings {
-        gather(|id| self.heard(id))
+    pub fn set_curve(&self, curve: ShapeCurve) {
+        self.curve.set(curve);
+        self.has_changed.store(true, SeqCst);
+    }
+
+    /// While the curve is being written it is the `last` one, and another change follows.
+    pub fn heard_settings(&self, last: ShapeCurve) -> Settings {
+        gather(|id| self.heard(id), self.curve.try_get().unwrap_or(last))
     }
 
     pub fn lookahead(&self) -> Lookahead {
@@ -167,8 +177,9 @@ fn take(flag: &AtomicBool) -> bool {
     flag.load(SeqCst) && flag.swap(false, SeqCst)
 }
 
-fn gather(value: impl Fn(Id) -> f32) -> Settings {
+fn gather(value: impl Fn(Id) -> f32, curve: ShapeCurve) -> Settings {
     let mut settings = Settings::default();
+    settings.curve = curve;
     Id::ALL.iter().for_each(|&id| settings.set(id, value(id)));
     settings
 }

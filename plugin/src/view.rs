@@ -35,6 +35,9 @@ pub type Remembered = BTreeMap<String, BTreeMap<String, f32>>;
 pub struct Spare {
     /// By `Id as usize`.
     pub values: Vec<f32>,
+    /// As text; empty for the default.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub curve: String,
     pub origin: Origin,
     pub remembered: Remembered,
 }
@@ -64,10 +67,13 @@ pub struct View {
     pub lock: Lock,
     pub is_decibels: bool,
     pub shows_follower: bool,
-    /// In Duck, and in Unmask.
+    /// In Duck and Shape, and in Unmask.
     pub shows_spectrum: [bool; 2],
     /// In place of the transfer curve.
     pub shows_cycle: bool,
+    /// In Shape: whether the scope takes the curve's place, and the steps of the curve's grid.
+    pub shows_scope: bool,
+    pub grid_steps: u8,
     /// The title of the open page of controls.
     pub page: String,
     #[serde(flatten)]
@@ -85,6 +91,8 @@ impl Default for View {
             shows_follower: false,
             shows_spectrum: [false, true],
             shows_cycle: false,
+            shows_scope: false,
+            grid_steps: 16,
             page: String::new(),
             desk: Desk::default(),
         }

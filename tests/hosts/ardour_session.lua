@@ -1,9 +1,15 @@
--- Usage: ardour7-lua ardour_session.lua STEP FOLDER EXPORT_PRESET_ID
+-- Usage: ardour7-lua ardour_session.lua STEP FOLDER EXPORT_PRESET_ID [NAME=VALUE ...]
 -- The step `create` makes a session that plays FOLDER's main.wav through Trundle, with key.wav on
--- its sidechain. Any other step opens that session, exports it to STEP.wav and saves it.
+-- its sidechain and these parameters. The name `tempo` changes the song's on its third beat.
+-- Any other step opens that session, exports it to STEP.wav and saves it.
 
 local step, folder, export_preset = arg[1], arg[2], arg[3]
 local SECONDS, RATE = 2, 48000
+local values = {}
+for index = 4, #arg do
+  local name, value = arg[index]:match("(.*)=(.*)")
+  values[name] = tonumber(value)
+end
 
 local function new_track(name)
   local order = ARDOUR.PresentationInfo.max_order
@@ -61,9 +67,15 @@ local function create()
   bus:panner_shell():set_bypassed(true)
   local plugin = trundle:to_insert():plugin(0)
   for index = 0, plugin:parameter_count() - 1 do
-    if plugin:parameter_label(index) == "Threshold" then
-      assert(ARDOUR.LuaAPI.set_processor_param(trundle, index, -30))
+    local value = values[plugin:parameter_label(index)]
+    if value then
+      assert(ARDOUR.LuaAPI.set_processor_param(trundle, index, value))
     end
+  end
+  if values.tempo then
+    local map = Temporal.TempoMap.write_copy()
+    map:set_tempo(Temporal.Tempo(values.tempo, values.tempo, 4), Temporal.timepos_t.from_ticks(2 * 1920))
+    Temporal.TempoMap.update(map)
   end
   -- The value reaches the plugin with the next blocks of audio.
   sleep(1)

@@ -1,6 +1,7 @@
 """Renders the VST3 bundle in DawDreamer with a real sidechain, and prints the reported latency.
 
 Usage: dawdreamer_render.py BUNDLE MAIN KEY OUT [NAME=POSITION ...]
+The names `tempo` and `notes` give the song's tempo and a MIDI file.
 """
 
 import sys
@@ -17,7 +18,12 @@ def main() -> None:
     plugin = engine.make_plugin_processor("trundle", bundle)
     indices = {entry["name"]: entry["index"] for entry in plugin.get_parameters_description()}
     for name, position in (change.split("=") for change in changes):
-        plugin.set_parameter(indices[name], float(position))
+        if name == "tempo":
+            engine.set_bpm(float(position))
+        elif name == "notes":
+            plugin.load_midi(position)
+        else:
+            plugin.set_parameter(indices[name], float(position))
     engine.load_graph([
         (engine.make_playback_processor("main", music.T), []),
         (engine.make_playback_processor("key", key.T), []),

@@ -108,11 +108,15 @@ pub fn assert_near(actual: f32, expected: f32, tolerance: f32) {
 /// What the fixtures of a version hold: every setting that it had but bypass, away from its default.
 /// Version 1's attack was a quarter of its lookahead.
 pub fn fixture_settings(version: u32) -> Settings {
-    let second = include_str!("../fixtures/settings-2.txt");
-    let newer = match version {
-        1 => "attack=2.5".to_owned(),
-        2 => second.to_owned(),
-        _ => format!("{second} {}", include_str!("../fixtures/settings-3.txt")),
-    };
-    settings(&format!("{} {newer}", include_str!("../fixtures/settings-1.txt")))
+    let added = [
+        include_str!("../fixtures/settings-1.txt"),
+        include_str!("../fixtures/settings-2.txt"),
+        include_str!("../fixtures/settings-3.txt"),
+        include_str!("../fixtures/settings-4.txt"),
+    ];
+    let mut settings = settings(&format!("attack=2.5 {}", added[..version as usize].join(" ")));
+    if version >= 4 {
+        settings.curve = "0 90, 12.5 100 -45, 40 20.25, 40 60 30, 95 0".parse().unwrap();
+    }
+    settings
 }

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use fastrand::Rng;
-use trundle_dsp::{Id, Settings};
+use trundle_dsp::{Cue, Id, Settings, Transport};
 use trundle_files::Block;
 use trundle_tests::display::{Display, Stop};
-use trundle_tests::host::{Audio, Change, Format, Plugin, Stream};
+use trundle_tests::host::{Audio, Change, Format, Plugin, Stream, Timeline};
 use trundle_tests::in_both_formats;
 use trundle_tests::signal::*;
 
@@ -141,12 +141,20 @@ fn abuse(stream: &mut Stream<impl Audio>, channels: usize, changes: &[Change], r
     let (mut main, mut key) =
         (random_audio(random, channels, frames), random_audio(random, key_channels, frames));
     let (mut output, resets) = (vec![vec![f32::NAN; frames]; channels], random.u8(..30) == 0);
+    let mut cues: Vec<(usize, Cue)> =
+        (0..count).map(|_| (random.usize(..=frames), Cue::Note(random.u8(..)))).collect();
+    cues.sort_by_key(|cue| cue.0);
+    let mut song = Transport::new(random.bool(), None, None, None, Some((random.i32(1..20), 8)));
+    let mut wild = || [f64::NAN, -1e300, 0.0, 5e8, 400.0 * random.f64(), 120.0][random.usize(..6)];
+    (song.tempo, song.position, song.bar_line) = (Some(wild()), Some(wild()), wild());
+    *stream.audio.timeline() = Timeline { transport: Some(song), cues };
     let calls = heap_calls(|| {
         if resets {
             stream.reset();
         }
         stream.process(&mut main, &mut key, &mut output, &events);
     });
+    *stream.audio.timeline() = Timeline::default();
     assert_eq!(calls, 0, "the audio thread used the heap");
     assert!(output.iter().flatten().all(|sample| sample.is_finite()));
 }

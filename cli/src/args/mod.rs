@@ -6,10 +6,12 @@ mod numbers;
 mod output;
 mod reading;
 mod settings;
+mod shape;
 
 pub use files::{Files, extension, format_of, require_json};
 pub use method::{CircleArgs, MethodArgs};
 pub use numbers::{HZ, number, whole};
 pub use output::{AudioOutput, CurveOutput, Form};
 pub use reading::Reading;
-pub use settings::SettingsArgs;
+pub use settings::{HitSettingsArgs, SettingsArgs};
+pub use shape::ShapeArgs;

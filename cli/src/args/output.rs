@@ -64,14 +64,14 @@ pub struct AudioOutput {
     rate: Option<f64>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 pub struct CurveOutput {
     /// CSV: keep only the rows that lines between them need to stay within this many dB
     #[arg(long, value_name = "DB", value_parser = number(Unit::Db, 0.001..=24.0), help_heading = "Automation")]
     thin: Option<f64>,
-    /// MIDI: the session's tempo [default: 120]
+    /// The session's tempo, for a MIDI result and for Shape [default for MIDI: 120]
     #[arg(long, value_name = "BPM", value_parser = number(Unit::Ratio, 4.0..=1000.0), help_heading = "Automation")]
-    tempo: Option<f64>,
+    pub tempo: Option<f64>,
     /// MIDI: the controller [default: 1 for an envelope, 11 for a gain]
     #[arg(long, value_name = "N", value_parser = whole(0..=119), help_heading = "Automation")]
     midi_cc: Option<usize>,

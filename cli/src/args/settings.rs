@@ -1,16 +1,23 @@
 //! A flag for every sound parameter, made from the engine's own table.
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use trundle_dsp::{Id, Kind, Settings, Unit};
+use trundle_dsp::{Group, Id, Kind, Settings, Unit};
 
-/// The parameters that were given.
-pub struct SettingsArgs(Vec<(Id, f32)>);
+/// The parameters that were given: of all, or only of those that count `FOR_HITS`.
+pub struct SettingsArgs<const FOR_HITS: bool = false>(Vec<(Id, f32)>);
+pub type HitSettingsArgs = SettingsArgs<true>;
 
-fn ids() -> impl Iterator<Item = Id> {
-    Id::ALL.iter().copied().filter(|id| !id.is_midi())
-}
+const OF_HITS: [Id; 5] =
+    [Id::Sensitivity, Id::KeySource, Id::KeyGain, Id::KeyHighpass, Id::KeyLowpass];
 
-impl SettingsArgs {
+impl<const FOR_HITS: bool> SettingsArgs<FOR_HITS> {
+    fn ids() -> impl Iterator<Item = Id> {
+        Id::ALL
+            .iter()
+            .copied()
+            .filter(|id| if FOR_HITS { OF_HITS.contains(id) } else { !id.is_midi() })
+    }
+
     /// `settings`, with the flags applied.
     pub fn over(&self, settings: Settings) -> Settings {
         settings.with(&self.0)
@@ -47,17 +54,22 @@ fn flag(id: Id) -> Arg {
         .long(parameter.id.replace('_', "-"))
         .value_name(value_name)
         .help(format!("{} [{}; default: {default}]", parameter.help, parameter.expected()))
-        .help_heading("Sound")
-        .value_parser(|text: &str| parameter.parse(text));
+        .help_heading(if id.group() == Group::Shape { "Shape" } else { "Sound" })
+        .value_parser(move |text: &str| {
+            // A length in ms or s is a time.
+            let is_time = id == Id::Length && text.ends_with('s') && Unit::Ms.read(text).is_some();
+            let id = if is_time { Id::Time } else { id };
+            id.parameter().parse(text).map(|value| (id, value))
+        });
     match parameter.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),
         _ => flag.allow_hyphen_values(true),
     }
 }
 
-impl Args for SettingsArgs {
+impl<const FOR_HITS: bool> Args for SettingsArgs<FOR_HITS> {
     fn augment_args(command: Command) -> Command {
-        command.args(ids().map(flag))
+        command.args(Self::ids().map(flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -65,9 +77,9 @@ impl Args for SettingsArgs {
     }
 }
 
-impl FromArgMatches for SettingsArgs {
+impl<const FOR_HITS: bool> FromArgMatches for SettingsArgs<FOR_HITS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(ids().filter_map(|id| Some((id, *matches.get_one(id.parameter().id)?))).collect()))
+        Ok(Self(Self::ids().filter_map(|id| matches.get_one(id.parameter().id).copied()).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

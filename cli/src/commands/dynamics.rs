@@ -1,18 +1,18 @@
-//! `duck`, `unmask`, `follow`, `flatten` and `render`: the plugin's engine, on files.
+//! `duck`, `unmask`, `follow`, `flatten`, `shape` and `render`: the plugin's engine, on files.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{
-    Effect, Engine, Id, KeyInput, KeySource, Layout, Observer, SAMPLE_RATES, ScopeFrame, Settings,
-    gain_to_db, peak,
+    Effect, Engine, Group, Id, KeySource, Layout, Observer, SAMPLE_RATES, ScopeFrame, Settings,
+    Trigger, gain_to_db, peak,
 };
 use trundle_files::{
     AudioReader, Block, Curve, Encoding, Preset, ReadOptions, is_standard_stream, printable,
 };
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
-use crate::args::{AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, whole};
+use crate::args::{AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, ShapeArgs, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
 use crate::stream::{Stream, require_room};
@@ -47,66 +47,111 @@ pub struct Args {
     fade_ahead: bool,
     #[command(flatten)]
     settings: SettingsArgs,
+    #[command(flatten)]
+    shape: ShapeArgs,
 }
 
-/// `own` is the command's mode, or `None` to leave that to the preset and the flags.
-pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
+/// The settings that the command, the preset and the flags come to.
+fn settings(args: &Args, own: Option<Effect>, report: &Report) -> Result<Settings> {
     let preset = args.preset.as_deref().map(find_preset).transpose()?;
     let mut settings = preset.map_or_else(Settings::default, |preset| preset.settings);
-    let presets_mode = settings.mode_name();
+    let presets_effect = settings.effect();
     if let Some(effect) = own {
         settings.switch_to(effect);
-    } else if args.settings.has(Id::Mode) && !args.settings.has(Id::Unmask) {
-        settings.switch_unmask(false);
+        if effect == Effect::Shape && presets_effect != effect {
+            settings.trigger = args.shape.implied_trigger(args.sidechain.is_some());
+        }
+    } else if args.settings.has(Id::Mode) || args.settings.has(Id::Unmask) {
+        settings.trigger = Trigger::Off;
+        if !args.settings.has(Id::Unmask) {
+            settings.switch_unmask(false);
+        }
     }
     let unflagged = settings;
     let settings = args.settings.over(settings);
-    if own.is_some() {
+    if let Some(effect) = own {
         for id in [Id::Mode, Id::Unmask] {
             let flag = id.parameter().id;
             require!(settings.get(id) == unflagged.get(id), "--{flag} is for `trundle render`");
         }
-        let name = settings.mode_name();
+        require!(settings.effect() == effect, "that --trigger is for `trundle render`");
+        let [presets_mode, name] = [presets_effect, effect].map(Effect::name);
         report.warn(args.preset.iter().filter(|_| name != presets_mode).map(|preset| {
             format!("{}: the preset is for {presets_mode}, and runs here as {name}; `trundle render` keeps its mode", printable(preset))
         }));
     }
-    let is_idle = |&id: &Id| args.settings.has(id) && settings.uses(Id::Auto) && !settings.uses(id);
-    report.warn([Id::Threshold, Id::Ratio, Id::Tail].into_iter().filter(is_idle).map(|id| {
-        let cause = match id {
-            Id::Tail => "without --auto",
-            _ if settings.auto => "with --auto; use --tail, or --auto=off",
-            _ => "in Unmask",
-        };
-        format!("--{} has no effect {cause}", id.parameter().id)
-    }));
-    let needs_key = settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
+    let settings = args.shape.over(settings, report)?;
+    report.warn(
+        Id::ALL
+            .iter()
+            .filter(|&&id| args.settings.has(id))
+            .filter_map(|&id| idle_flag(id, &settings)),
+    );
+    Ok(settings)
+}
+
+/// A warning for a flag that may be expected to do something, and does nothing.
+fn idle_flag(id: Id, settings: &Settings) -> Option<String> {
+    let cause = match id {
+        _ if settings.uses(id) => return None,
+        Id::Length if !settings.sync => "with a time, unless the trigger is beat",
+        _ if settings.effect() == Effect::Shape => "in Shape with these settings",
+        _ if id.group() == Group::Shape => "outside Shape",
+        _ if !settings.uses(Id::Auto) => return None,
+        Id::Tail => "without --auto",
+        Id::Threshold | Id::Ratio if settings.auto => "with --auto; use --tail, or --auto=off",
+        Id::Ratio => "in Unmask",
+        _ => return None,
+    };
+    Some(format!("--{} has no effect {cause}", id.parameter().id.replace('_', "-")))
+}
+
+/// `own` is the command's mode, or `None` to leave that to the preset and the flags.
+pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
+    let settings = settings(args, own, report)?;
+    let needs_key = settings.needs_sidechain();
     require!(
         !needs_key || args.sidechain.is_some(),
         "name the key with --sidechain KEY, or use --key-input main"
     );
     if !needs_key {
-        report.warn(args.sidechain.iter().map(|key| {
-            format!("{}: not used, because these settings listen to the main", printable(key))
-        }));
+        let heard = match settings.trigger {
+            Trigger::Beat => "follow the beat",
+            Trigger::Note => "follow the notes",
+            _ => "listen to the main",
+        };
+        report.warn(
+            args.sidechain
+                .iter()
+                .map(|key| format!("{}: not used, because these settings {heard}", printable(key))),
+        );
     }
     let key = args.sidechain.as_deref().filter(|_| needs_key);
-    require!(!args.fade_ahead || settings.effect() == Effect::Duck, "--fade-ahead is for Duck");
+    require!(
+        !args.fade_ahead || matches!(settings.effect(), Effect::Duck | Effect::Shape),
+        "--fade-ahead is for Duck and Shape"
+    );
     // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
     // the filters, since it is not linear.
     let heard_channels = if settings.key_source == KeySource::Louder { usize::MAX } else { 2 };
 
     let top_db = if settings.uses(Id::MaxBoost) { settings.max_boost_db } else { 0.0 };
-    let wants_gain = args.gain_curve || args.encoding.is_midi(&args.files)?;
-    let form = args.encoding.resolve(
-        &args.files,
-        wants_gain.then_some(Curve::Gain { top_db }),
-        &args.curve,
-    )?;
+    let is_midi = args.encoding.is_midi(&args.files)?;
+    let wants_gain = args.gain_curve || is_midi;
+    let mut curve_flags = args.curve.clone();
+    curve_flags.tempo.take_if(|_| !is_midi && settings.effect() == Effect::Shape);
+    let curve = wants_gain.then_some(Curve::Gain { top_db });
+    let form = args.encoding.resolve(&args.files, curve, &curve_flags)?;
+    let score = args.shape.score(&settings, args.curve.tempo, is_midi, report)?;
     let (options, mut key_options) = (args.reading.options(), ReadOptions::default());
     key_options.track = args.key_track;
-    let also_reads: Vec<&Path> =
-        args.sidechain.iter().chain(&args.preset).map(PathBuf::as_path).collect();
+    let also_reads: Vec<&Path> = args
+        .sidechain
+        .iter()
+        .chain(&args.preset)
+        .chain(args.shape.files())
+        .map(PathBuf::as_path)
+        .collect();
     let batch = Batch {
         also_reads: &also_reads,
         ..Batch::new(&args.files, Some(&options), form.extension())
@@ -142,6 +187,7 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
             ),
             latency_frames: engine.latency_samples(),
         };
+        let cues = score.cues(sample_rate);
         let mut key_block = Block::new();
         let mut highest = 0.0f32;
         stream.run(main, report, |block| {
@@ -153,7 +199,7 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
                 block.iter_mut().map(Vec::as_mut_slice).collect(),
                 Gains(wants_gain.then(Vec::new)),
             );
-            engine.process_with(&mut main, &sidechain, &mut gains);
+            engine.process_cued(&mut main, &sidechain, &cues, &mut gains);
             if let Some(gains) = gains.0 {
                 *block = vec![gains.into_iter().map(|gain| settings.heard_gain(gain)).collect()];
             } else {

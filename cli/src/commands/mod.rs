@@ -3,6 +3,7 @@
 pub mod compare;
 pub mod dynamics;
 pub mod envelope;
+pub mod hits;
 pub mod model;
 pub mod plot;
 pub mod points;

@@ -148,7 +148,7 @@ impl Decimator {
 /// All that is needed of a cell.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Gist {
-    sums: [f32; STRIDES_PER_CELL],
+    pub sums: [f32; STRIDES_PER_CELL],
     /// The largest magnitude.
     pub peak: f32,
 }

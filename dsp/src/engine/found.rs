@@ -1,7 +1,7 @@
 //! What Auto has found, for displays and for taking over by hand.
 
 use super::gain::{Known, duck_auto_slope, duck_reduction_db};
-use super::unmask::{self, opening};
+use super::unmask;
 use crate::{Effect, Id, Settings};
 
 /// What an [`Engine`](crate::Engine) has found out about its key, whether or not Auto is on.
@@ -47,7 +47,9 @@ impl Found {
                 let slope = duck_auto_slope(self.peak_db() - threshold_db, settings.range_db);
                 -duck_reduction_db(over_db, settings.knee_db, slope, settings.range_db)
             }
-            Effect::Unmask => -settings.range_db * opening(over_db),
+            Effect::Unmask => {
+                Settings { auto: false, threshold_db, ..*settings }.steady_gain_db(key_db, main_db)
+            }
             _ => settings.steady_gain_db(key_db, main_db),
         }
     }

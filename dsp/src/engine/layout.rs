@@ -15,8 +15,8 @@ pub struct Layout {
     pub channels: usize,
     /// The same for the sidechain.
     pub key_channels: usize,
-    /// For files, where latency is free: delays the main further, so that all of Duck's attack comes
-    /// before the key's onset. The mode, attack and lookahead that the engine is made with set how far.
+    /// For files, where latency is free: delays the main further, so that all of Duck's or Shape's
+    /// attack comes before the onset. The mode, attack and lookahead that the engine is made with set how far.
     pub fades_ahead: bool,
 }
 
@@ -33,9 +33,9 @@ impl Layout {
 
     /// How many cells longer than the lookahead the main is delayed.
     pub(super) fn ahead_cells(self, grid: Grid, settings: &Settings) -> Result<usize, Error> {
-        let is_ducked = settings.effect() == Effect::Duck
+        let is_ducked = matches!(settings.effect(), Effect::Duck | Effect::Shape)
             && matches!(settings.listen, Listen::Processed | Listen::Delta);
-        let beyond_ms = settings.attack_ms - settings.lookahead.ms();
+        let beyond_ms = settings.warning_ms().unwrap_or(0.0) - settings.lookahead.ms();
         if !self.fades_ahead || !is_ducked || beyond_ms <= 0.0 {
             return Ok(0);
         }

@@ -1,10 +1,10 @@
-//! The envelope as a MIDI controller.
+//! The envelope, or Shape's curve, as a MIDI controller.
 
 use super::gain::Readings;
-use crate::Settings;
 use crate::clock::Stretch;
 use crate::detector::Grid;
 use crate::level::{SILENCE_DB, greater};
+use crate::{Effect, Settings};
 
 /// The envelope's range from this level up to 0 dB is spread over the controller's.
 const BOTTOM_DB: f32 = -60.0;
@@ -67,8 +67,11 @@ impl MidiOutput {
         settings: &Settings,
         mut send: impl FnMut(usize, ControlChange),
     ) {
-        let loudest_db = |cell: usize| {
-            readings.iter().map(|lane| lane.envelope_db[cell]).fold(SILENCE_DB as f32, greater)
+        let loudest_db = |cell: usize| match settings.effect() {
+            Effect::Shape => BOTTOM_DB * (1.0 - readings[0].depth[cell]),
+            _ => {
+                readings.iter().map(|lane| lane.envelope_db[cell]).fold(SILENCE_DB as f32, greater)
+            }
         };
         if !self.is_on {
             self.level_db = stretch.cells.checked_sub(1).map_or(self.level_db, loudest_db);

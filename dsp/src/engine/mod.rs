@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! sidechain -> key: source, filters, detectors -> gain: laws, link -+-> midi, scope
+//! cues ---------------------------------------> shape: curve -------+
 //!                                                                   v
 //! main ---------> delay ---------> unmask: bells ---------> apply: shelf, output
 //! ```
@@ -10,6 +11,7 @@
 //! detectors and the laws run, and `apply` draws their result back at sample rate.
 
 mod apply;
+mod cue;
 mod curves;
 mod found;
 mod gain;
@@ -22,15 +24,18 @@ mod observer;
 mod part;
 mod path;
 mod render;
+mod shape;
 mod timing;
 mod unmask;
 
+pub use cue::{Cue, Transport};
 pub use found::Found;
 pub use layout::Layout;
 pub use midi::ControlChange;
 pub use observer::{Observer, ScopeFrame, SoundFrame};
 pub use path::Engine;
 pub use render::Aligner;
+pub use shape::{Hit, Sweep};
 use timing::Timing;
 
 /// One channel of one piece.

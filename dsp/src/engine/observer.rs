@@ -1,9 +1,9 @@
 //! What leaves the engine besides audio.
 
-use super::FRONT;
 use super::apply::Lines;
 use super::key::{Inputs, louder};
 use super::midi::ControlChange;
+use super::{FRONT, Hit, Sweep};
 use crate::Contact;
 use crate::clock::PIECE;
 use crate::level::{db_to_gain, greater, lesser, peak};
@@ -59,6 +59,12 @@ pub trait Observer {
 
     /// The next point of one of the key's frontiers.
     fn contact(&mut self, _contact: Contact) {}
+
+    /// Shape has found a hit in the key, and measured it. That is 40 ms after its start.
+    fn hit(&mut self, _hit: Hit) {}
+
+    /// Shape plays its curve. Beat's comes with the scope, again and again while it is the latest.
+    fn sweep(&mut self, _sweep: Sweep) {}
 }
 
 /// Watches nothing.

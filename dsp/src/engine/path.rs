@@ -7,15 +7,16 @@ use super::gain::Control;
 use super::key::{Inputs, Needs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
+use super::shape::Shaper;
 use super::unmask::Unmask;
-use super::{Found, Layout, Timing};
+use super::{Cue, Found, Layout, Timing};
 use crate::clock::Clock;
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
 use crate::simd::{Level, Simd, detect, widest};
 use crate::{Channels, Error, Settings};
 
-/// Ducks, unmasks, follows or flattens a main of any number of channels.
+/// Ducks, unmasks, follows, flattens or shapes a main of any number of channels.
 ///
 /// The output comes [`latency_samples`](Self::latency_samples) late and is the same for any block
 /// size. Only making one allocates. NaN and infinite samples count as silence.
@@ -46,6 +47,7 @@ pub struct Engine {
     clock: Clock,
     pause: Pause,
     control: Control,
+    shaper: Shaper,
     unmask: Unmask,
     lines: Lines,
     midi: MidiOutput,
@@ -79,6 +81,7 @@ impl Engine {
             clock: Clock::new(grid, 2 * rows.lanes()),
             pause: Pause::new(grid),
             control: Control::new(timing, rows),
+            shaper: Shaper::new(timing),
             unmask: Unmask::new(timing, layout),
             lines: Lines::new(grid.cell_samples, rows),
             midi: MidiOutput::new(grid),
@@ -113,6 +116,7 @@ impl Engine {
         self.clock.reset();
         self.pause = Pause::new(grid);
         self.control.reset(self.timing);
+        self.shaper.reset(self.timing);
         self.unmask.reset(self.timing);
         self.lines.reset();
         self.midi = MidiOutput::new(grid);
@@ -131,6 +135,7 @@ impl Engine {
         self.inputs.clear_unneeded(&mut self.clock, needs);
         self.inputs.aim(&settings, steps);
         self.control.aim(&settings, at_once);
+        self.shaper.aim(&settings);
         self.unmask.aim(&settings, at_once);
         self.lines.half = settings.followed_half();
         let part_wait = if self.control.needs_main() { self.timing.lookahead_samples } else { 0 };
@@ -161,6 +166,18 @@ impl Engine {
         sidechain: &[&[f32]],
         observer: &mut dyn Observer,
     ) {
+        self.process_cued(main, sidechain, &[], observer);
+    }
+
+    /// Like [`process_with`](Self::process_with), and takes each of `cues` that falls in the block. They
+    /// are in order of their frames, which count from the last reset.
+    pub fn process_cued(
+        &mut self,
+        main: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+        cues: &[(u64, Cue)],
+        observer: &mut dyn Observer,
+    ) {
         let channels = main.len().min(self.layout.channels);
         let main = &mut main[..channels];
         let sidechain = &sidechain[..sidechain.len().min(self.layout.key_channels)];
@@ -169,14 +186,48 @@ impl Engine {
             self.aim();
         }
         let mut watch = Watch::new(observer);
+        let mut cues = &cues[cues.partition_point(|cue| cue.0 < self.clock.position())..];
         widest!(self.vectors, simd => {
             while watch.start < length {
-                let longest = self.output.longest_piece().min(self.inputs.longest_piece());
+                let until_cue = self.take_due(&mut cues, watch.observer);
+                let longest = self.output.longest_piece().min(self.inputs.longest_piece()).min(until_cue);
                 let frames = watch.start..length.min(watch.start + longest);
                 self.process_piece(simd, main, sidechain, frames.clone(), &mut watch);
                 watch.start = frames.end;
             }
         });
+    }
+
+    /// Takes those of `cues` that are due. Returns the frames until the next.
+    #[inline(always)]
+    fn take_due(&mut self, cues: &mut &[(u64, Cue)], observer: &mut dyn Observer) -> usize {
+        while let [(frame, cue), later @ ..] = *cues {
+            match frame.saturating_sub(self.clock.position()) {
+                0 => self.cue(*cue, observer),
+                frames => return frames.try_into().unwrap_or(usize::MAX),
+            }
+            *cues = later;
+        }
+        usize::MAX
+    }
+
+    /// Takes a cue that is due at the next frame of the input.
+    pub fn cue(&mut self, cue: Cue, observer: &mut dyn Observer) {
+        let frame = self.clock.position();
+        match cue {
+            Cue::Note(number) => {
+                self.shaper.note(frame, number).into_iter().for_each(|sweep| observer.sweep(sweep))
+            }
+            // Out of silence the gain can be where it belongs at once, so a start or a jump sounds as
+            // that place does in the course of the song.
+            Cue::Transport(transport) => {
+                if self.shaper.follow(frame, transport) && self.inputs.is_main_silent() {
+                    self.clock.count_afresh();
+                    self.control.restart_detectors();
+                    widest!(self.vectors, simd => self.lines.place(self.shaper.join_song(simd, frame)));
+                }
+            }
+        }
     }
 
     /// Listens to a piece, decides and draws its gain stretch by stretch, and applies that.
@@ -224,10 +275,19 @@ impl Engine {
         let linked_rows = [rows.key(Rows::LINKED), rows.main(Rows::LINKED)];
         let heard_rows = &linked_rows[..if self.needs(false).main { 2 } else { 1 }];
         let most_cells = self.control.most_cells().min(self.unmask.most_cells());
-        let (stretch, ends_pause) = self.pause.take(&mut self.clock, heard_rows, most_cells);
+        let (stretch, ends_pause) = self.pause.take(
+            &mut self.clock,
+            heard_rows,
+            most_cells,
+            self.shaper.lets_key_count_afresh(),
+        );
 
         let mut report = |contact| watch.observer.contact(contact);
         self.control.decide(simd, &stretch, watch.wants_scope.then_some(&mut report as _));
+        if self.shaper.is_running() {
+            let key = stretch.whole_cells(linked_rows[0]);
+            self.control.shape(&self.shaper.run(simd, &stretch, key, watch));
+        }
         self.lines.draw(simd, &stretch, self.control.readings());
         self.midi.send(&stretch, self.control.readings(), &self.settings, |frame, message| {
             watch.observer.control_change(watch.start + frame, message);
@@ -242,6 +302,7 @@ impl Engine {
 
         if ends_pause {
             self.control.restart_detectors();
+            self.shaper.restart_detector();
             self.unmask.restart_detectors();
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Engine;
+use super::{Cue, Engine};
 
 /// Takes a processor's latency out of a stream: the input is followed by that much silence, and as
 /// much is dropped from the start of the result.
@@ -48,11 +48,34 @@ impl Engine {
     /// # Ok::<(), trundle_dsp::Error>(())
     /// ```
     pub fn render(&mut self, main: &[&[f32]], sidechain: &[&[f32]]) -> Vec<Vec<f32>> {
+        self.render_cued(main, sidechain, &[])
+    }
+
+    /// The same with [cues](Self::process_cued), for Shape.
+    ///
+    /// ```
+    /// use trundle_dsp::{Cue, Engine, Settings, Transport, Trigger};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.trigger = Trigger::Beat;
+    /// let song = Transport::new(true, Some(120.0), Some(0.0), None, None);
+    /// let mut engine = Engine::new(48_000.0, &settings)?;
+    /// let gain = engine.render_cued(&[&[1.0; 48_000]], &[], &[(0, Cue::Transport(song))]);
+    /// // Back before the second beat, and 24 dB down on it.
+    /// assert!(gain[0][23_000] == 1.0 && gain[0][24_000] < 0.064);
+    /// # Ok::<(), trundle_dsp::Error>(())
+    /// ```
+    pub fn render_cued(
+        &mut self,
+        main: &[&[f32]],
+        sidechain: &[&[f32]],
+        cues: &[(u64, Cue)],
+    ) -> Vec<Vec<f32>> {
         self.reset();
         let mut clip: Vec<Vec<f32>> = main.iter().map(|channel| channel.to_vec()).collect();
         if let Some(kept) = Aligner::new(self.latency_samples()).prepare(&mut clip, usize::MAX) {
             let mut block: Vec<&mut [f32]> = clip.iter_mut().map(Vec::as_mut_slice).collect();
-            self.process(&mut block, sidechain);
+            self.process_cued(&mut block, sidechain, cues, &mut ());
             clip.iter_mut().for_each(|channel| drop(channel.drain(..kept.start)));
         }
         clip

@@ -3,6 +3,7 @@
 
 pub(crate) mod auditory;
 mod band;
+mod biquad;
 mod coarse_hold;
 mod delay;
 mod glide;
@@ -14,6 +15,7 @@ mod resumable;
 mod ring;
 
 pub(crate) use band::BandFilter;
+pub(crate) use biquad::Biquad;
 pub(crate) use coarse_hold::CoarseHold;
 pub(crate) use delay::Delay;
 pub(crate) use glide::{GLIDE_MS, Glide};

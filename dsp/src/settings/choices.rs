@@ -26,8 +26,8 @@ plain_value!(u8, |value| value as u8);
 plain_value!(bool, |value| value != 0.0);
 
 macro_rules! choices {
-    ($(#[doc = $doc:literal] $name:ident { $($variant:ident $id:literal $label:literal $help:literal,)+ })+) => {$(
-        #[doc = $doc]
+    ($($(#[$attribute:meta])+ $name:ident { $($variant:ident $id:literal $label:literal $help:literal,)+ })+) => {$(
+        $(#[$attribute])+
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum $name {
             $(#[doc = $help] $variant,)+
@@ -49,6 +49,7 @@ macro_rules! choices {
         }
     )+};
 }
+pub(super) use choices;
 
 choices! {
     /// What the engine does to the main.
@@ -96,6 +97,14 @@ choices! {
         Key "key" "Key" "The key as the detector hears it.",
         Delta "delta" "Delta" "What the processing takes away.",
         Envelope "envelope" "Envelope" "The envelope, as a control signal.",
+    }
+    /// What plays Shape's curve.
+    #[non_exhaustive]
+    Trigger {
+        Off "off" "Off" "Nothing: Shape is off.",
+        Beat "beat" "Beat" "The host's grid, while it plays. It needs no sidechain.",
+        Note "note" "Note" "Each MIDI note that is sent to Trundle.",
+        Hit "hit" "Hit" "Each hit in the key.",
     }
 }
 

@@ -1,6 +1,6 @@
-//! The modes as users meet them, with Unmask as a fourth that has defaults of its own.
+//! The modes as users meet them: with Unmask, which has defaults of its own, and Shape.
 
-use super::{Id, Mode, Settings, Side};
+use super::{Group, Id, KeyInput, Listen, Mode, Settings, Side, Trigger};
 
 /// What the engine does to the main. [`Mode`] cannot grow, so later ones are switches beside it, and
 /// this is what they all come to.
@@ -15,16 +15,18 @@ pub enum Effect {
     Follow,
     /// Levels the main.
     Flatten,
+    /// Plays a drawn curve on a trigger.
+    Shape,
 }
 
 impl Effect {
     /// Every one; `ALL[effect as usize]` is `effect`.
-    pub const ALL: &[Self] = &[Self::Duck, Self::Unmask, Self::Follow, Self::Flatten];
+    pub const ALL: &[Self] = &[Self::Duck, Self::Unmask, Self::Follow, Self::Flatten, Self::Shape];
 
     /// The value of `mode` that goes with it.
     fn mode(self) -> Mode {
         match self {
-            Self::Duck | Self::Unmask => Mode::Duck,
+            Self::Duck | Self::Unmask | Self::Shape => Mode::Duck,
             Self::Follow => Mode::Follow,
             Self::Flatten => Mode::Flatten,
         }
@@ -34,6 +36,9 @@ impl Effect {
     pub fn help(self) -> &'static str {
         match self {
             Self::Unmask => "Cuts the main only in the bands where it covers the key.",
+            Self::Shape => {
+                "Plays a drawn curve on the beat, on a MIDI note or on a hit in the key."
+            }
             _ => Mode::CHOICES[self.mode() as usize].help,
         }
     }
@@ -42,6 +47,7 @@ impl Effect {
     pub fn name(self) -> &'static str {
         match self {
             Self::Unmask => Id::Unmask.parameter().name,
+            Self::Shape => Group::Shape.name(),
             _ => Mode::CHOICES[self.mode() as usize].label,
         }
     }
@@ -51,6 +57,7 @@ impl Settings {
     /// What these settings do.
     pub fn effect(&self) -> Effect {
         match self.mode {
+            _ if self.trigger != Trigger::Off => Effect::Shape,
             _ if self.unmask => Effect::Unmask,
             Mode::Duck => Effect::Duck,
             Mode::Follow => Effect::Follow,
@@ -62,6 +69,11 @@ impl Settings {
     pub fn switch_to(&mut self, effect: Effect) {
         self.mode = effect.mode();
         self.switch_unmask(effect == Effect::Unmask);
+        self.trigger = match self.trigger {
+            _ if effect != Effect::Shape => Trigger::Off,
+            Trigger::Off => Trigger::Beat,
+            chosen => chosen,
+        };
     }
 
     /// Unmask at its defaults. It cuts only a few bands at a time, so it can be more sensitive and
@@ -95,16 +107,20 @@ impl Settings {
         }
     }
 
-    /// These settings with some `changes`. If they switch Unmask, that is done first.
+    /// These settings with some `changes`. If they switch Unmask, that is done first. A time turns
+    /// Sync off and a note turns Any note off, unless the changes set those too.
     pub fn with(mut self, changes: &[(Id, f32)]) -> Self {
         if let Some((_, value)) = changes.iter().rfind(|(id, _)| *id == Id::Unmask) {
             self.switch_unmask(*value != 0.0);
         }
+        let has = |wanted: Id| changes.iter().any(|(id, _)| *id == wanted);
+        self.sync &= !has(Id::Time);
+        self.any_note &= !has(Id::Note);
         changes.iter().for_each(|&(id, value)| self.set(id, value));
         self
     }
 
-    /// The mode as users know it, with Unmask as a fourth.
+    /// The mode as users know it, with Unmask and Shape.
     pub fn mode_name(&self) -> &'static str {
         self.effect().name()
     }
@@ -112,12 +128,34 @@ impl Settings {
     /// Whether the setting `id` has any effect in these settings' mode, with Auto as it is.
     pub fn uses(&self, id: Id) -> bool {
         match id {
+            _ if self.effect() == Effect::Shape => self.shape_uses(id),
             Id::Threshold | Id::Ratio if self.auto => false,
             Id::Tail if !self.auto => false,
             _ if !self.unmask => id.applies_to(self.mode),
             Id::Mode | Id::Ratio | Id::Knee | Id::KeyFrontier => false,
             _ => id == Id::Focus || id.applies_to(Mode::Duck),
         }
+    }
+
+    /// The key's settings count with every trigger, for the display and for fitting the curve.
+    fn shape_uses(&self, id: Id) -> bool {
+        match id {
+            Id::Range | Id::Attack | Id::BandLow | Id::BandHigh => true,
+            Id::Mode | Id::Unmask | Id::Link | Id::KeyFrontier => false,
+            Id::Length => self.sync || self.trigger == Trigger::Beat,
+            Id::Time => !self.sync,
+            Id::AnyNote => self.trigger == Trigger::Note,
+            Id::Note => self.trigger == Trigger::Note && !self.any_note,
+            Id::Sensitivity => self.trigger == Trigger::Hit,
+            _ => !matches!(id.group(), Group::Duck | Group::Unmask | Group::Levelling),
+        }
+    }
+
+    /// Whether the sound depends on the sidechain.
+    pub fn needs_sidechain(&self) -> bool {
+        let is_deaf =
+            matches!(self.trigger, Trigger::Beat | Trigger::Note) && self.listen != Listen::Key;
+        self.uses(Id::KeyInput) && self.key_input == KeyInput::Sidechain && !is_deaf
     }
 
     /// The half of the key's wave that the detector follows.

@@ -199,10 +199,14 @@ impl Parameter {
             Kind::Integer(..) => {
                 number(&text).filter(|value| value.fract() == 0.0).map(|value| value as f32)
             }
-            Kind::Choice(choices) => choices
-                .iter()
-                .position(|choice| text == choice.id || text == plain(choice.label))
-                .map(|index| index as f32),
+            Kind::Choice(choices) => {
+                // A dotted note value may be written with its dot.
+                let id = text
+                    .strip_suffix('.')
+                    .map_or_else(|| text.clone(), |note| note.to_owned() + "d");
+                let is_it = |choice: &Choice| id == choice.id || text == plain(choice.label);
+                choices.iter().position(is_it).map(|index| index as f32)
+            }
             Kind::Switch => match text.as_str() {
                 "on" | "true" | "yes" | "1" => Some(1.0),
                 "off" | "false" | "no" | "0" => Some(0.0),

@@ -1,8 +1,11 @@
 //! The settings: field, type, default, lasting ID, name, group, range and help. New ones go last.
 
 use super::band::{HIGHEST_HZ, LOWEST_HZ};
-use super::choices::{Channels, KeyInput, KeySource, Listen, Lookahead, Mode, Side, Value};
+use super::choices::{
+    Channels, KeyInput, KeySource, Listen, Lookahead, Mode, Side, Trigger, Value,
+};
 use super::parameter::{Kind, Parameter, Unit};
+use super::{Length, ShapeCurve};
 
 const fn number(min: f32, middle: f32, max: f32, unit: Unit) -> Kind {
     Kind::Number { min, middle, max, unit }
@@ -31,6 +34,8 @@ pub enum Group {
     Output,
     /// The controller messages.
     Midi,
+    /// What only Shape has.
+    Shape,
 }
 
 impl Group {
@@ -44,6 +49,7 @@ impl Group {
             Self::Key => "Key",
             Self::Output => "Output",
             Self::Midi => "MIDI",
+            Self::Shape => "Shape",
         }
     }
 }
@@ -56,11 +62,13 @@ macro_rules! settings {
         #[non_exhaustive]
         pub struct Settings {
             $(#[doc = $help] pub $field: $type,)+
+            /// What Shape plays. It is the one setting that is not a number, and has no [`Id`].
+            pub curve: ShapeCurve,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($field: $default),+ }
+                Self { $($field: $default,)+ curve: ShapeCurve::default() }
             }
         }
 
@@ -186,6 +194,22 @@ settings! {
         "Find the threshold by itself: the key's peaks duck by Range, whatever the level of the send.";
     Tail tail_db: f32 = 25.0, "tail", "Tail", Duck, number(6.0, 25.0, 60.0, Unit::Db),
         "With Auto, how far under its peaks the key still ducks. Low follows only the top of each hit; high stays down through its tail and under soft hits.";
+    Trigger trigger: Trigger = Trigger::Off, "trigger", "Trigger", Shape, Kind::Choice(Trigger::CHOICES),
+        "In place of the mode, play a drawn curve on the host's beat, on each MIDI note, or on each hit in the key.";
+    Length length: Length = Length::Quarter, "length", "Length", Shape, Kind::Choice(Length::CHOICES),
+        "How often Beat plays the curve and, with Sync, how long the curve lasts.";
+    Sync sync: bool = true, "sync", "Sync", Shape, Kind::Switch,
+        "The curve lasts for Length, at the host's tempo. Otherwise it lasts for Time.";
+    Time time_ms: f32 = 300.0, "time", "Time", Shape, number(10.0, 400.0, 5_000.0, Unit::Ms),
+        "How long the curve lasts without Sync.";
+    Offset offset_ms: f32 = 0.0, "offset", "Offset", Shape, number(-200.0, 0.0, 200.0, Unit::Ms),
+        "Moves the curve earlier or later. A note or a hit cannot be met earlier than the lookahead allows.";
+    AnyNote any_note: bool = true, "any_note", "Any note", Shape, Kind::Switch,
+        "Every MIDI note plays the curve. Otherwise only the chosen one does.";
+    Note note: u8 = 36, "note", "Note", Shape, Kind::Integer(0, 127),
+        "The MIDI note that plays the curve without Any note; 36 is the usual kick.";
+    Sensitivity sensitivity_percent: f32 = 50.0, "sensitivity", "Sensitivity", Shape, PERCENT,
+        "How eager Hit is. Turn it up if soft hits are missed, and down if other drums get through.";
 }
 
 impl Id {
@@ -204,11 +228,12 @@ impl Id {
         self.group() == Group::Midi
     }
 
-    /// Whether it has any effect in `mode`, with Unmask off.
+    /// Whether it has any effect in `mode`, with Unmask and Shape off.
     pub fn applies_to(self, mode: Mode) -> bool {
         match self.group() {
             Group::Duck => mode == Mode::Duck,
             Group::Unmask => false,
+            Group::Shape => self == Self::Trigger,
             Group::Levelling if self == Self::Target => mode == Mode::Flatten,
             Group::Levelling => mode != Mode::Duck,
             Group::Key => mode != Mode::Flatten,
@@ -220,7 +245,11 @@ impl Id {
 impl Settings {
     /// The share that the linked lane has in each channel's gain.
     pub(crate) fn link(&self) -> f32 {
-        if self.channels == Channels::Stereo { self.link_percent / 100.0 } else { 1.0 }
+        if self.channels == Channels::Stereo && self.uses(Id::Link) {
+            self.link_percent / 100.0
+        } else {
+            1.0
+        }
     }
 
     /// These settings with every value in range.

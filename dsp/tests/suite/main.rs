@@ -4,6 +4,7 @@ mod analysis;
 mod engine;
 mod promises;
 mod quality;
+mod shape;
 
 use std::f64::consts::TAU;
 

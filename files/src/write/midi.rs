@@ -1,6 +1,7 @@
-//! A standard MIDI file of one controller.
+//! A standard MIDI file of one controller, or of one note.
 
 use anyhow::{Result, ensure};
+use trundle_dsp::{Hit, db_to_gain};
 
 const TICKS_PER_QUARTER: u16 = 960;
 /// A value that has stood for this many readings is sent again just before the next, so that a DAW which
@@ -26,6 +27,27 @@ impl Controller {
     pub fn new(number: u8) -> Self {
         Self { channel: 1, number, tempo: 120.0 }
     }
+}
+
+/// A file with `note` on channel 1 for each of `hits`. The loudest has full velocity, and each tenth of
+/// that is 40 dB less.
+pub fn hits_as_midi(hits: &[Hit], sample_rate: f64, note: u8, tempo: f64) -> Result<Vec<u8>> {
+    const NOTE_ON: u8 = 0x90;
+    const NOTE_OFF: u8 = 0x80;
+    /// Shorter than the least time between hits.
+    const NOTE_SECONDS: f64 = 0.03;
+    ensure!(note < 128, "MIDI takes notes 0 to 127");
+    let mut track = Track::new(Controller { tempo, ..Controller::new(0) })?;
+    let loudest_db = hits.iter().map(|hit| hit.level_db).fold(f32::MIN, f32::max);
+    let mut end = 0.0;
+    for hit in hits {
+        let velocity = (127.0 * db_to_gain(0.5 * (hit.level_db - loudest_db))).round().max(1.0);
+        let start = hit.position as f64 / sample_rate;
+        end = start + NOTE_SECONDS;
+        track.event(start, &[NOTE_ON, note, velocity as u8]);
+        track.event(end, &[NOTE_OFF, note, 0]);
+    }
+    Ok(track.finish(end))
 }
 
 pub(super) struct Track {

@@ -11,7 +11,7 @@ mod wav;
 
 pub use audio::{AudioWriter, Encoding};
 pub use curve::{Curve, CurveFormat, CurveWriter};
-pub use midi::Controller;
+pub use midi::{Controller, hits_as_midi};
 pub use output::Output;
 pub(crate) use temporary::Temporary;
 pub use temporary::remove_unfinished;

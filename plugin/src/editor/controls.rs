@@ -1,11 +1,13 @@
 //! The controls: the few that a mode needs first are large, and the rest are on pages beside them.
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
-use trundle_dsp::{Effect, Found, Id, Kind, Listen, Settings};
+use trundle_dsp::{Effect, Id, Kind, Listen, Settings};
 
 use super::auto;
 use super::edits::Edits;
 use super::files::Files;
+use super::listening::Monitor;
+use super::shape::palette;
 use super::status::Status;
 use super::theme::{self, FIELD_HEIGHT, GAP};
 use super::widgets::{self, Help};
@@ -16,8 +18,12 @@ pub const HEIGHT: f32 = 138.0;
 const MENU_WIDTH: f32 = 1.3;
 const WIDEST_KNOB: f32 = 104.0;
 
-const PAGES: [(&str, &[Id]); 6] = [
-    ("Shape", &[Id::Ratio, Id::Knee, Id::Attack, Id::Hold, Id::Release, Id::MaxBoost, Id::Floor]),
+const PAGES: [(&str, &[Id]); 7] = [
+    ("Trigger", &[Id::Sync, Id::Length, Id::Offset, Id::AnyNote, Id::Note, Id::Sensitivity]),
+    (
+        "Response",
+        &[Id::Ratio, Id::Knee, Id::Attack, Id::Hold, Id::Release, Id::MaxBoost, Id::Floor],
+    ),
     ("Band", &[Id::BandLow, Id::BandHigh]),
     (
         "Key",
@@ -45,6 +51,7 @@ fn large(settings: &Settings) -> [Id; 3] {
         Effect::Unmask => [how_much, Id::Range, Id::Focus],
         Effect::Follow => [Id::Amount, Id::Speed, Id::MaxBoost],
         Effect::Flatten => [Id::Target, Id::Amount, Id::Speed],
+        Effect::Shape => [if settings.sync { Id::Length } else { Id::Time }, Id::Range, Id::Attack],
         _ => [how_much, Id::Range, Id::Release],
     }
 }
@@ -62,14 +69,9 @@ fn border(rect: Rect) -> f32 {
     rect.left() + (0.42 * rect.width()).min(620.0)
 }
 
-/// The large knobs, Auto, and the buttons for setting them by ear.
-pub fn first(
-    ui: &mut Ui,
-    rect: Rect,
-    edits: &mut Edits,
-    found: Option<Found>,
-    status: &mut Status,
-) {
+/// The large knobs, Auto or Fit to key, and the buttons for setting them by ear.
+pub fn first(ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor, status: &mut Status) {
+    let found = monitor.found;
     let rect = rect.with_max_x(border(rect));
     ui.painter().rect_filled(rect, 8.0, theme::PANEL);
     let (mut knobs, buttons) =
@@ -87,6 +89,8 @@ pub fn first(
     };
     if edits.settings.uses(Id::Auto) {
         auto::button(ui, place(-33.0, 44.0), found, edits, status);
+    } else if edits.settings.effect() == Effect::Shape {
+        palette::fit_button(ui, place(-33.0, 44.0), &monitor.history, edits, status);
     }
     for (down, name, listen, help) in [
         (10.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
@@ -184,7 +188,7 @@ mod tests {
 
     #[test]
     fn each_mode_shows_exactly_the_controls_that_it_uses_and_each_once() {
-        let elsewhere = [Id::Mode, Id::Unmask, Id::Auto, Id::Bypass, Id::Lookahead];
+        let elsewhere = [Id::Mode, Id::Unmask, Id::Trigger, Id::Auto, Id::Bypass, Id::Lookahead];
         for (&effect, auto) in Effect::ALL.iter().flat_map(|effect| [(effect, 0.0), (effect, 1.0)])
         {
             let mut settings = Settings::default().with(&[(Id::Auto, auto)]);

@@ -3,10 +3,9 @@
 
 use std::sync::Arc;
 
-use trundle_dsp::{Effect, Id, Settings};
+use trundle_dsp::{Effect, Id, Settings, ShapeCurve, Transport, Trigger};
 use trundle_files::Preset;
 
-use crate::feed::Transport;
 use crate::journal::Step;
 use crate::params::TrundleParams;
 use crate::view::{Desk, Origin, Spare};
@@ -14,7 +13,7 @@ use crate::view::{Desk, Origin, Spare};
 /// Duck and Unmask share these parameters, and need very different values of them.
 const EACH_MODES_OWN: [Id; 5] = [Id::Threshold, Id::Range, Id::Attack, Id::Release, Id::Tail];
 
-/// The mode that those belong to in `settings`. Follow and Flatten leave Duck's where they are.
+/// The mode that those belong to in `settings`. The other modes leave Duck's where they are.
 fn owner(settings: &Settings) -> &'static str {
     settings.defaults().mode_name()
 }
@@ -35,6 +34,8 @@ pub struct Edits {
     /// The host's, for values that are typed as notes.
     pub transport: Transport,
     drag: Option<Drag>,
+    /// Whether the curve was dragged in this frame.
+    is_drawing: bool,
     /// What has been changed and is not in the journal yet.
     step: Option<Step>,
 }
@@ -46,6 +47,7 @@ impl Edits {
             params,
             transport: Transport::default(),
             drag: None,
+            is_drawing: false,
             step: None,
         }
     }
@@ -56,6 +58,7 @@ impl Edits {
         self.settings = self.params.store.settings();
         match &mut self.drag {
             Some(drag) if drag.is_current => drag.is_current = false,
+            _ if self.is_drawing => self.is_drawing = false,
             _ => self.finish(),
         }
     }
@@ -71,7 +74,10 @@ impl Edits {
         let Some(mut step) = self.step.take() else { return };
         step.positions.retain(|(_, [before, after])| before != after);
         step.desks[1] = self.desk();
-        if !step.positions.is_empty() || step.desks[0] != step.desks[1] {
+        if !step.positions.is_empty()
+            || step.curves[0] != step.curves[1]
+            || step.desks[0] != step.desks[1]
+        {
             self.params.journal().record(step);
         }
     }
@@ -84,6 +90,7 @@ impl Edits {
         let desk = || self.params.view().desk.clone();
         self.step.get_or_insert_with(|| Step {
             positions: Vec::new(),
+            curves: [self.settings.curve; 2],
             desks: [desk(), Desk::default()],
             is_nudge: false,
         })
@@ -107,6 +114,19 @@ impl Edits {
     pub fn set_position(&mut self, id: Id, position: f32) {
         self.drag(id, |_| position);
         self.end_drag();
+    }
+
+    pub fn set_curve(&mut self, curve: ShapeCurve) {
+        if std::mem::replace(&mut self.step().curves[1], curve) != curve {
+            self.params.store.set_curve(curve);
+            self.params.outbox.mark_dirty();
+        }
+    }
+
+    /// Starts or continues a drag that has led to `curve`.
+    pub fn drag_curve(&mut self, curve: ShapeCurve) {
+        self.set_curve(curve);
+        self.is_drawing = true;
     }
 
     /// Marks this edit as one of a run of small ones.
@@ -154,13 +174,16 @@ impl Edits {
         for (id, positions) in step.positions {
             self.set_position(id, positions[usize::from(is_forward)]);
         }
+        if step.curves[0] != step.curves[1] {
+            self.set_curve(step.curves[usize::from(is_forward)]);
+        }
         self.params.view().desk.clone_from(&step.desks[usize::from(is_forward)]);
         self.step = None;
     }
 
     /// Sets the parameters that differ, but for the bypass.
     fn take_up(&mut self, settings: &Settings, desk: Desk) {
-        self.step();
+        self.set_curve(settings.curve);
         for id in Preset::ids() {
             if self.settings.get(id) != settings.get(id) {
                 self.set(id, settings.get(id));
@@ -183,6 +206,13 @@ impl Edits {
         let mut settings = self.settings;
         settings.switch_to(effect);
         let desk = self.desk_on_leaving_for(&settings);
+        let left_with = desk
+            .remembered
+            .get(effect.name())
+            .and_then(|values| values.get(Id::Trigger.parameter().id));
+        if let Some(&trigger) = left_with.filter(|_| self.settings.trigger == Trigger::Off) {
+            settings.set(Id::Trigger, trigger.max(1.0));
+        }
         if owner(&settings) != owner(&self.settings) {
             let values = desk.remembered.get(owner(&settings));
             for id in EACH_MODES_OWN {
@@ -201,6 +231,10 @@ impl Edits {
                 EACH_MODES_OWN.map(|id| (id.parameter().id.to_owned(), self.settings.get(id)));
             desk.remembered.insert(owner(&self.settings).to_owned(), values.into());
         }
+        if self.settings.trigger != Trigger::Off && next.trigger == Trigger::Off {
+            let trigger = (Id::Trigger.parameter().id.to_owned(), self.settings.get(Id::Trigger));
+            desk.remembered.insert(Effect::Shape.name().to_owned(), [trigger].into());
+        }
         desk
     }
 
@@ -208,6 +242,7 @@ impl Edits {
         let Desk { origin, remembered, .. } = self.desk();
         Spare {
             values: Id::ALL.iter().map(|&id| self.settings.get(id)).collect(),
+            curve: self.settings.curve.to_string(),
             origin,
             remembered,
         }
@@ -219,6 +254,7 @@ impl Edits {
         let (other, mut settings) =
             (desk.spare.unwrap_or_else(|| self.as_spare()), Settings::default());
         Id::ALL.iter().zip(other.values).for_each(|(&id, value)| settings.set(id, value));
+        settings.curve = other.curve.parse().unwrap_or_default();
         self.take_up(
             &settings,
             Desk {

@@ -50,7 +50,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, edits: &mut Edits) -> Rect {
 
     for (index, &effect) in Effect::ALL.iter().enumerate() {
         let place =
-            slot(if index == 0 { GAP + 2.0 } else { 2.0 }, if is_roomy { 72.0 } else { 60.0 });
+            slot(if index == 0 { GAP + 2.0 } else { 2.0 }, if is_roomy { 66.0 } else { 54.0 });
         let is_current = edits.settings.effect() == effect;
         if widgets::radio(ui, place, effect.name(), is_current).help(effect.help()).clicked() {
             edits.choose(effect);

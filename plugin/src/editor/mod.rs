@@ -12,6 +12,7 @@ mod listening;
 mod offscreen;
 mod presets;
 mod scope;
+mod shape;
 mod shapes;
 mod status;
 mod surface;

@@ -22,6 +22,7 @@ impl Offscreen {
     pub fn new(settings: &Settings, size: [f32; 2], span_ms: f32) -> Self {
         let (params, context) = (Arc::<TrundleParams>::default(), Context::default());
         Id::ALL.iter().for_each(|&id| params.store.set(id, settings.get(id)));
+        params.store.set_curve(settings.curve);
         params.view().resize(size);
         params.view().zoom_to(span_ms);
         let mut processor = Processor::new(params.clone());

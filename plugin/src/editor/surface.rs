@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
-use trundle_dsp::{Id, Settings};
+use trundle_dsp::{Effect, Id, Settings};
 
 use super::displays::{CycleView, clip_lamp, curve, spectrum};
 use super::edits::Edits;
@@ -14,7 +14,7 @@ use super::scope::Scope;
 use super::status::Status;
 use super::theme::{self, GAP};
 use super::widgets::Help;
-use super::{controls, header, widgets};
+use super::{controls, header, shape, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::source::Player;
@@ -77,7 +77,7 @@ impl Surface {
             || has_loaded
             || *self.edits.params.view() != self.view
             || self.edits.params.store.settings() != self.edits.settings
-            || self.edits.params.store.heard_settings() != self.heard
+            || self.edits.params.store.heard_settings(self.heard.curve) != self.heard
             || self.edits.is_unfinished()
     }
 
@@ -93,7 +93,7 @@ impl Surface {
 
     /// Draws a frame. Returns the size that the user has asked for, in logical pixels.
     pub fn show(&mut self, ui: &mut Ui) -> Option<[f32; 2]> {
-        self.heard = self.edits.params.store.heard_settings();
+        self.heard = self.edits.params.store.heard_settings(self.heard.curve);
         let loads = self.edits.params.loads();
         self.view.clone_from(&self.edits.params.view());
         self.edits.start_frame();
@@ -113,7 +113,7 @@ impl Surface {
         let room = header::show(ui, header, &mut view, &mut self.edits);
         self.presets.show(ui, room, &mut self.edits, &mut self.status);
         self.displays(ui, displays.with_max_y(displays.bottom() - GAP), &mut view);
-        controls::first(ui, panels, &mut self.edits, self.monitor.found, &mut self.status);
+        controls::first(ui, panels, &mut self.edits, &self.monitor, &mut self.status);
         controls::pages(ui, panels, &mut view, &mut self.edits, self.files.as_mut());
         self.status.show(ui, status, &mut self.edits, &self.monitor);
         let dragged_size =
@@ -135,15 +135,38 @@ impl Surface {
         let (main, side) =
             rect.split_left_right_at_x(rect.right() - (0.2 * rect.width()).clamp(196.0, 320.0));
         let mut scope = main.with_max_x(main.right() - GAP);
+        let is_shape = settings.effect() == Effect::Shape;
+        if is_shape {
+            let (bar, rest) = scope.split_top_bottom_at_y(scope.top() + shape::bar::HEIGHT);
+            shape::bar::show(ui, bar, view, &mut self.edits, &self.monitor, self.files.is_some());
+            scope = rest.with_min_y(rest.top() + GAP / 2.0);
+        }
         if settings.uses(Id::BandLow) && *view.shows_spectrum_in(settings.effect()) {
             let (top, rest) = scope.split_top_bottom_at_fraction(SPECTRUM_SHARE);
             spectrum::show(ui, top, &mut self.edits, &mut self.monitor);
             scope = rest.with_min_y(rest.top() + GAP);
         }
-        let shown_until = self.scope.show(ui, scope, view, &mut self.edits, &mut self.monitor);
+        let shown_until = if is_shape && !view.shows_scope {
+            // Only the scope has the button that would start it again.
+            self.monitor.is_frozen = false;
+            shape::view::show(ui, scope, view, &mut self.edits, &self.monitor, &mut self.status);
+            self.monitor.history.span().end
+        } else {
+            self.scope.show(ui, scope, view, &mut self.edits, &mut self.monitor)
+        };
 
         let (top, meters) =
             side.split_top_bottom_at_y(side.top() + (0.5 * side.height()).min(1.05 * side.width()));
+        match is_shape {
+            true => shape::palette::factory(ui, top, &mut self.edits),
+            false => self.curve_or_cycle(ui, top, view, shown_until),
+        }
+        let meters = meters.with_min_y(meters.top() + GAP);
+        self.monitor.levels.show(ui, meters, settings.uses(Id::MaxBoost));
+        clip_lamp(ui, meters, self.monitor.clipped());
+    }
+
+    fn curve_or_cycle(&mut self, ui: &Ui, top: Rect, view: &mut View, shown_until: i64) {
         ui.painter().rect_filled(top, 8.0, theme::PANEL);
         let (tabs, well) = top.shrink(6.0).split_top_bottom_at_y(top.top() + 32.0);
         let tab = |left: f32| Rect::from_min_size(tabs.min + vec2(left, 0.0), vec2(52.0, 22.0));
@@ -159,11 +182,8 @@ impl Surface {
         if view.shows_cycle {
             self.cycle_view.show(ui, well, &self.monitor.history, shown_until);
         } else {
-            curve::show(ui, well, &settings, &self.monitor);
+            curve::show(ui, well, &self.edits.settings, &self.monitor);
         }
-        let meters = meters.with_min_y(meters.top() + GAP);
-        self.monitor.levels.show(ui, meters, settings.uses(Id::MaxBoost));
-        clip_lamp(ui, meters, self.monitor.clipped());
     }
 }
 

@@ -10,10 +10,10 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
-use trundle_dsp::{ControlChange, Id, Listen, Lookahead};
+use trundle_dsp::{ControlChange, Cue, Id, Listen, Lookahead, Transport};
 
 use super::buses::{Buses, Scratch};
-use crate::feed::{Feed, Transport};
+use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::processor::Processor;
 
@@ -32,8 +32,9 @@ pub fn offered_params() -> Option<Arc<TrundleParams>> {
 
 /// A block's events, and the way out for its MIDI.
 pub trait Events {
-    /// Applies the changes that are due by `frame`. Returns the frame of the next, which is later.
-    fn apply(&mut self, frame: usize) -> Option<usize>;
+    /// Applies the changes that are due by `frame`, and gives `cue` the notes and moves of the transport
+    /// that are. Returns the frame of the next event, which is later.
+    fn apply(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize>;
 
     fn send_midi(&mut self, frame: usize, message: ControlChange);
 }
@@ -124,32 +125,37 @@ impl Hosted {
         transport: Transport,
         events: &mut impl Events,
     ) {
-        let mut next_event = events.apply(0);
+        let mut next_event = Some(0);
         match self.audio.try_lock() {
             Ok(mut audio) if buses.has_output() => {
                 let (processor, scratch) = &mut *audio;
-                processor.follow(transport);
+                let lookahead = self.agreed_lookahead.load();
+                processor.cue(Cue::Transport(transport), lookahead);
                 let mut start = 0;
                 while start < frames {
                     if next_event.is_some_and(|frame| frame <= start) {
-                        next_event = events.apply(start);
+                        next_event = events.apply(start, &mut |cue| processor.cue(cue, lookahead));
                     }
                     let end = next_event.unwrap_or(frames).min(frames).min(start + Scratch::FRAMES);
                     let work = |main: &mut [&mut [f32]], key: &[&[f32]]| {
                         let send = |frame: usize, message| events.send_midi(start + frame, message);
-                        processor.process(main, key, self.agreed_lookahead.load(), send);
+                        processor.process(main, key, lookahead, send);
                     };
                     // SAFETY: the piece lies within the block.
                     unsafe { scratch.process(buses, start..end, work) };
                     start = end;
                 }
+                // What is timed past the end of the block still counts.
+                if next_event.take().is_some() {
+                    events.apply(usize::MAX, &mut |cue| processor.cue(cue, lookahead));
+                }
             }
             // SAFETY: the caller's.
             _ => unsafe { buses.silence(0..frames) },
         }
-        // What is timed past the end of the block, or comes with no audio, still counts.
+        // So does a value that comes with no audio.
         if next_event.is_some() {
-            events.apply(usize::MAX);
+            events.apply(usize::MAX, &mut |_| {});
         }
     }
 }

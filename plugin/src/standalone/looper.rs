@@ -24,17 +24,20 @@ pub enum Material {
 
 // The framework makes the plugin itself, so these cannot be passed to it.
 static MATERIAL: OnceLock<Material> = OnceLock::new();
+/// Zero if none was asked for.
+static TEMPO: AtomicCell<f64> = AtomicCell::new(0.0);
 /// Zero until the plugin is active, then one more for each block.
 static HEARTBEAT: AtomicU64 = AtomicU64::new(0);
 
 /// Sets what every `Looper` plays, once it has seen that the files open.
-pub fn choose(material: Material) -> Result<()> {
+pub fn choose(material: Material, tempo: Option<f64>) -> Result<()> {
     if let Material::Files { main, key } = &material {
         for path in [main, key].into_iter().flatten() {
             open(path)?;
         }
     }
     MATERIAL.get_or_init(|| material);
+    TEMPO.store(tempo.unwrap_or(0.0));
     Ok(())
 }
 
@@ -118,6 +121,7 @@ pub struct Looper {
     loops: [Block; 2],
     /// Frames played since a loop last changed. Each wraps at its own length.
     position: u64,
+    has_restarted: bool,
 }
 
 fn open(path: &Path) -> Result<AudioReader> {
@@ -173,6 +177,7 @@ impl Source for Looper {
                 std::mem::swap(looped, tape);
                 *is_new = false;
                 self.position = 0;
+                self.has_restarted = true;
             }
         }
         let frames = main.first().map_or(0, |channel| channel.len());
@@ -188,6 +193,14 @@ impl Source for Looper {
         play(main, &self.loops[0]);
         play(sidechain, &self.loops[1]);
         self.position += frames as u64;
+    }
+
+    fn take_restart(&mut self) -> bool {
+        std::mem::take(&mut self.has_restarted)
+    }
+
+    fn tempo(&self) -> Option<f64> {
+        Some(TEMPO.load()).filter(|&tempo| tempo > 0.0)
     }
 
     fn player(&self) -> Option<Arc<dyn Player>> {

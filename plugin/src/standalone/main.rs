@@ -7,7 +7,8 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::Parser;
-use trundle_plugin::Trundle;
+use trundle_dsp::{Demo, Unit};
+use trundle_plugin::{OWN_TEMPOS, Trundle};
 
 use looper::{Looper, Material};
 
@@ -38,9 +39,17 @@ struct Args {
     /// Loop this file as the key
     #[arg(long, value_name = "FILE", alias = "sidechain")]
     key: Option<PathBuf>,
+    /// The tempo for Shape's Beat [default: the last one used]
+    #[arg(long, value_name = "BPM", value_parser = tempo)]
+    tempo: Option<f64>,
     /// Options for the back end, such as devices and rates; `-- --help` lists them
     #[arg(last = true, value_name = "OPTIONS")]
     backend_options: Vec<String>,
+}
+
+fn tempo(text: &str) -> Result<f64, String> {
+    let tempo = Unit::Ratio.read(text).filter(|tempo| OWN_TEMPOS.contains(tempo));
+    tempo.ok_or_else(|| format!("it must be from {} to {}", OWN_TEMPOS.start(), OWN_TEMPOS.end()))
 }
 
 fn main() -> ExitCode {
@@ -54,11 +63,10 @@ fn main() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<()> {
-    looper::choose(if args.demo {
-        Material::Demo
-    } else {
-        Material::Files { main: args.main, key: args.key }
-    })?;
+    looper::choose(
+        if args.demo { Material::Demo } else { Material::Files { main: args.main, key: args.key } },
+        args.tempo.or(args.demo.then_some(Demo::TEMPO)),
+    )?;
     looper::watch_back_end(args.backend.clone());
     let forwarded = ["trundle-standalone", "--backend", &args.backend]
         .map(str::to_owned)

@@ -4,15 +4,20 @@ use std::sync::Arc;
 
 use clack_extensions::params::PluginParams;
 use clack_host::events::event_types::{
-    MidiEvent, ParamGestureBeginEvent, ParamGestureEndEvent, ParamModEvent, ParamValueEvent,
+    MidiEvent, NoteOffEvent, NoteOnEvent, ParamGestureBeginEvent, ParamGestureEndEvent,
+    ParamModEvent, ParamValueEvent, TransportEvent,
 };
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::events::*;
+use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
+use trundle_dsp::{Cue, Transport};
 
 use super::callbacks::Host;
-use crate::host::{Audio, Change, Ports, Witness};
+use crate::host::song::signature;
+use crate::host::{Audio, Change, Ports, Timeline, Witness};
 
 pub struct ClapAudio {
     pub processor: StartedPluginAudioProcessor<Host>,
@@ -24,6 +29,32 @@ pub(super) struct Events {
     witness: Arc<Witness>,
     given: EventBuffer,
     sent: EventBuffer,
+    timeline: Timeline,
+}
+
+fn transport(frame: usize, transport: &Transport) -> clap_event_transport {
+    let beats = |quarters: f64| (quarters * CLAP_BEATTIME_FACTOR as f64).round() as i64;
+    let [count, note] = signature(transport);
+    let known = CLAP_TRANSPORT_HAS_TEMPO
+        | CLAP_TRANSPORT_HAS_BEATS_TIMELINE
+        | CLAP_TRANSPORT_HAS_TIME_SIGNATURE;
+    clap_event_transport {
+        header: clap_event_header {
+            size: size_of::<clap_event_transport>() as u32,
+            time: frame as u32,
+            space_id: CLAP_CORE_EVENT_SPACE_ID,
+            type_: CLAP_EVENT_TRANSPORT,
+            flags: 0,
+        },
+        flags: known | if transport.is_playing { CLAP_TRANSPORT_IS_PLAYING } else { 0 },
+        song_pos_beats: beats(transport.position.unwrap()),
+        tempo: transport.tempo.unwrap(),
+        bar_start: beats(transport.bar_line),
+        tsig_num: count as u16,
+        tsig_denom: note as u16,
+        // SAFETY: zero is valid for each field.
+        ..unsafe { std::mem::zeroed() }
+    }
 }
 
 impl Events {
@@ -32,6 +63,7 @@ impl Events {
             witness,
             given: EventBuffer::with_capacity(8192),
             sent: EventBuffer::with_capacity(4096),
+            timeline: Timeline::default(),
         }
     }
 
@@ -49,6 +81,32 @@ impl Events {
                 true => self.given.push(&ParamModEvent::new(time, id, all, value)),
                 false => self.given.push(&ParamValueEvent::new(time, id, all, value)),
             }
+        }
+        // Hosts send notes in either of CLAP's dialects, and nothing that ends one may start a curve.
+        for &(frame, cue) in &self.timeline.cues {
+            let time = frame as u32;
+            match cue {
+                Cue::Note(note) if frame % 2 == 0 => {
+                    self.given.push(&NoteOnEvent::new(
+                        time,
+                        Pckn::new(0u16, 9u16, note, 1u32),
+                        0.8,
+                    ));
+                }
+                Cue::Note(note) => self.given.push(&MidiEvent::new(time, 0, [0x99, note, 100])),
+                Cue::Transport(to) => {
+                    self.given.push(&TransportEvent::from_raw(&transport(frame, &to)))
+                }
+                _ => unreachable!(),
+            }
+        }
+        if let Some(&(frame, _)) = self.timeline.cues.last().filter(|cue| cue.0 > 30) {
+            let time = frame as u32 - 30;
+            self.given.push(&MidiEvent::new(time, 0, [0x99, 36, 0]));
+            self.given.push(&NoteOffEvent::new(time, Pckn::new(0u16, 9u16, 36u16, 1u32), 0.8));
+        }
+        if !self.timeline.cues.is_empty() {
+            self.given.sort();
         }
         self.sent.clear();
         call(
@@ -80,6 +138,12 @@ impl ClapAudio {
 }
 
 impl Audio for ClapAudio {
+    const MOVES_WITHIN_BLOCKS: bool = true;
+
+    fn timeline(&mut self) -> &mut Timeline {
+        &mut self.events.timeline
+    }
+
     unsafe fn process(
         &mut self,
         ports: Ports,
@@ -96,11 +160,12 @@ impl Audio for ClapAudio {
         let (inputs, mut outputs) =
             (Ports::list(ports.inputs, port), Ports::list(ports.outputs, port));
         let plugin = self.processor.plugin_handle().as_raw_ptr();
+        let song = self.events.timeline.transport.map(|at| transport(0, &at));
         self.events.exchange(changes, midi, |given, sent| {
             let block = clap_process {
                 steady_time: -1,
                 frames_count: ports.frames as u32,
-                transport: std::ptr::null(),
+                transport: song.as_ref().map_or(std::ptr::null(), std::ptr::from_ref),
                 audio_inputs: inputs.as_ptr(),
                 audio_outputs: outputs.as_mut_ptr(),
                 audio_inputs_count: ports.inputs.len() as u32,

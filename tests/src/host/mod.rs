@@ -4,12 +4,14 @@
 
 mod plugin;
 mod shuffle;
+pub mod song;
 mod stream;
 mod witness;
 
 pub use plugin::{Format, Plugin};
 pub use shuffle::shuffle;
-pub use stream::{Audio, Change, Ports, Stream};
+pub use song::Song;
+pub use stream::{Audio, Change, Ports, Stream, Timeline};
 pub use witness::{Heard, Witness};
 
 /// Makes a test for each format of each function that is generic over them.

@@ -119,12 +119,16 @@ impl<F: Format> Plugin<F> {
         self.format.text(self.numbers[id as usize])
     }
 
-    /// Every parameter's value, read back from its text.
+    /// Every parameter's value, read back from its text, and the curve from the state.
     pub fn settings(&mut self) -> Settings {
         let mut settings = Settings::default();
         Id::ALL
             .iter()
             .for_each(|&id| settings.set(id, id.parameter().parse(&self.text(id)).unwrap()));
+        let state = self.save();
+        let start = state.windows(9).position(|bytes| bytes == b"{\"version").unwrap();
+        let state: serde_json::Value = serde_json::from_slice(&state[start..]).unwrap();
+        settings.curve = state["fields"]["curve"].as_str().unwrap().parse().unwrap();
         settings
     }
 

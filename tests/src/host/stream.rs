@@ -2,9 +2,11 @@
 
 use std::ptr::null_mut;
 
+use trundle_dsp::{Cue, Transport};
 use trundle_files::Block;
 
 use super::Witness;
+use super::song::moved_on;
 
 /// A parameter's new value, in its format's own scale.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +26,14 @@ pub struct Ports<'a> {
     pub frames: usize,
 }
 
+/// What goes with the next block besides its audio and its parameters.
+#[derive(Default)]
+pub struct Timeline {
+    pub transport: Option<Transport>,
+    /// In order of their frames in the block.
+    pub cues: Vec<(usize, Cue)>,
+}
+
 impl Ports<'_> {
     /// Describes each of `buses` with `describe`, which gets its channels and their count. The
     /// entries after the last lead nowhere, so that reading past the list is a crash and not luck.
@@ -38,6 +48,11 @@ impl Ports<'_> {
 
 /// A format's calls on the audio thread. They allocate nothing.
 pub trait Audio: Send {
+    /// Whether the transport can move within a block.
+    const MOVES_WITHIN_BLOCKS: bool;
+
+    fn timeline(&mut self) -> &mut Timeline;
+
     /// `changes` are in order of time. `midi` gets each message with its frame.
     ///
     /// # Safety
@@ -103,6 +118,38 @@ impl<A: Audio> Stream<A> {
                 changes,
             )
         };
+    }
+
+    /// A whole main, in blocks, along with a song whose `cues` count from its start.
+    pub fn play(&mut self, main: &Block, block_frames: usize, cues: &[(u64, Cue)]) -> Block {
+        let (length, mut output, mut midi) =
+            (main[0].len(), vec![Vec::new(); main.len()], Vec::new());
+        let moves = || {
+            cues.iter().filter_map(|&(frame, cue)| {
+                if let Cue::Transport(to) = cue { Some((frame as usize, to)) } else { None }
+            })
+        };
+        let mut start = 0;
+        while start < length {
+            let next_move =
+                moves().map(|cue| cue.0).find(|&frame| frame > start && !A::MOVES_WITHIN_BLOCKS);
+            let end = length.min(start + block_frames).min(next_move.unwrap_or(length));
+            let due = cues.iter().filter(|cue| (start..end).contains(&(cue.0 as usize)));
+            *self.audio.timeline() = Timeline {
+                transport: moves()
+                    .rfind(|cue| cue.0 <= start)
+                    .map(|(frame, to)| moved_on(to, start - frame)),
+                cues: due.map(|&(frame, cue)| (frame as usize - start, cue)).collect(),
+            };
+            let block =
+                self.run(&crate::signal::cut(main, start..end), &Block::new(), end - start, &[]);
+            output.iter_mut().zip(block).for_each(|(channel, samples)| channel.extend(samples));
+            midi.extend(self.midi.iter().map(|&(frame, message)| (start + frame, message)));
+            start = end;
+        }
+        *self.audio.timeline() = Timeline::default();
+        self.midi = midi;
+        output
     }
 
     /// A whole signal, in blocks. The times of `changes` count from its start.

@@ -8,13 +8,16 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{kNotImplemented, kResultFalse, kResultOk, tresult};
 use vst3::{Class, ComPtr, ComWrapper};
 
-use crate::host::{Audio, Change, Ports, Witness};
+use super::song::{Notes, context};
+use crate::host::{Audio, Change, Ports, Timeline, Witness};
 
 pub struct Vst3Audio {
     pub(super) processor: ComPtr<IAudioProcessor>,
     witness: Arc<Witness>,
     echoes: Arc<Mutex<Vec<Change>>>,
     lists: ComWrapper<Lists>,
+    notes: ComWrapper<Notes>,
+    timeline: Timeline,
 }
 
 // SAFETY: the lists are used by whichever one thread has the stream, and only during `process`.
@@ -68,11 +71,24 @@ impl Vst3Audio {
             used: 0.into(),
             midi: Vec::with_capacity(4096).into(),
         };
-        Self { processor, witness, echoes, lists: ComWrapper::new(lists) }
+        Self {
+            processor,
+            witness,
+            echoes,
+            lists: ComWrapper::new(lists),
+            notes: ComWrapper::new(Notes::new()),
+            timeline: Timeline::default(),
+        }
     }
 }
 
 impl Audio for Vst3Audio {
+    const MOVES_WITHIN_BLOCKS: bool = false;
+
+    fn timeline(&mut self) -> &mut Timeline {
+        &mut self.timeline
+    }
+
     unsafe fn process(
         &mut self,
         ports: Ports,
@@ -89,6 +105,8 @@ impl Audio for Vst3Audio {
         };
         let mut inputs = Ports::list(ports.inputs, bus);
         let mut outputs = Ports::list(ports.outputs, bus);
+        self.notes.fill(&self.timeline.cues);
+        let mut song = self.timeline.transport.as_ref().map(context);
         let mut data = ProcessData {
             processMode: ProcessModes_::kRealtime as _,
             symbolicSampleSize: SymbolicSampleSizes_::kSample32 as _,
@@ -99,9 +117,9 @@ impl Audio for Vst3Audio {
             outputs: outputs.as_mut_ptr(),
             inputParameterChanges: self.lists.as_com_ref().unwrap().as_ptr(),
             outputParameterChanges: null_mut(),
-            inputEvents: null_mut(),
+            inputEvents: self.notes.as_com_ref().unwrap().as_ptr(),
             outputEvents: self.lists.as_com_ref().unwrap().as_ptr(),
-            processContext: null_mut(),
+            processContext: song.as_mut().map_or(null_mut(), std::ptr::from_mut),
         };
         // SAFETY: the plugin is processing, and the caller vouches for the channels.
         assert_eq!(unsafe { self.processor.process(&mut data) }, kResultOk);

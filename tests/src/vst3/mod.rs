@@ -6,6 +6,7 @@ mod memory;
 mod menu;
 mod module;
 mod plugin;
+mod song;
 
 pub use audio::Vst3Audio;
 pub use callbacks::Habits;

@@ -7,6 +7,7 @@ mod formats;
 mod media;
 mod presets;
 mod results;
+mod shape;
 #[cfg(target_os = "linux")]
 mod streams;
 mod tables;

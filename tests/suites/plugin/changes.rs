@@ -113,7 +113,9 @@ fn no_step_of_any_parameter_clicks_on_a_sub_bass() {
     // Here the filters are in the path already, so their edges have to move.
     let filtered =
         ["threshold=-30 band_high=60 key_lowpass=60", "threshold=-30 band_low=30 key_highpass=30"];
-    for (start, id) in cases(&MODES).chain(cases(&filtered)) {
+    for (start, id) in
+        cases(&MODES).chain(cases(&filtered)).chain(cases(&["trigger=hit time=2000"]))
+    {
         let (min, max) = id.parameter().range();
         let values = match id.parameter().kind {
             Kind::Choice(choices) => (0..choices.len()).map(|index| index as f32).collect(),

@@ -1,6 +1,7 @@
 //! The VST3 bundle in other people's hosts.
 
 use trundle_tests::built::{Scratch, bundle, python, succeed};
+use trundle_tests::host::Song;
 use trundle_tests::signal::*;
 
 #[test]
@@ -26,6 +27,29 @@ fn dawdreamer_gives_what_the_command_line_does_shifted_by_the_reported_latency()
             ),
             0.0
         );
+    }
+}
+
+#[test]
+fn dawdreamer_plays_the_beat_and_the_notes_as_the_command_line_does() {
+    let (scratch, (main, key)) = (Scratch::default(), music(Song::FRAMES));
+    scratch.write("main.wav", &main);
+    scratch.write("key.wav", &key);
+    std::fs::write(scratch.path("song.mid"), Song::file()).unwrap();
+    for (positions, flags, latency, slack) in [
+        ("Trigger=0.34 Lookahead=0 tempo=127", "--tempo 127 --lookahead 0", 0, 0.0),
+        // It rounds a note's time down, which can make it a sample early.
+        ("Trigger=0.67 Sync=0 notes=song.mid", "--notes song.mid --sync=off", 960, 0.0015),
+    ] {
+        scratch.trundle(&format!("shape main.wav -o expected.wav {flags}"));
+        let mut host = python("dawdreamer_render.py");
+        host.arg(bundle("vst3"))
+            .args(["main.wav", "key.wav", "out.wav"])
+            .args(positions.split(' '));
+        succeed(host.current_dir(scratch.path("")));
+        let expected = cut(&scratch.read("expected.wav"), 0..Song::FRAMES - latency);
+        let gap = difference(&cut(&scratch.read("out.wav"), latency..Song::FRAMES), &expected);
+        assert!(gap <= slack, "{positions}: {gap}");
     }
 }
 
@@ -98,13 +122,14 @@ mod ardour {
         }
 
         /// Ardour can abort as it exits, so a step is judged by the file that it leaves.
-        fn step(&self, step: &str, leaves: &str) {
+        fn step(&self, step: &str, changes: &str, leaves: &str) {
             let mut command = self.command(format!("{}-lua", self.name).into());
             let output = command
                 .arg(source("tests/hosts/ardour_session.lua"))
                 .arg(step)
                 .arg(self.scratch.path("."))
                 .arg(PRESET)
+                .args(changes.split_whitespace())
                 .output()
                 .unwrap();
             assert!(self.scratch.path(leaves).exists(), "{step}: {output:?}");
@@ -122,9 +147,9 @@ mod ardour {
             &settings("threshold=-30"),
         );
         let ardour = Ardour::new(scratch);
-        ardour.step("create", "session/session.ardour");
+        ardour.step("create", "Threshold=-30", "session/session.ardour");
         let [first, reopened] = ["first", "reopened"].map(|step| {
-            ardour.step(step, &format!("{step}.wav"));
+            ardour.step(step, "", &format!("{step}.wav"));
             ardour.scratch.read(&format!("{step}.wav"))
         });
         // Ardour fades the ends of each region.
@@ -135,5 +160,32 @@ mod ardour {
         );
         assert!(first[0][RATE / 2 + 120] < 0.064, "the gain is not down by the key's first peak");
         assert_eq!(difference(&first, &reopened), 0.0);
+    }
+
+    #[test]
+    fn an_export_with_a_change_of_tempo_is_ducked_on_its_grid_with_and_without_lookahead() {
+        for (lookahead, half_attack) in [(0, 480), (3, 468)] {
+            let scratch = Scratch::default();
+            scratch.write("main.wav", &stereo(vec![0.5; 2 * RATE]));
+            scratch.write("key.wav", &stereo(vec![0.0; 2 * RATE]));
+            let ardour = Ardour::new(scratch);
+            ardour.step(
+                "create",
+                &format!("Trigger=1 Lookahead={lookahead} tempo=200"),
+                "session/session.ardour",
+            );
+            ardour.step("export", "", "export.wav");
+            let output = ardour.scratch.read("export.wav").remove(0);
+            let half = 0.25 * (1.0 + trundle_dsp::db_to_gain(-24.0));
+            let falls = (200..2 * RATE - 200)
+                .filter(|&frame| output[frame - 1] >= half && output[frame] < half);
+            let beats: Vec<usize> = falls.map(|frame| frame + half_attack).collect();
+            let wanted = [24_000, 48_000, 62_400, 76_800, 91_200];
+            // Ardour gives its position in ticks of up to 13 samples.
+            let are_near =
+                beats.iter().zip(wanted).all(|(beat, wanted)| beat.abs_diff(wanted) <= 15);
+            assert!(beats.len() == wanted.len() && are_near, "{lookahead}: {beats:?}");
+            assert!(trundle_dsp::peak(&output[..1000]) < 0.032, "the first beat is not down");
+        }
     }
 }

@@ -12,6 +12,7 @@ mod midi;
 mod modes;
 mod parameters;
 mod routing;
+mod shape;
 mod state;
 mod surround;
 mod unmask;

@@ -13,12 +13,14 @@ use trundle_tests::built::{Scratch, program, source, succeed, target};
 use trundle_tests::display::{Display, Running, wait_for};
 use trundle_tests::signal::{RATE, sampled, settings};
 
-const MODES: [(&str, &str); 5] = [
+const MODES: [(&str, &str); 7] = [
     ("duck", ""),
     ("auto", "auto=on range=12"),
     ("unmask", "unmask=on"),
     ("follow", "mode=follow"),
     ("flatten", "mode=flatten speed=800 floor=-50"),
+    ("beat", "trigger=beat range=18"),
+    ("hit", "trigger=hit range=18"),
 ];
 const SIZES: [(&str, [u32; 2], f32); 3] =
     [("smallest", [880, 580], 1.0), ("default", [1120, 740], 1.0), ("large", [2000, 1300], 1.5)];

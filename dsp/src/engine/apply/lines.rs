@@ -61,11 +61,17 @@ impl Line {
 struct Channel {
     gain: Line,
     envelope: Line,
+    /// Shape's curve.
+    depth: Line,
     brake: Brake,
 }
 
-const REST: Channel =
-    Channel { gain: Line::flat(1.0), envelope: Line::flat(0.0), brake: Brake::NEW };
+const REST: Channel = Channel {
+    gain: Line::flat(1.0),
+    envelope: Line::flat(0.0),
+    depth: Line::flat(0.0),
+    brake: Brake::NEW,
+};
 
 #[derive(Debug)]
 pub(in crate::engine) struct Lines {
@@ -85,6 +91,8 @@ pub(in crate::engine) struct Lines {
     /// One piece of each, by channel, in line with the delayed main.
     gains: Vec<PaddedRow>,
     envelopes: Vec<PaddedRow>,
+    /// One for all channels.
+    depths: PaddedRow,
 }
 
 impl Lines {
@@ -102,6 +110,7 @@ impl Lines {
             drawn: 1,
             gains: vec![[0.0; _]; rows.channels],
             envelopes: vec![[0.0; _]; rows.channels],
+            depths: [0.0; _],
         }
     }
 
@@ -109,6 +118,16 @@ impl Lines {
         self.channels.fill(REST);
         self.is_linked = true;
         self.drawn = 1;
+    }
+
+    /// Jumps to a gain and a depth of Shape's: at the last cell's start, and at both ends of the next.
+    pub fn place(&mut self, points: [[f32; 2]; 3]) {
+        let [gain, depth] = [0, 1].map(|part| {
+            let mut line = Line::flat(points[0][part]);
+            points[1..].iter().for_each(|point| line.extend(point[part]));
+            line
+        });
+        self.channels.fill(Channel { gain, depth: Line { bend: 0.0, ..depth }, ..REST });
     }
 
     /// It `is_braked` while a law that can turn up has no lookahead.
@@ -139,6 +158,12 @@ impl Lines {
         frames.map(move |(&line, key)| greater(greater(upper * key, -lower * key), line))
     }
 
+    /// Shape's curve through the piece, if the envelope was needed.
+    #[inline(always)]
+    pub fn depths(&self) -> &PaddedRow {
+        &self.depths
+    }
+
     /// Draws `stretch`, whose cells have a batch of `readings` for each channel, or one for all.
     #[inline(always)]
     pub fn draw<S: Simd>(&mut self, simd: S, stretch: &Stretch, readings: &[Readings]) {
@@ -167,6 +192,7 @@ impl Lines {
             for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
                 channel.envelope.draw(simd, row, span, &self.shares);
             }
+            self.channels[0].depth.draw(simd, &mut self.depths, span, &self.shares);
         }
     }
 
@@ -180,6 +206,7 @@ impl Lines {
             channel.gain.extend(outcome.gain[cell]);
             channel.envelope =
                 Line { from: channel.envelope.to, to: readings.envelope[cell], bend: 0.0 };
+            channel.depth = Line { from: channel.depth.to, to: readings.depth[cell], bend: 0.0 };
             if self.is_braked {
                 channel.brake.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }

@@ -10,10 +10,10 @@ use crate::engine::part::PartOfMain;
 use crate::level::db_to_gain;
 use crate::parts::{BandFilter, Glide};
 use crate::simd::Simd;
-use crate::{Channels, Id, Listen, Settings};
+use crate::{Channels, Effect, Id, Listen, Settings};
 
 /// The output is always a weighted sum of the delayed main, the *change* that the gain makes to it,
-/// the key and the envelope. Mix, output gain, the selector and bypass only set those four weights,
+/// the key, the envelope and Shape's curve. Mix, output gain, the selector and bypass set the weights,
 /// so one glide smooths them all, and no change leaves the main's own bits.
 #[derive(Debug)]
 pub(in crate::engine) struct OutputStage {
@@ -25,7 +25,7 @@ pub(in crate::engine) struct OutputStage {
     band: BandFilter,
     /// Room for the neighbourhood of the band's edges, by channel.
     edges: Vec<Row>,
-    weights: Glide<4>,
+    weights: Glide<5>,
 }
 
 impl OutputStage {
@@ -56,11 +56,12 @@ impl OutputStage {
         let gain = db_to_gain(settings.output_gain_db);
         let wet = gain * settings.mix_percent / 100.0;
         let weights = match settings.listen {
-            _ if settings.bypass => [1.0, 0.0, 0.0, 0.0],
-            Listen::Processed => [gain, wet, 0.0, 0.0],
-            Listen::Delta => [0.0, -wet, 0.0, 0.0],
-            Listen::Key => [0.0, 0.0, gain, 0.0],
-            Listen::Envelope => [0.0, 0.0, 0.0, gain],
+            _ if settings.bypass => [1.0, 0.0, 0.0, 0.0, 0.0],
+            Listen::Processed => [gain, wet, 0.0, 0.0, 0.0],
+            Listen::Delta => [0.0, -wet, 0.0, 0.0, 0.0],
+            Listen::Key => [0.0, 0.0, gain, 0.0, 0.0],
+            Listen::Envelope if settings.effect() == Effect::Shape => [0.0, 0.0, 0.0, 0.0, gain],
+            Listen::Envelope => [0.0, 0.0, 0.0, gain, 0.0],
         };
         self.weights.aim(weights, steps);
     }
@@ -83,7 +84,7 @@ impl OutputStage {
     /// Whether `process` reads the key and the envelope.
     #[inline(always)]
     pub fn needs_key(&self) -> bool {
-        !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0]))
+        !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0, 0.0]))
     }
 
     /// Makes `frames` of `output` from a piece of the `inputs`. With Unmask's `cuts`, its part has
@@ -140,11 +141,16 @@ impl OutputStage {
             }
             let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));
             if needs_key {
-                let envelope = lines.envelope(channel, &key[channel]);
+                let envelope = lines.envelope(channel, &key[channel]).zip(lines.depths());
                 self.weights.along(
                     frames.zip(key[channel].iter().zip(envelope)),
-                    |[dry, wet, of_key, of_envelope], ((out, (main, change)), (key, envelope))| {
-                        *out = dry * main + wet * change + of_key * key + of_envelope * envelope;
+                    |[dry, wet, of_key, of_envelope, of_depth],
+                     ((out, (main, change)), (key, (envelope, depth)))| {
+                        *out = dry * main
+                            + wet * change
+                            + of_key * key
+                            + of_envelope * envelope
+                            + of_depth * depth;
                     },
                 );
             } else {

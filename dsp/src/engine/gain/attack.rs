@@ -5,7 +5,7 @@ use crate::engine::Timing;
 use crate::simd::*;
 
 /// The longest curve. A longer attack is a straight fade in dB with this at its corners.
-const LONGEST_CURVE_MS: f32 = 20.0;
+pub(in crate::engine) const LONGEST_CURVE_MS: f32 = 20.0;
 /// The curve of a recovery that follows an attack which fits in the lookahead. Shorter clicks when a
 /// kick stops dead; longer makes Release 0 slow.
 const LONGEST_RECOVERY_MS: f32 = 10.0;
@@ -40,13 +40,24 @@ impl Attack {
             up_cells: if fits { down_cells.min(cells(LONGEST_RECOVERY_MS)) } else { down_cells },
         }
     }
+
+    /// The same, with a recovery that is rounded as much as the attack.
+    pub fn both_ways(self) -> Self {
+        Self { up_cells: self.down_cells, ..self }
+    }
+
+    /// Its whole length.
+    #[inline(always)]
+    pub fn cells(self) -> usize {
+        self.fade_cells + self.down_cells - 1
+    }
 }
 
 /// Turns each step of a gain into an S-curve that starts with it. The curves add up, so the result
 /// has no corner whatever the input does, and once the input rests it is exactly the input. It works
 /// on amplitudes, because a click is a product of the gain and the sound.
 #[derive(Debug)]
-pub(super) struct Curves {
+pub(in crate::engine) struct Curves {
     attack: Attack,
     /// The share of a step down, and of one up, that is still to come after each cell.
     down: [f32; TAPS],

@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
 use super::peaks::{Known, PeakFinder, Peaks};
-use crate::batch::BATCH;
+use crate::batch::{BATCH, each};
 use crate::clock::Stretch;
 use crate::detector::OnContact;
 use crate::engine::Timing;
 use crate::engine::handover::Handover;
 use crate::engine::key::{Cells, Hearing, Levels, Rows};
 use crate::engine::link::Link;
+use crate::engine::shape::Shaped;
 use crate::parts::Glide;
 use crate::simd::Simd;
 use crate::{Effect, Settings, Side};
@@ -25,12 +26,15 @@ struct Plan {
     hearing: Range<usize>,
     deciding: Range<usize>,
     is_settled: bool,
+    /// Shape alone is playing, and needs no envelope.
+    is_idle: bool,
 }
 
 #[derive(Debug)]
 pub(in crate::engine) struct Control {
     rows: Rows,
     timing: Timing,
+    is_shape: bool,
     half: Side,
     /// How much of the positive and of the negative samples is heard.
     halves: Glide<2>,
@@ -55,6 +59,7 @@ impl Control {
         Self {
             rows,
             timing,
+            is_shape: false,
             half: Side::Both,
             halves: Glide::ZERO,
             laws: Handover::ZERO,
@@ -83,6 +88,7 @@ impl Control {
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
         let steps = if at_once { 0 } else { self.timing.glide_cells };
         self.lanes.iter_mut().for_each(|lane| lane.laws.aim(settings, self.timing, steps));
+        self.is_shape = settings.effect() == Effect::Shape;
         self.half = settings.followed_half();
         self.halves.aim(self.half.halves(), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.timing.warm_up_cells(), steps);
@@ -100,6 +106,11 @@ impl Control {
             deciding.end = self.rows.lanes();
         }
         let hearing = self.stand_in.rests_at(0, 1.0).into()..deciding.end;
+        let is_settled = self.laws.rests() && self.link.rests() && self.stand_in.rests();
+        let is_idle = self.is_shape && is_settled;
+        if is_idle != self.plan.is_idle {
+            self.lanes[Rows::LINKED].stop();
+        }
         if hearing.start < self.plan.hearing.start {
             // Its keys may have run for an onlooker, which must not change the sound.
             self.lanes[Rows::LINKED].keys.stop();
@@ -112,7 +123,8 @@ impl Control {
             needs_main: (0..COUNT).any(|law| needed[law] && NEEDS_MAIN[law]),
             hearing,
             deciding,
-            is_settled: self.laws.rests() && self.link.rests() && self.stand_in.rests(),
+            is_settled,
+            is_idle,
         };
     }
 
@@ -157,9 +169,13 @@ impl Control {
         if stretch.cells == 0 {
             return;
         }
+        if self.plan.is_idle && on_contact.is_none() {
+            return self.rest();
+        }
         let early_cells = if self.plan.needs_main { self.timing.early_cells() } else { 0 };
         self.hear(simd, stretch, early_cells, on_contact);
         match &self.lanes[self.plan.hearing.clone()] {
+            _ if self.plan.is_idle => {}
             [lane] => self.finder.run(&lane.levels),
             lanes => self.finder.run(&loudest(lanes)),
         }
@@ -167,6 +183,24 @@ impl Control {
             self.hand_over();
         }
         self.read(simd, early_cells);
+    }
+
+    #[inline(always)]
+    fn rest(&mut self) {
+        self.halves.skip(1);
+        self.lanes[Rows::LINKED].keys.stop();
+        self.readings[Rows::LINKED] = Readings::REST;
+        self.read_lanes = 0..1;
+    }
+
+    /// Puts Shape's result into the last batch's readings.
+    #[inline(always)]
+    pub fn shape(&mut self, shaped: &Shaped) {
+        for readings in &mut self.readings[self.read_lanes.clone()] {
+            let gain = readings.outcome.gain;
+            readings.outcome.gain = each(|cell| gain[cell] * shaped.gain[cell]);
+            readings.depth = shaped.depth;
+        }
     }
 
     fn hand_over(&mut self) {

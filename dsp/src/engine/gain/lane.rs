@@ -19,11 +19,17 @@ pub(in crate::engine) struct Readings {
     pub envelope_db: Batch,
     /// With the link, which moves it in amplitude, since silence is infinitely low in dB.
     pub envelope: Batch,
+    /// Shape's curve.
+    pub depth: Batch,
 }
 
 impl Readings {
-    pub(super) const REST: Self =
-        Self { outcome: Outcome::UNITY, envelope_db: [SILENCE_DB as f32; _], envelope: [0.0; _] };
+    pub(super) const REST: Self = Self {
+        outcome: Outcome::UNITY,
+        envelope_db: [SILENCE_DB as f32; _],
+        envelope: [0.0; _],
+        depth: [0.0; _],
+    };
 
     /// Moves these by `share` of the way to `linked`.
     #[inline(always)]
@@ -74,6 +80,11 @@ impl Lane {
             let amplitude = factor(envelope_db[cell]);
             if envelope_db[cell] > SILENCE_DB as f32 { amplitude } else { 0.0 }
         });
-        Readings { outcome: self.laws.run(simd, &self.levels, peaks, parts), envelope_db, envelope }
+        Readings {
+            outcome: self.laws.run(simd, &self.levels, peaks, parts),
+            envelope_db,
+            envelope,
+            depth: [0.0; _],
+        }
     }
 }

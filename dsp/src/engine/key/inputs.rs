@@ -7,7 +7,7 @@ use super::source::Source;
 use crate::clock::Clock;
 use crate::engine::part::PartOfMain;
 use crate::engine::{FRONT, Layout, Row, Timing};
-use crate::level::tame;
+use crate::level::{peak, tame};
 use crate::parts::Delay;
 use crate::simd::Simd;
 use crate::{Lookahead, Settings};
@@ -25,6 +25,9 @@ pub(in crate::engine) struct Needs {
     pub envelope: bool,
 }
 
+/// A change of gain cannot be heard on a main under this level (-120 dB).
+const SILENT: f32 = 1e-6;
+
 #[derive(Debug)]
 pub(in crate::engine) struct Inputs {
     rows: Rows,
@@ -38,6 +41,9 @@ pub(in crate::engine) struct Inputs {
     key: Vec<Row>,
     main_delays: Vec<Delay>,
     key_delays: Vec<Delay>,
+    /// How much more silence in the main would leave nothing of it on its way to the output.
+    sounding_frames: usize,
+    latency_samples: usize,
 }
 
 impl Inputs {
@@ -55,12 +61,37 @@ impl Inputs {
             key: vec![[0.0; _]; channels],
             main_delays: delays(longest.latency_samples()),
             key_delays: delays(longest.lookahead_samples),
+            sounding_frames: 0,
+            latency_samples: 0,
         }
     }
 
     pub fn reset(&mut self, timing: Timing) {
         self.main_delays.iter_mut().for_each(|delay| delay.reset(timing.latency_samples()));
         self.key_delays.iter_mut().for_each(|delay| delay.reset(timing.lookahead_samples));
+        self.sounding_frames = 0;
+        self.latency_samples = timing.latency_samples();
+    }
+
+    /// Whether the gain may jump, as the main has been silent for longer than its delay.
+    pub fn is_main_silent(&self) -> bool {
+        self.sounding_frames == 0
+    }
+
+    #[inline(always)]
+    fn count_silence(&mut self, length: usize) {
+        /// More than a wave spends crossing zero.
+        const LEAST_FRAMES: usize = 8;
+        let silent = |row: &Row| match row[..length].last() {
+            Some(last) if last.abs() > SILENT => 0,
+            _ if peak(&row[..length]) <= SILENT => length,
+            _ => row[..length].iter().rev().take_while(|sample| sample.abs() <= SILENT).count(),
+        };
+        let frames = self.main[..self.width].iter().map(silent).min().unwrap_or(length);
+        if frames < length {
+            self.sounding_frames = self.latency_samples + LEAST_FRAMES;
+        }
+        self.sounding_frames = self.sounding_frames.saturating_sub(frames);
     }
 
     pub fn aim(&mut self, settings: &Settings, steps: u32) {
@@ -121,6 +152,7 @@ impl Inputs {
             let samples = &channel[frames.clone()];
             row.iter_mut().zip(samples).for_each(|(kept, &sample)| *kept = tame(sample));
         }
+        self.count_silence(length);
         self.source.process(simd, sidechain, frames.start, &self.main[..self.width], length);
         clock.start_piece(length);
         self.fill_lanes(clock, length, needs);

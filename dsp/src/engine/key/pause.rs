@@ -24,19 +24,23 @@ impl Pause {
     }
 
     /// Takes a stretch of at most `most_cells` from `clock`, and says whether a pause ends with it. No
-    /// pause starts or ends inside one.
+    /// pause starts or ends inside one. Unless it `may_count_afresh`, a pause ends unnoticed.
     #[inline(always)]
     pub fn take<'a>(
         &mut self,
         clock: &'a mut Clock,
         heard_rows: &[usize],
         most_cells: usize,
+        may_count_afresh: bool,
     ) -> (Stretch<'a>, bool) {
         let clear_cells = match self.cells_to_go {
             0 => match frames_before_sound(clock, heard_rows) {
                 Some(frames) if clock.cells_in(frames) == 0 => {
                     self.cells_to_go = self.pause_cells;
-                    return (clock.take_and_count_afresh(frames), true);
+                    if may_count_afresh {
+                        return (clock.take_and_count_afresh(frames), true);
+                    }
+                    1
                 }
                 Some(frames) => clock.cells_in(frames),
                 None => most_cells,

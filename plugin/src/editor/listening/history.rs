@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use trundle_dsp::{Contact, Side};
+use trundle_dsp::{Contact, Side, Sweep, Transport};
 
-use crate::feed::{Frame, Transport};
+use crate::feed::Frame;
 use crate::view::View;
 
 /// Frames to a summary. A zoomed-out scope reads these and not the frames.
@@ -15,6 +15,9 @@ const SUMMARY_FRAMES: i64 = 64;
 pub const FOLLOWER_RELEASE_MS: f32 = 30.0;
 /// Contacts come up to one lookahead ahead of the frames. One further ahead is from before a reset.
 const LONGEST_LEAD_SECONDS: f32 = 0.05;
+
+/// Sweeps that start this close together are one.
+const SAME_SWEEP_SECONDS: f32 = 0.01;
 
 /// An envelope this many times its lowest of the last `ONSET_SECONDS` is an onset. Less triggers on a
 /// tremolo; more misses a kick that follows closely on the last.
@@ -92,6 +95,8 @@ pub struct History {
     /// Of the key, oldest first.
     pub onsets: VecDeque<i64>,
     is_rising: bool,
+    /// Each playing of Shape's curve, oldest first.
+    pub sweeps: VecDeque<Sweep>,
     /// Where the host last said that it was while it played.
     pub mark: Option<(i64, Transport)>,
     follower: f32,
@@ -110,6 +115,7 @@ impl History {
             last_splice: 0,
             onsets: VecDeque::new(),
             is_rising: false,
+            sweeps: VecDeque::new(),
             mark: None,
             follower: 0.0,
             follower_decay: (-1000.0 / (FOLLOWER_RELEASE_MS * sample_rate)).exp(),
@@ -176,11 +182,24 @@ impl History {
         stamp.wrapping_sub(self.next_stamp) as i32
     }
 
-    /// Call this and the next after the frames that came with it.
+    /// Call this and the next two after the frames that came with it.
     pub fn push_mark(&mut self, stamp: u32, transport: Transport) {
         let position = self.span().end + i64::from(self.lead(stamp));
         self.mark =
             (transport.is_playing && position >= self.last_splice).then_some((position, transport));
+    }
+
+    /// Beat's latest comes many times, a little moved if the tempo is changing.
+    pub fn push_sweep(&mut self, mut sweep: Sweep) {
+        sweep.start = (self.span().end + i64::from(self.lead(sweep.start as i64 as u32))) as f64;
+        let same_from = sweep.start - f64::from(SAME_SWEEP_SECONDS * self.sample_rate);
+        while self.sweeps.pop_back_if(|last| last.start > same_from).is_some() {}
+        while self
+            .sweeps
+            .pop_front_if(|old| old.start + old.length_samples < self.start as f64)
+            .is_some()
+        {}
+        self.sweeps.push_back(sweep);
     }
 
     pub fn push_contact(&mut self, contact: Contact) {

@@ -4,13 +4,13 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
 use ringbuf::traits::Consumer;
-use trundle_dsp::{Found, gain_to_db, peak};
+use trundle_dsp::{Found, Transport, gain_to_db, peak};
 
 use super::DEEPEST_DB;
 use super::analyser::Analyser;
 use super::history::History;
 use crate::editor::displays::Levels;
-use crate::feed::{Feed, Peak, Transport};
+use crate::feed::{Feed, Peak};
 
 /// A sidechain under this level (-100 dB) is silent.
 const SILENT: f32 = 1e-5;
@@ -75,6 +75,7 @@ impl Monitor {
         rings.contacts.clear();
         rings.marks.clear();
         rings.findings.clear();
+        rings.sweeps.clear();
         let peaks = self
             .feed
             .input
@@ -94,6 +95,8 @@ impl Monitor {
                 monitor.is_sidechain_silent(),
                 monitor.latency(),
                 monitor.found.is_some(),
+                monitor.transport.has_grid(),
+                monitor.last_note(),
                 monitor.feed.clipped.get(),
             )
         };
@@ -135,6 +138,11 @@ impl Monitor {
             .pop_iter()
             .filter(|_| !self.is_frozen)
             .for_each(|contact| self.history.push_contact(contact));
+        rings
+            .sweeps
+            .pop_iter()
+            .filter(|_| !self.is_frozen)
+            .for_each(|sweep| self.history.push_sweep(sweep));
         for (stamp, transport) in rings.marks.pop_iter() {
             self.transport = transport;
             if !self.is_frozen {
@@ -174,6 +182,10 @@ impl Monitor {
     /// What is known of the key, or until there has been one, what is usual.
     pub fn found_or_usual(&self) -> Found {
         self.found.unwrap_or(Found::at(USUAL_PEAK_DB))
+    }
+
+    pub fn last_note(&self) -> Option<u8> {
+        Some(self.feed.last_note.load()).filter(|&note| note < 128)
     }
 
     pub fn clipped(&self) -> &Peak {

@@ -69,7 +69,8 @@ impl PresetBar {
         let origin = edits.desk().origin;
         let loaded = self.library.find(&origin).map(|place| &self.library.entries[place]);
         let is_edited = loaded.and_then(|entry| entry.preset.as_ref().ok()).is_none_or(|preset| {
-            Preset::ids().any(|id| preset.settings.get(id) != edits.settings.get(id))
+            preset.settings.curve != edits.settings.curve
+                || Preset::ids().any(|id| preset.settings.get(id) != edits.settings.get(id))
         });
         let name = loaded.map_or_else(|| printable(&origin.preset), |entry| self.label(entry));
         let response =

@@ -60,10 +60,9 @@ impl Framing {
 
 fn on_grid(is_bar: bool, history: &History) -> Option<Framing> {
     let (position, transport) = history.mark?;
-    let quarter = 60.0 * f64::from(history.sample_rate / transport.tempo?);
-    let span =
-        quarter * f64::from(if is_bar { transport.bar_length } else { transport.beat_length });
-    let start = position as f64 - transport.into_bar? * quarter - LEAD_IN * span;
+    let quarter = 60.0 * f64::from(history.sample_rate) / transport.tempo?;
+    let span = quarter * if is_bar { transport.bar_length } else { transport.beat_length };
+    let start = position as f64 - transport.into_bar()? * quarter - LEAD_IN * span;
     let end = start + span * ((history.span().end as f64 - start) / span).ceil();
     Some(Framing { end, span, earlier_end: Some(end - span) })
 }

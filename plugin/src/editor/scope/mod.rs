@@ -5,10 +5,11 @@
 mod axes;
 mod framing;
 mod level;
-mod notices;
+pub mod notices;
 mod toolbar;
 mod traces;
 mod view;
 
 pub use axes::{gain_scale, gain_ticks, signed};
-pub use view::Scope;
+pub use traces::solid;
+pub use view::{Scope, fitted_db};

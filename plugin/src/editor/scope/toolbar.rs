@@ -41,12 +41,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
         "Stop the picture. Then drag it to look back, and scroll to zoom.",
     );
     if settings.uses(Id::BandLow) {
-        toggle(
-            slot(70.0),
-            "Spectrum",
-            view.shows_spectrum_in(settings.effect()),
-            "Show the spectrum, with the band and the key's filters.",
-        );
+        widgets::spectrum_button(ui, slot(70.0), view.shows_spectrum_in(settings.effect()));
     }
     let about_follower = format!(
         "Overlay an ordinary peak follower: instant attack, {FOLLOWER_RELEASE_MS} ms release."

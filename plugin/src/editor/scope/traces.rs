@@ -21,7 +21,7 @@ const LINE_FRAMES: f64 = 12.0;
 /// The main is drawn as a solid shape over its cycles, which may be this long. Zoomed in until half of
 /// that is over `LONGEST_REACH` columns, it is drawn as a wave.
 const CYCLE_SECONDS: f64 = 0.028;
-const LONGEST_REACH: usize = 40;
+const LONGEST_REACH: f64 = 41.0;
 
 /// Picks a signal's lowest and highest.
 type Part = fn(&Extremes) -> [f32; 2];
@@ -122,30 +122,56 @@ pub fn paint(
     }
 
     let lower = painter.with_clip_rect(axes.gain);
-    let reach = (CYCLE_SECONDS * f64::from(history.sample_rate)
-        / (axes.span / f64::from(axes.wave.width().min(MOST_COLUMNS)))
-        / 2.0) as usize;
+    let column_seconds =
+        axes.span / f64::from(axes.wave.width().min(MOST_COLUMNS) * history.sample_rate);
     let sounds: [(Part, Color32); 2] =
         [(|column| column.main, theme::BEFORE), (|column| column.output, theme::AFTER)];
     for (range, colour) in sounds {
-        if reach > LONGEST_REACH {
-            wave(&lower, range, &|sample| axes.main_y(sample), [colour; 2]);
-            continue;
+        let y = |sample| axes.main_y(sample);
+        match column_seconds * LONGEST_REACH < 0.5 * CYCLE_SECONDS {
+            true => wave(&lower, range, &y, [colour; 2]),
+            false => solid(&lower, &columns, range, column_seconds, &y, colour),
         }
-        let [lows, highs] = [(0, -1.0), (1, 1.0)].map(|(end, sign)| {
-            outline(columns.iter().map(|column| sign * range(&column.1)[end]).collect(), reach)
-        });
-        let edges = columns.iter().zip(lows).zip(highs).map(|((column, low), high)| {
-            (column.0, axes.main_y(high) - 0.5, axes.main_y(-low) + 0.5)
-        });
-        band(&lower, edges, colour);
     }
+    let starts = history.sweeps.iter().map(|sweep| sweep.start);
+    starts
+        .filter(|&start| positions.contains(&(start as i64)))
+        .for_each(|start| trigger(&upper, axes, start));
     line(
         &lower,
         columns.iter().map(|(x, column)| pos2(*x, axes.gain_y(column.gain_db()))),
         1.8,
         theme::GAIN,
     );
+}
+
+/// Draws a signal as a solid shape over its cycles.
+pub fn solid(
+    painter: &Painter,
+    columns: &[(f32, Extremes)],
+    range: Part,
+    column_seconds: f64,
+    y: &dyn Fn(f32) -> f32,
+    colour: Color32,
+) {
+    let reach = (0.5 * CYCLE_SECONDS / column_seconds).min(LONGEST_REACH) as usize;
+    let [lows, highs] = [(0, -1.0), (1, 1.0)].map(|(end, sign)| {
+        outline(columns.iter().map(|column| sign * range(&column.1)[end]).collect(), reach)
+    });
+    let edges = columns.iter().zip(lows).zip(highs);
+    band(
+        painter,
+        edges.map(|((column, low), high)| (column.0, y(high) - 0.5, y(-low) + 0.5)),
+        colour,
+    );
+}
+
+/// Marks where Shape's curve starts.
+fn trigger(painter: &Painter, axes: &Axes, position: f64) {
+    let (x, top) = (axes.x(position), axes.wave.top());
+    painter.vline(x, axes.wave.y_range(), (1.0, theme::THRESHOLD.gamma_multiply(0.5)));
+    let corners = vec![pos2(x - 5.0, top), pos2(x + 5.0, top), pos2(x, top + 9.0)];
+    painter.add(Shape::convex_polygon(corners, theme::THRESHOLD, Stroke::NONE));
 }
 
 /// Fills the dips that are narrower than twice `reach`, and leaves edges where they are.

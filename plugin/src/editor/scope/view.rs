@@ -1,7 +1,7 @@
 //! Lays the scope out, with what can be dragged on it.
 
 use egui::{CursorIcon, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
-use trundle_dsp::{Id, KeyInput, db_to_gain, gain_to_db, peak};
+use trundle_dsp::{Id, Trigger, db_to_gain, gain_to_db, peak};
 
 use super::axes::{Axes, gain_scale};
 use super::framing::Framing;
@@ -30,7 +30,7 @@ pub struct Scope {
 impl Scope {
     /// How long a sound can stay in the picture.
     pub fn memory_seconds(&self) -> f32 {
-        self.memory_seconds
+        self.memory_seconds.max(SCALE_SECONDS)
     }
 
     /// Returns the newest position on show.
@@ -55,10 +55,9 @@ impl Scope {
         let (Framing { end, span, earlier_end }, history) = (self.framing, &monitor.history);
         let newest = (end as i64).min(history.span().end);
         let seconds = span as f32 / history.sample_rate;
-        self.memory_seconds =
-            SCALE_SECONDS.max(seconds * if earlier_end.is_some() { 2.0 } else { 1.0 });
+        self.memory_seconds = seconds * if earlier_end.is_some() { 2.0 } else { 1.0 };
         let recent =
-            history.extremes(newest - (self.memory_seconds * history.sample_rate) as i64..newest);
+            history.extremes(newest - (self.memory_seconds() * history.sample_rate) as i64..newest);
         let loudest_db =
             gain_to_db(recent.map_or(0.0, |recent| peak(&recent.main).max(peak(&recent.output))));
         let key_db =
@@ -66,6 +65,12 @@ impl Scope {
         let settings = edits.settings;
         let top_db = match monitor.found {
             Some(found) if !view.is_decibels => fitted_db(key_db.max(found.peak_db())),
+            None if !view.is_decibels
+                && settings.trigger != Trigger::Off
+                && key_db > FAINTEST_DB =>
+            {
+                fitted_db(key_db)
+            }
             _ => 0.0,
         };
         let threshold_db = match monitor.found {
@@ -138,11 +143,7 @@ impl Scope {
         if let Some(threshold_db) = threshold_db.filter(|_| settings.auto) {
             level::found(ui, &axes, threshold_db, monitor.found_or_usual().peak_db(), edits);
         }
-        let needs_sidechain =
-            settings.uses(Id::KeyInput) && settings.key_input == KeyInput::Sidechain;
-        if needs_sidechain && monitor.is_sidechain_silent() && !monitor.is_frozen {
-            notices::silent_sidechain(ui, wave);
-        }
+        notices::missing_input(ui, wave, &settings, monitor);
         newest
     }
 
@@ -180,6 +181,6 @@ impl Scope {
 }
 
 /// The top of a scale that has room for `db`.
-fn fitted_db(db: f32) -> f32 {
+pub fn fitted_db(db: f32) -> f32 {
     3.0 * (db.max(FAINTEST_DB) / 3.0).ceil()
 }

@@ -101,8 +101,8 @@ fn help_covers_no_control_and_no_message_is_cut_off_at_the_smallest_size() {
     rig.ui.run_steps(3);
 
     for (page, role, id) in [
-        ("Shape", Role::Slider, Id::Attack),
-        ("Shape", Role::Slider, Id::Release),
+        ("Response", Role::Slider, Id::Attack),
+        ("Response", Role::Slider, Id::Release),
         ("Key", Role::ComboBox, Id::KeySource),
         ("Key", Role::ComboBox, Id::Lookahead),
     ] {

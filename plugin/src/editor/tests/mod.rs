@@ -3,20 +3,20 @@
 mod controls;
 mod displays;
 mod presets;
+mod shape;
 
 use std::sync::{Arc, Mutex};
 
 use crossbeam::atomic::AtomicCell;
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, Shape, vec2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, Shape, pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
-use trundle_dsp::{Channels, Id, Listen, Lookahead, Mode, Settings};
+use trundle_dsp::{Channels, Cue, Id, Listen, Lookahead, Mode, Settings, Transport};
 
 use super::presets::Library;
 use super::surface::Surface;
 use super::{Keys, Stroke, theme};
-use crate::feed::Transport;
 use crate::outbox::Edit;
 use crate::params::TrundleParams;
 use crate::processor::Processor;
@@ -172,13 +172,16 @@ impl Rig {
             let (mut main, key): (Vec<f32>, Vec<f32>) =
                 times.map(|time| (main(time), key(time))).unzip();
             let beats = 2.0 * self.frames as f64 / f64::from(RATE);
-            self.processor.follow(Transport::new(
-                self.is_playing,
-                self.is_playing.then_some(120.0),
-                Some(beats),
-                None,
-                None,
-            ));
+            self.processor.cue(
+                Cue::Transport(Transport::new(
+                    self.is_playing,
+                    self.is_playing.then_some(120.0),
+                    Some(beats),
+                    None,
+                    None,
+                )),
+                Lookahead::Ms20,
+            );
             self.processor.process(&mut [&mut main], &[&key], Lookahead::Ms20, |_, _| {});
             self.frames += 4800;
             self.ui.step();

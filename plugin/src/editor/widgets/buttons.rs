@@ -50,6 +50,11 @@ pub fn button(ui: &Ui, rect: Rect, name: &str, is_on: Option<bool>) -> Response 
     response
 }
 
+pub fn spectrum_button(ui: &Ui, rect: Rect, is_on: &mut bool) {
+    let help = "Show the spectrum, with the band and the key's filters.";
+    *is_on ^= button(ui, rect, "Spectrum", Some(*is_on)).help(help).clicked();
+}
+
 /// One of several, side by side.
 pub fn radio(ui: &Ui, rect: Rect, name: &str, is_current: bool) -> Response {
     let response = lettered(ui, rect, name, name, is_current);

@@ -2,12 +2,11 @@
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Key, Rect, Response, TextEdit, Ui};
-use trundle_dsp::{Id, Kind, Unit};
+use trundle_dsp::{Id, Kind, Transport, Unit};
 
 use super::Help;
 use crate::editor::edits::Edits;
 use crate::editor::theme;
-use crate::feed::Transport;
 
 /// Gives a text box the keyboard, so that typing replaces its `text`.
 pub fn select_all(ui: &Ui, entry: egui::Id, text: &str) {
@@ -38,8 +37,8 @@ fn quarter_notes(text: &str, transport: &Transport) -> Option<f32> {
             .find_map(|(ending, factor)| Some((text.strip_suffix(ending)?, factor)))?;
         Some(4.0 * factor * number(fraction).filter(|_| fraction.contains('/'))?)
     };
-    let length = counted("bar", transport.bar_length)
-        .or_else(|| counted("beat", transport.beat_length))
+    let length = counted("bar", transport.bar_length as f32)
+        .or_else(|| counted("beat", transport.beat_length as f32))
         .or_else(note);
     length.filter(|length| length.is_finite() && *length >= 0.0)
 }
@@ -49,7 +48,7 @@ fn read(text: &str, id: Id, transport: &Transport) -> Result<f32, String> {
     let parameter = id.parameter();
     let is_time = matches!(parameter.kind, Kind::Number { unit: Unit::Ms, .. });
     match (quarter_notes(text, transport).filter(|_| is_time), transport.tempo) {
-        (Some(length), Some(tempo)) => Ok(60_000.0 * length / tempo),
+        (Some(length), Some(tempo)) => Ok(60_000.0 * length / tempo as f32),
         (Some(_), None) => Err("The host gives no tempo, so type the time in ms.".to_owned()),
         (None, _) => parameter
             .parse_clamped(text)

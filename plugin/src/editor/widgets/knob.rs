@@ -175,10 +175,9 @@ fn turn(ui: &Ui, response: &Response, id: Id, edits: &mut Edits) {
     } else if is_pressed(Key::Home) || is_pressed(Key::End) {
         edits.set_position(id, is_pressed(Key::End).into());
     } else if steps != 0.0 {
-        let step = if let Kind::Integer(min, max) = id.parameter().kind {
-            1.0 / f32::from(max - min)
-        } else {
-            scale * STEP
+        let step = match id.parameter().kind {
+            Kind::Number { .. } => scale * STEP,
+            _ => 1.0 / edits.params.store.control(id).steps(),
         };
         edits.set_position(id, edits.position(id) + steps * step);
         edits.nudge();

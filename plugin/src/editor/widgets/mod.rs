@@ -7,7 +7,7 @@ mod help;
 mod knob;
 mod legend;
 
-pub use buttons::{Icon, button, field, icon, menu, pick, radio, switch, tab};
+pub use buttons::{Icon, button, field, icon, menu, pick, radio, spectrum_button, switch, tab};
 pub use context::context_menu;
 pub use entry::select_all;
 pub use help::{Help, describe, take_help};

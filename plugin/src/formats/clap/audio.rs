@@ -9,11 +9,10 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
 };
-use trundle_dsp::{ControlChange, Id};
+use trundle_dsp::{ControlChange, Cue, Id, Transport};
 
 use super::host::Host;
 use super::instance::Instance;
-use crate::feed::Transport;
 use crate::formats::buses::{Bus, Buses};
 use crate::formats::hosted::{Events, Hosted};
 use crate::outbox::Edit;
@@ -92,6 +91,26 @@ fn transport(host: &clap_event_transport) -> Transport {
     )
 }
 
+/// # Safety
+/// `event` is a core event of the type that it names.
+unsafe fn as_cue(event: *const clap_event_header) -> Option<Cue> {
+    // SAFETY: the caller's.
+    unsafe {
+        match (*event).type_ {
+            CLAP_EVENT_TRANSPORT => Some(Cue::Transport(transport(&*event.cast()))),
+            CLAP_EVENT_NOTE_ON => {
+                u8::try_from((*event.cast::<clap_event_note>()).key).ok().map(Cue::Note)
+            }
+            CLAP_EVENT_MIDI => match (*event.cast::<clap_event_midi>()).data {
+                // A note that starts with no velocity ends.
+                [0x90..=0x9f, note, 1..=127] => Some(Cue::Note(note)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
 /// The events of one call to `process` or `flush`.
 pub struct Lists<'a> {
     hosted: &'a Hosted,
@@ -165,7 +184,7 @@ impl<'a> Lists<'a> {
 }
 
 impl Events for Lists<'_> {
-    fn apply(&mut self, frame: usize) -> Option<usize> {
+    fn apply(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize> {
         let list = self.input?;
         let store = &self.hosted.params.store;
         let share = |id: Id, amount: f64| amount as f32 / store.control(id).steps();
@@ -189,6 +208,8 @@ impl Events for Lists<'_> {
                         if let Some(id) = self.hosted.find(event.param_id) {
                             store.modulate(id, share(id, event.amount));
                         }
+                    } else if let Some(found) = as_cue(event) {
+                        cue(found);
                     }
                 }
                 self.next += 1;

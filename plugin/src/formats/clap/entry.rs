@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 7] = [
+const PAGES: [(&str, &[Id]); 9] = [
     (
         "Duck",
         &[
@@ -76,6 +76,11 @@ const PAGES: [(&str, &[Id]); 7] = [
         &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
     ),
     ("Auto", &[Id::Auto, Id::Range, Id::Tail, Id::Attack, Id::Hold, Id::Release, Id::Mix]),
+    (
+        "Shape",
+        &[Id::Trigger, Id::Length, Id::Range, Id::Attack, Id::Offset, Id::Sync, Id::Time, Id::Mix],
+    ),
+    ("Note and Hit", &[Id::AnyNote, Id::Note, Id::Sensitivity]),
 ];
 
 impl ClapPlugin for Trundle {

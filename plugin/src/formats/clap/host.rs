@@ -8,6 +8,7 @@ use clap_sys::ext::context_menu::*;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::host::clap_host;
 
@@ -28,6 +29,7 @@ pub struct Host {
     menu: Option<&'static clap_host_context_menu>,
     latency: Option<&'static clap_host_latency>,
     params: Option<&'static clap_host_params>,
+    state: Option<&'static clap_host_state>,
     tail: Option<&'static clap_host_tail>,
     hosted: Arc<Hosted>,
     /// True from an activation until it ends or a restart has been asked for.
@@ -53,6 +55,7 @@ impl Host {
                     .or_else(|| extension(raw, CLAP_EXT_CONTEXT_MENU_COMPAT)),
                 latency: extension(raw, CLAP_EXT_LATENCY),
                 params: extension(raw, CLAP_EXT_PARAMS),
+                state: extension(raw, CLAP_EXT_STATE),
                 tail: extension(raw, CLAP_EXT_TAIL),
                 hosted,
                 may_restart: false.into(),
@@ -88,6 +91,13 @@ impl Host {
     /// The main thread.
     pub fn values_changed(&self) {
         call!(self, self.params, rescan(CLAP_PARAM_RESCAN_VALUES));
+    }
+
+    /// The main thread.
+    pub fn mark_dirty_if_needed(&self) {
+        if self.hosted.params.outbox.take_dirty() {
+            call!(self, self.state, mark_dirty());
+        }
     }
 
     /// The main thread. The host answers by destroying the editor.

@@ -168,6 +168,7 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     let this = unsafe { Instance::of(plugin) };
     this.tell(|host| {
         host.restart_if_needed();
+        host.mark_dirty_if_needed();
         match this.editor() {
             Some(editor) if editor.take_failure() => host.editor_closed(),
             Some(editor) => {

@@ -112,7 +112,7 @@ unsafe extern "C" fn flush(
     let (this, mut events) =
         unsafe { (Instance::of(plugin), Lists::new(&Instance::of(plugin).hosted, input, output)) };
     events.send_edits();
-    events.apply(usize::MAX);
+    events.apply(usize::MAX, &mut |_| {});
     this.tell(Host::restart_if_needed);
 }
 

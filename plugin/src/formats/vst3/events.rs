@@ -4,7 +4,7 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 
-use trundle_dsp::{ControlChange, Id, Kind};
+use trundle_dsp::{ControlChange, Cue, Id, Kind, Settings};
 
 use super::instance::Instance;
 use crate::formats::hosted::Events;
@@ -12,8 +12,6 @@ use crate::formats::hosted::Events;
 /// A sloping line is followed in steps this long, which the engine's glide joins up. Shorter costs
 /// more, and longer leaves corners.
 const STEP_FRAMES: usize = 64;
-/// The engine takes this long to reach a value, so each step aims that far along the line.
-const GLIDE_SECONDS: f32 = 0.02;
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -79,6 +77,9 @@ pub struct Changes<'a> {
     instance: &'a Instance,
     /// By `Id as usize`.
     lines: [Option<Line<'a>>; Id::ALL.len()],
+    notes: Option<ComRef<'a, IEventList>>,
+    /// The index of the next of those.
+    next_note: i32,
     midi: Option<ComRef<'a, IEventList>>,
 }
 
@@ -105,18 +106,54 @@ impl<'a> Changes<'a> {
                 }
             }
             instance.values.settle();
-            Self { instance, lines, midi: ComRef::from_raw(data.outputEvents) }
+            Self {
+                instance,
+                lines,
+                notes: ComRef::from_raw(data.inputEvents),
+                next_note: 0,
+                midi: ComRef::from_raw(data.outputEvents),
+            }
         }
+    }
+
+    /// Gives `cue` the notes that start by `frame`. Returns the frame of the next.
+    fn play_notes(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize> {
+        let list = self.notes?;
+        // SAFETY: the list lasts for the block, the index is under its count, zero is valid for each
+        // field of an event, and an event is of the type that it names.
+        unsafe {
+            while self.next_note < list.getEventCount() {
+                let mut event: Event = std::mem::zeroed();
+                if list.getEvent(self.next_note, &mut event) == kResultOk
+                    && event.r#type == Event_::EventTypes_::kNoteOnEvent as u16
+                {
+                    let (due, note) = (event.sampleOffset.max(0) as usize, event.__field0.noteOn);
+                    if due > frame {
+                        return Some(due);
+                    }
+                    // Some hosts pass on MIDI's note with no velocity, which ends one.
+                    if note.velocity > 0.0
+                        && let Ok(number) = note.pitch.try_into()
+                    {
+                        cue(Cue::Note(number));
+                    }
+                }
+                self.next_note += 1;
+            }
+        }
+        None
     }
 }
 
 impl Events for Changes<'_> {
-    fn apply(&mut self, frame: usize) -> Option<usize> {
-        let lead = (GLIDE_SECONDS * self.instance.sample_rate.load()) as i64;
+    fn apply(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize> {
+        // The engine takes this long to reach a value, so each step aims that far along the line.
+        let lead = (Settings::GLIDE_MS / 1000.0 * self.instance.sample_rate.load()) as i64;
         let follow = |(&id, line): (&Id, &mut Option<Line>)| {
             line.as_mut()?.follow(frame, lead, |position| self.instance.values.play(id, position))
         };
-        Id::ALL.iter().zip(&mut self.lines).filter_map(follow).min()
+        let next_point = Id::ALL.iter().zip(&mut self.lines).filter_map(follow).min();
+        next_point.into_iter().chain(self.play_notes(frame, cue)).min()
     }
 
     fn send_midi(&mut self, frame: usize, message: ControlChange) {

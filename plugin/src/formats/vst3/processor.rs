@@ -1,14 +1,15 @@
 //! Arrangements, latency and audio.
 
+use std::sync::atomic::Ordering;
+
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 
-use trundle_dsp::SAMPLE_RATES;
+use trundle_dsp::{SAMPLE_RATES, Transport};
 
 use super::events::Changes;
 use super::instance::Instance;
 use super::result;
-use crate::feed::Transport;
 use crate::formats::buses::{Bus, Buses};
 use crate::processor::MOST_CHANNELS;
 
@@ -24,7 +25,8 @@ unsafe fn list<'a, T>(first: *const T, count: i32) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(first, count as usize) }
 }
 
-fn transport(host: &ProcessContext) -> Transport {
+/// Ardour gives four times the bar's number as its position, whatever the metre.
+fn transport(host: &ProcessContext, is_ardour: bool) -> Transport {
     use ProcessContext_::StatesAndFlags_::*;
     let has = |flag: ProcessContext_::StatesAndFlags| {
         host.state as ProcessContext_::StatesAndFlags & flag != 0
@@ -33,7 +35,7 @@ fn transport(host: &ProcessContext) -> Transport {
         has(kPlaying),
         has(kTempoValid).then_some(host.tempo),
         has(kProjectTimeMusicValid).then_some(host.projectTimeMusic),
-        has(kBarPositionValid).then_some(host.barPositionMusic),
+        (has(kBarPositionValid) && !is_ardour).then_some(host.barPositionMusic),
         has(kTimeSigValid).then_some((host.timeSigNumerator, host.timeSigDenominator)),
     )
 }
@@ -158,10 +160,14 @@ impl IAudioProcessorTrait for Instance {
                 key: bus(data.inputs, data.numInputs, 1, key_speakers),
                 output: bus(data.outputs, data.numOutputs, 0, self.output_speakers.load()),
             };
+            let is_ardour = self.is_ardour.load(Ordering::Relaxed);
             self.hosted.process(
                 &buses,
                 frames,
-                data.processContext.as_ref().map(transport).unwrap_or_default(),
+                data.processContext
+                    .as_ref()
+                    .map(|host| transport(host, is_ardour))
+                    .unwrap_or_default(),
                 &mut Changes::new(self, data),
             );
             if buses.has_output() {

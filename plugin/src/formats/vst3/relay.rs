@@ -95,15 +95,19 @@ impl Relay {
                     Edit::Set(position) => handler.performEdit(number, position.into()),
                     Edit::End => handler.endEdit(number),
                 };
-                // A host that drops the parameter would not know that there is something to save.
-                if (id, edit) == (Id::Lookahead, Edit::End)
-                    && let Some(handler) = handler.cast::<IComponentHandler2>()
-                {
-                    handler.setDirty(1);
-                }
+            }
+            // A host that drops the parameter would not know that there is something to save.
+            if (id, edit) == (Id::Lookahead, Edit::End) {
+                params.outbox.mark_dirty();
             }
             true
         });
+        if params.outbox.take_dirty()
+            && let Some(handler) = handler.cast::<IComponentHandler2>()
+        {
+            // SAFETY: as above.
+            unsafe { handler.setDirty(1) };
+        }
         let lookahead = params.store.lookahead();
         if self.told_lookahead.swap(lookahead) != lookahead {
             // Many hosts answer by reading the latency, without activating again.

@@ -3,9 +3,11 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use trundle_dsp::{Cue, Transport};
 use trundle_files::Block;
 use trundle_tests::built::memory;
 use trundle_tests::clap::Plugin;
+use trundle_tests::host::{Audio, Timeline};
 use trundle_tests::signal::*;
 
 use crate::ffmpeg::Ffmpeg;
@@ -62,8 +64,11 @@ impl Blocks {
         let mut costs = vec![f64::MAX; rows.len()];
         for _ in 0..PASSES {
             for (stream, cost) in streams.iter_mut().zip(&mut costs) {
-                let times =
-                    self.times(1, |main, key, output| stream.process(main, key, output, &[]));
+                let mut frame = 0;
+                let times = self.times(1, |main, key, output| {
+                    play_song(stream.audio.timeline(), &mut frame);
+                    stream.process(main, key, output, &[])
+                });
                 *cost = cost.min(mean(&times, BLOCK));
             }
         }
@@ -75,6 +80,17 @@ impl Blocks {
         let mut stream = plugin.activate(rate);
         self.times(PASSES, |main, key, output| stream.process(main, key, output, &[]))
     }
+}
+
+/// Moves on by a block through a song at 120 beats a minute, with a note on each beat.
+fn play_song(timeline: &mut Timeline, frame: &mut usize) {
+    const BEAT: usize = RATE / 2;
+    let position = *frame as f64 / BEAT as f64;
+    timeline.transport = Some(Transport::new(true, Some(120.0), Some(position), None, None));
+    timeline.cues.clear();
+    let until_beat = frame.next_multiple_of(BEAT) - *frame;
+    timeline.cues.extend((until_beat < BLOCK).then_some((until_beat, Cue::Note(36))));
+    *frame += BLOCK;
 }
 
 /// Nanoseconds per frame in the quickest pass.
@@ -104,9 +120,13 @@ fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
 
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 13] = [
+    const SETTINGS: [&str; 17] = [
         "mode=duck",
         "auto=on",
+        "trigger=beat",
+        "trigger=note",
+        "trigger=hit",
+        "trigger=hit key_lowpass=120",
         "band_high=200",
         "link=0",
         "mode=follow",
