@@ -37,6 +37,13 @@ local function place_files()
     xml = xml:gsub('(<Playlist [^>]*name="' .. name .. '[^>]*)/>', "%1>" .. region .. "</Playlist>")
   end
   xml = xml:gsub("<Sources/>", "<Sources>" .. sources .. "</Sources>")
+  -- Ardour offers no control for what cannot be automated, so that is set in the plugin's own state.
+  if values.Lookahead then
+    xml = xml:gsub("(<chunk>)(.-)(</chunk>)", function(open, state, close)
+      local edit = [[printf %%s '%s' | base64 -d | sed 's/"lookahead":{"i32":.}/"lookahead":{"i32":%d}/g' | base64 -w0]]
+      return open .. assert(io.popen(edit:format(state, values.Lookahead))):read("a") .. close
+    end)
+  end
   assert(io.open(path, "w")):write(xml):close()
 end
 

@@ -28,8 +28,7 @@ impl<const N: usize> Handover<N> {
 
     /// Whether the share at `index` is at `value` and staying there.
     pub fn rests_at(&self, index: usize, value: f32) -> bool {
-        self.wanted[index] == value
-            && self.glide.settled().is_some_and(|shares| shares[index] == value)
+        self.wanted[index] == value && self.glide.rests_at(index, value)
     }
 
     /// Whether `advance` would change nothing.

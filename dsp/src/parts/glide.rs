@@ -65,6 +65,12 @@ impl<const N: usize> Glide<N> {
         (self.steps_left > 0).then_some(self.steps_left as usize)
     }
 
+    /// Whether the number at `index` is `value` and stays so, whatever the others do.
+    #[inline(always)]
+    pub fn rests_at(&self, index: usize, value: f32) -> bool {
+        self.target[index] == value && (self.steps_left == 0 || self.step[index] == 0.0)
+    }
+
     /// Where it has arrived, if it has.
     #[inline(always)]
     pub fn settled(&self) -> Option<[f32; N]> {

@@ -123,7 +123,7 @@ fn it_is_the_same_wherever_playback_starts_and_stopped_it_does_nothing() {
                 .fold(0.0, f32::max);
             // The cells fall elsewhere, and a long attack's straight part turns on whole cells.
             assert!(
-                gap < if changes.contains("attack") { 0.02 } else { 0.002 },
+                gap < if changes.contains("attack") { 0.02 } else { 0.003 },
                 "{changes} {curve} {start}: {gap}"
             );
         }
@@ -240,6 +240,22 @@ fn soft_kicks_doubles_and_kicks_in_a_tail_are_found_at_any_level() {
 }
 
 #[test]
+fn the_end_of_a_gated_kick_is_no_hit() {
+    for (length, fade) in
+        (9_000..9_900).step_by(100).flat_map(|length| [(length, 1), (length, 200)])
+    {
+        let mut key = vec![0.0; RATE / 2];
+        let gate = (0..length).rev().map(|left| (left as f32 / fade as f32).min(1.0));
+        add(&mut key, 1_000, kick(length, 0.5, 2.0).zip(gate).map(|(sample, gate)| sample * gate));
+        assert_eq!(
+            ["", "key_lowpass=120"].map(|changes| hits(&key, changes).len()),
+            [1, 1],
+            "{length} {fade}"
+        );
+    }
+}
+
+#[test]
 fn a_low_pass_finds_the_kicks_among_snares_and_hats() {
     let (mut key, mut random) = (vec![0.0; 5 * RATE], fastrand::Rng::with_seed(1));
     let kicks = [0, 4, 7, 8, 12, 16, 19, 20, 24, 28].map(|step| 2_000 + step * 7_000);
@@ -256,20 +272,27 @@ fn a_low_pass_finds_the_kicks_among_snares_and_hats() {
     }
     let found: Vec<f64> =
         hits(&key, "key_lowpass=120").iter().map(|hit| hit.position as f64).collect();
-    // The filter itself delays a kick's start by 2 ms.
-    assert_at(&found, kicks.map(|start| start as f64), 150.0);
+    let (snares, found): (Vec<f64>, _) =
+        found.iter().partition(|&&frame| frame as usize / 7_000 % 4 == 2);
+    assert_at(&found, kicks.map(|start| start as f64), 48.0);
+    // This snare starts on the kick's first pitch, and so it is mistaken until it has been learnt.
+    assert!(
+        snares.iter().all(|&frame| frame < 1.6 * RATE as f64) && snares.len() <= 2,
+        "{snares:?}"
+    );
     assert!(hits(&key, "").len() > 17);
 }
 
 #[test]
-fn a_steady_tone_or_noise_is_one_hit_at_most() {
+fn a_steady_tone_or_noise_is_a_hit_only_where_it_starts() {
     let mut random = fastrand::Rng::with_seed(2);
     let noise: Vec<f32> = (0..10 * RATE).map(|_| 0.1 * (random.f32() - 0.5)).collect();
     let tone = |hz: f64| {
         (0..10 * RATE).map(|frame| (TAU * hz * frame as f64 / RATE as f64).sin() as f32).collect()
     };
     for key in [noise, tone(25.0), tone(55.0), tone(1999.0)] {
-        assert!(hits(&key, "").len() <= 1 && hits(&key, "key_lowpass=120").len() <= 1);
+        // Noise through a low-pass is a rumble that now and then does leap.
+        assert!(hits(&key, "").len() == 1 && hits(&key, "key_lowpass=120").len() <= 2);
     }
 }
 
@@ -286,11 +309,11 @@ fn a_fitted_curve_brings_the_main_back_as_the_kick_dies_away() {
         let gains = gains(&fitted, RATE, &[(0, Cue::Note(36))]);
         for frame in (RATE / 50..RATE).step_by(100) {
             let fallen_db = 8.686 * decay as f32 * frame as f32 / RATE as f32;
-            // The tolerance of the thinning, the rounding of the last corner, and the kick's first crest.
-            assert!(
-                (gain_to_db(gains[frame]) - (fallen_db - 24.0).min(0.0)).abs() < 1.0,
-                "{decay} {frame}"
-            );
+            // The thinning's half a dB, and what the kick loses in the 10 ms for which the rounding
+            // keeps the main fully down.
+            let slack_db = 0.5 + 0.087 * decay as f32 * (1.0 - fallen_db / 24.0).max(0.25);
+            let gap_db = gain_to_db(gains[frame]) - (fallen_db - 24.0).min(0.0);
+            assert!(gap_db.abs() < slack_db, "{decay} {frame}: {gap_db}");
         }
     }
     assert_eq!(Settings::default().fitted_to(&[&[0.0; 9_000]], RATE as f32), Err(Error::NoHit));

@@ -10,11 +10,14 @@ use trundle_tests::signal::*;
 
 use crate::assert_says;
 
-/// A constant main, the demo's kick from a quarter of a second before one, and the song.
+/// A constant main, four of the demo's kicks after a quarter of a second, and the song.
 fn session() -> Scratch {
     let scratch = Scratch::default();
     scratch.write("main.wav", &vec![vec![1.0; 2 * RATE]]);
-    scratch.write("kick.wav", &vec![Demo::new(RATE as f32).key[RATE / 4..][..2 * RATE].to_vec()]);
+    scratch.write(
+        "kick.wav",
+        &vec![[&[0.0; RATE / 4], &Demo::new(RATE as f32).key[..2 * RATE]].concat()],
+    );
     fs::write(scratch.path("song.mid"), Song::file()).unwrap();
     scratch
 }

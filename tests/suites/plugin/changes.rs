@@ -135,9 +135,9 @@ fn no_step_of_any_parameter_clicks_on_a_sub_bass() {
             let click_db = gain_to_db(highest(&clicks) / highest(&output).max(0.5));
             // Follow passes on the key's envelope, and a change of the key is a true edge in that.
             let is_edge = start.uses(Id::Amount) && id.group() == Group::Key;
-            // Bypass gives up to -40 dB. These three have the same straight fade of 20 ms, but to
+            // Bypass gives up to -40 dB. These four have the same straight fade of 20 ms, but to
             // another sound altogether or by over 30 dB, which makes its corners that much sharper.
-            let is_far = [Id::Mode, Id::Listen, Id::Target].contains(&id);
+            let is_far = [Id::Mode, Id::Trigger, Id::Listen, Id::Target].contains(&id);
             if click_db > (if is_far { -32.0 } else { -37.0 }) && !is_edge {
                 faults.push(format!(
                     "{id:?} to {there} in {}, auto {}: {click_db}",

@@ -166,7 +166,7 @@ mod ardour {
     fn an_export_with_a_change_of_tempo_is_ducked_on_its_grid_with_and_without_lookahead() {
         for (lookahead, half_attack) in [(0, 480), (3, 468)] {
             let scratch = Scratch::default();
-            scratch.write("main.wav", &stereo(vec![0.5; 2 * RATE]));
+            scratch.write("main.wav", &vec![vec![0.5; 2 * RATE], vec![0.0; 2 * RATE]]);
             scratch.write("key.wav", &stereo(vec![0.0; 2 * RATE]));
             let ardour = Ardour::new(scratch);
             ardour.step(

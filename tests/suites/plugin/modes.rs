@@ -33,8 +33,10 @@ fn every_mode_and_lookahead_equals_the_command_line_shifted_by_the_reported_late
 #[test]
 fn every_factory_preset_equals_the_command_line_in_stereo_and_mono() {
     let (scratch, (main, key)) = (Scratch::default(), music(RATE));
-    for (preset, channels) in Preset::factory().iter().flat_map(|preset| [(preset, 1), (preset, 2)])
-    {
+    // Shape's need a song or a curve too, and are compared in `shape`.
+    let mut presets = Preset::factory();
+    presets.retain(|preset| preset.settings.trigger == trundle_dsp::Trigger::Off);
+    for (preset, channels) in presets.iter().flat_map(|preset| [(preset, 1), (preset, 2)]) {
         let (main, key) = (main[..channels].to_vec(), key[..channels].to_vec());
         let expected = scratch.render(&main, &key, &preset.settings);
         assert_eq!(

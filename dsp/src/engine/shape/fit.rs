@@ -45,8 +45,12 @@ impl Settings {
     /// returns as that dies away. A hit that is still sounding at the key's end gives way to the one
     /// before it. The key's filters and the sensitivity choose the hits.
     pub fn fitted_to(&self, key: &[&[f32]], sample_rate: f32) -> Result<Self, Error> {
-        let Listener { hits, contacts } = self.listen_to(key, sample_rate)?;
+        let Listener { mut hits, contacts } = self.listen_to(key, sample_rate)?;
         let frames = key.iter().map(|channel| channel.len()).max().unwrap_or(0) as u64;
+        // What follows the key's end is not its own.
+        hits.retain(|hit| {
+            (hit.position as f32) < frames as f32 - CLEARANCE_MS * sample_rate / 1000.0
+        });
         let decay = |index: usize| {
             let end = hits.get(index + 1).map_or(frames, |next| next.position);
             decay(&contacts, hits[index].position..end, sample_rate)

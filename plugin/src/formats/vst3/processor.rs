@@ -25,16 +25,21 @@ unsafe fn list<'a, T>(first: *const T, count: i32) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(first, count as usize) }
 }
 
-/// Ardour gives four times the bar's number as its position, whatever the metre.
-fn transport(host: &ProcessContext, is_ardour: bool) -> Transport {
+/// Where the host is at the start of the input.
+fn transport(host: &ProcessContext, instance: &Instance) -> Transport {
     use ProcessContext_::StatesAndFlags_::*;
     let has = |flag: ProcessContext_::StatesAndFlags| {
         host.state as ProcessContext_::StatesAndFlags & flag != 0
     };
+    // Ardour gives the position of the output, one latency earlier (`libs/ardour/route.cc`), and four
+    // times the bar's number as the bar's position, whatever the metre (`vst3_plugin.cc`).
+    let is_ardour = instance.is_ardour.load(Ordering::Relaxed);
+    let behind_ms = if is_ardour { instance.hosted.agreed_lookahead.load().ms() } else { 0.0 };
+    let behind = if has(kTempoValid) { f64::from(behind_ms) * host.tempo / 60_000.0 } else { 0.0 };
     Transport::new(
         has(kPlaying),
         has(kTempoValid).then_some(host.tempo),
-        has(kProjectTimeMusicValid).then_some(host.projectTimeMusic),
+        has(kProjectTimeMusicValid).then_some(host.projectTimeMusic + behind),
         (has(kBarPositionValid) && !is_ardour).then_some(host.barPositionMusic),
         has(kTimeSigValid).then_some((host.timeSigNumerator, host.timeSigDenominator)),
     )
@@ -160,14 +165,10 @@ impl IAudioProcessorTrait for Instance {
                 key: bus(data.inputs, data.numInputs, 1, key_speakers),
                 output: bus(data.outputs, data.numOutputs, 0, self.output_speakers.load()),
             };
-            let is_ardour = self.is_ardour.load(Ordering::Relaxed);
             self.hosted.process(
                 &buses,
                 frames,
-                data.processContext
-                    .as_ref()
-                    .map(|host| transport(host, is_ardour))
-                    .unwrap_or_default(),
+                data.processContext.as_ref().map(|host| transport(host, self)).unwrap_or_default(),
                 &mut Changes::new(self, data),
             );
             if buses.has_output() {

@@ -25,7 +25,7 @@ const EARLY_MS: f32 = 1.5;
 /// When it is compared with the known drums. Sooner confuses them; later makes the duck late.
 pub(in crate::engine) const JUDGED_AFTER_MS: f32 = 8.0;
 /// Where its body starts, past the click that any drum sends through a low-pass.
-const BODY_MS: f32 = 10.0;
+const BODY_MS: f32 = 12.0;
 /// One that is no hit by now gives way to a new rise.
 const PATIENCE_MS: f32 = 12.0;
 /// Its end, and so the least time between hits. Shorter counts a kick's click and its body apart.

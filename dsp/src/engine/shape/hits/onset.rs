@@ -54,9 +54,12 @@ impl Onset {
     /// Takes a cell that is `share` of the way to the onset's end.
     #[inline(always)]
     pub fn push(&mut self, heard: Heard, share: f32, is_body: bool) {
-        let new = heard.low - self.tail.advance();
-        let size = new.abs() + greater(heard.high() - self.tail_high, 0.0);
-        self.wave[self.cells] = new;
+        let expected = self.tail.advance();
+        // A tail that is cut off departs from its prediction too, but only toward silence.
+        let new = heard.low - heard.low.clamp(expected.min(0.0), expected.max(0.0));
+        let high = heard.peak - greater(heard.low.abs(), expected.abs());
+        let size = new.abs() + greater(high - self.tail_high, 0.0);
+        self.wave[self.cells] = heard.low - expected;
         self.sizes[self.cells] = size;
         self.cells += 1;
         let passed = match &mut self.filters {
