@@ -40,7 +40,7 @@ local function place_files()
   -- Ardour offers no control for what cannot be automated, so that is set in the plugin's own state.
   if values.Lookahead then
     xml = xml:gsub("(<chunk>)(.-)(</chunk>)", function(open, state, close)
-      local edit = [[printf %%s '%s' | base64 -d | sed 's/"lookahead":{"i32":.}/"lookahead":{"i32":%d}/g' | base64 -w0]]
+      local edit = [[printf %%s '%s' | base64 -d | LC_ALL=C sed 's/"lookahead":{"i32":.}/"lookahead":{"i32":%d}/g' | base64 -w0]]
       return open .. assert(io.popen(edit:format(state, values.Lookahead))):read("a") .. close
     end)
   end

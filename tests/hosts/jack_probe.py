@@ -1,6 +1,7 @@
 """Feeds the standalone over JACK, and prints the gain in dB that it applies to a constant main.
 
-Usage: jack_probe.py KEY_AMPLITUDE
+Usage: jack_probe.py KEY_AMPLITUDE [NOTE]
+A note is sent in every block.
 """
 
 import sys
@@ -18,6 +19,7 @@ def main() -> None:
     client = jack.Client("probe", no_start_server=True)
     main_out, key_out = client.outports.register("main"), client.outports.register("key")
     back = client.inports.register("back")
+    notes = client.midi_outports.register("notes")
     levels: list[float] = []
 
     @client.set_process_callback
@@ -25,12 +27,16 @@ def main() -> None:
         seconds = (len(levels) * frames + np.arange(frames)) / client.samplerate
         main_out.get_array()[:] = MAIN
         key_out.get_array()[:] = amplitude * np.sin(2 * np.pi * KEY_HZ * seconds)
+        notes.clear_buffer()
+        for note in sys.argv[2:]:
+            notes.write_midi_event(frames // 3, (0x90, int(note), 100))
         levels.append(float(back.get_array().mean()))
 
     with client:
         for port in client.get_ports("[Tt]rundle", is_audio=True, is_input=True):
             client.connect(key_out if "sidechain" in port.name else main_out, port)
         client.connect(client.get_ports("[Tt]rundle", is_audio=True, is_output=True)[0], back)
+        client.connect(notes, client.get_ports("[Tt]rundle", is_midi=True, is_input=True)[0])
         # Counted in blocks and judged by the median, so that a busy machine changes nothing.
         wanted = len(levels) + 2 * client.samplerate // client.blocksize
         while len(levels) < wanted:

@@ -15,3 +15,6 @@ pub const FILES_TAB: [usize; 2] = [914, 581];
 pub const KEY_FILE: [usize; 2] = [700, 664];
 /// The browser's first entry, while it is open for the key.
 pub const FIRST_FILE: [usize; 2] = [575, 366];
+pub const SHAPE_MODE: [usize; 2] = [508, 24];
+/// In Shape.
+pub const NOTE_TRIGGER: [usize; 2] = [97, 66];

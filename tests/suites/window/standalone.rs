@@ -18,7 +18,7 @@ fn standalone(display: &Display, arguments: &str) -> Command {
 }
 
 #[test]
-fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
+fn the_standalone_ducks_on_jack_takes_its_notes_and_a_real_drag_moves_its_threshold() {
     let (display, server_name) = (Display::new(96), format!("trundle-test-{}", std::process::id()));
     let server = Running::start(
         Command::new("jackd")
@@ -49,10 +49,12 @@ fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
     );
     wait_for("the editor", || display.editor(display.root()));
     let gain_db = |key: &str| {
-        succeed(python("jack_probe.py").arg(key).env("JACK_DEFAULT_SERVER", &server_name))
-            .trim()
-            .parse::<f32>()
-            .unwrap()
+        succeed(
+            python("jack_probe.py").args(key.split(' ')).env("JACK_DEFAULT_SERVER", &server_name),
+        )
+        .trim()
+        .parse::<f32>()
+        .unwrap()
     };
 
     assert_near(gain_db("0"), 0.0, 0.01);
@@ -61,6 +63,13 @@ fn the_standalone_ducks_on_jack_and_a_real_drag_moves_its_threshold() {
     let (window, line) = wait_for("the line", || display.editor(display.root()));
     display.drag(window, [400, line], [400, line - 30]);
     assert!((-9.0..-2.0).contains(&gain_db("0.5")));
+    // Each click has a frame of its own, since the first brings up the second's button.
+    for place in [SHAPE_MODE, NOTE_TRIGGER] {
+        display.click(window, place);
+        gain_db("0");
+    }
+    assert_near(gain_db("0.5"), 0.0, 0.01);
+    assert_near(gain_db("0 36"), -24.0, 0.01);
 
     drop(server);
     let status = wait_for("the standalone to notice", || app.0.try_wait().unwrap());

@@ -26,11 +26,16 @@ const SIZES: [(&str, [u32; 2], f32); 3] =
     [("smallest", [880, 580], 1.0), ("default", [1120, 740], 1.0), ("large", [2000, 1300], 1.5)];
 
 /// Opens the standalone with these settings and this view, lets it play, and saves its picture.
-fn shoot(arguments: &[impl AsRef<std::ffi::OsStr>], changes: &str, view: &Value, path: &Path) {
-    let (display, scratch, settings) = (Display::new(96), Scratch::default(), settings(changes));
+fn shoot(
+    arguments: &[impl AsRef<std::ffi::OsStr>],
+    settings: &Settings,
+    view: &Value,
+    path: &Path,
+) {
+    let (display, scratch) = (Display::new(96), Scratch::default());
     let values =
         Id::ALL.iter().map(|&id| (id.parameter().id.to_owned(), json!({"f32": settings.get(id)})));
-    let state = json!({"params": Value::Object(values.collect()), "fields": {"format": Settings::VERSION.to_string(), "view": view.to_string()}});
+    let state = json!({"params": Value::Object(values.collect()), "fields": {"curve": settings.curve.to_string(), "format": Settings::VERSION.to_string(), "view": view.to_string()}});
     std::fs::write(scratch.path("state.json"), state.to_string()).unwrap();
     display.xdotool("mousemove 2399 1599");
     let mut command = program("trundle-standalone");
@@ -53,7 +58,7 @@ fn main() {
         {
             shoot(
                 &sources,
-                changes,
+                &settings(changes),
                 &json!({"size": size, "scale": scale}),
                 &folder.join(format!("{mode}-{name}.png")),
             );
@@ -64,21 +69,23 @@ fn main() {
     let (scratch, assets) = (Scratch::default(), source("assets"));
     let Demo { main: [music, _], key } = Demo::new(RATE as f32);
     scratch.write("bass-and-pad.wav", &vec![music]);
+    let fitted = settings("trigger=beat").fitted_to(&[&key], RATE as f32).unwrap();
+    shoot(&["--demo"], &fitted, &json!({}), &assets.join("shape.png"));
     scratch.write("kick.wav", &vec![key]);
     let lead = |time: f64| {
         let partial = |number: f64| (TAU * 523.0 * number * time).sin() / number;
         (0.09 + 0.05 * (TAU * 2.0 * time).sin()) * (partial(1.0) + partial(2.0) + partial(3.0))
     };
     scratch.write("lead.wav", &vec![sampled(RATE, lead)]);
-    shoot(&["--demo"], "auto=on range=12", &json!({}), &assets.join("editor.png"));
+    shoot(&["--demo"], &settings("auto=on range=12"), &json!({}), &assets.join("editor.png"));
     let [bass, lead] =
         ["bass-and-pad.wav", "lead.wav"].map(|name| scratch.path(name).into_os_string());
     let sources = ["--key".into(), lead, "--main".into(), bass.clone()];
-    shoot(&sources, "unmask=on", &json!({"page": "Band"}), &assets.join("unmask.png"));
+    shoot(&sources, &settings("unmask=on"), &json!({"page": "Band"}), &assets.join("unmask.png"));
     let view = json!({"span_ms": 110, "shows_follower": true, "shows_cycle": true});
     shoot(
         &["--key".into(), bass.clone(), "--main".into(), bass],
-        "",
+        &Settings::default(),
         &view,
         &assets.join("circle.png"),
     );

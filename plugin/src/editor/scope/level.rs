@@ -9,7 +9,7 @@ use super::axes::Axes;
 use crate::editor::edits::Edits;
 use crate::editor::shapes::dashed;
 use crate::editor::theme::{self, SMALL};
-use crate::editor::widgets::Help;
+use crate::editor::widgets::{Help, context_menu};
 
 /// The level that `id` sets.
 pub fn draggable(ui: &Ui, axes: &Axes, id: Id, edits: &mut Edits) {
@@ -53,6 +53,7 @@ impl Line {
         response.widget_info(|| {
             WidgetInfo::slider(true, self.level_db.into(), format!("{} line", self.name))
         });
+        context_menu(&response, self.id, edits);
         let is_dragged = response.dragged_by(PointerButton::Primary);
         if response.double_clicked() {
             edits.reset(self.id);

@@ -85,11 +85,11 @@ fn paint_sweep(
         let key_y = |sample: f32| y(sample / key_scale);
         let edges =
             columns.iter().map(|(x, column)| (*x, key_y(column.key[1]), key_y(column.key[0])));
-        band(painter, edges, theme::DIM.gamma_multiply(0.7));
+        band(painter, edges, theme::LOWER.gamma_multiply(0.7));
         let middles = columns
             .iter()
             .map(|(x, column)| pos2(*x, key_y(0.5 * (column.key[0] + column.key[1]))));
-        line(painter, middles, 1.0, theme::DIM.gamma_multiply(0.7));
+        line(painter, middles, 1.0, theme::LOWER.gamma_multiply(0.7));
     }
     if range_db > 0.0 {
         let heard =

@@ -46,7 +46,7 @@ pub fn show(
             theme::TEXT,
             "The gain that is heard: the curve, with the attack before it and its corners rounded.",
         ),
-        ("Key", theme::DIM, "The sidechain, after its gain and filters."),
+        ("Key", theme::LOWER, "The sidechain, after its gain and filters."),
         ("Main before", theme::BEFORE, "The track that Trundle is on, as it comes in."),
         ("After", theme::AFTER, "The same, as it goes out."),
     ];

@@ -1,13 +1,17 @@
 //! The menu that a right click on a control opens.
 
 use egui::{Popup, Response};
-use trundle_dsp::{Id, Kind};
+use trundle_dsp::Id;
 
 use super::Help;
 use crate::editor::edits::Edits;
 
+pub fn context_menu(control: &Response, id: Id, edits: &mut Edits) {
+    show(control, id, false, edits);
+}
+
 /// Returns whether the user has asked to type a value.
-pub fn context_menu(control: &Response, id: Id, edits: &mut Edits) -> bool {
+pub(super) fn show(control: &Response, id: Id, can_type: bool, edits: &mut Edits) -> bool {
     let parameter = id.parameter();
     let mut wants_to_type = false;
     let popup = Popup::context_menu(control).id(control.id.with("context"));
@@ -16,7 +20,7 @@ pub fn context_menu(control: &Response, id: Id, edits: &mut Edits) -> bool {
         if ui.button(format!("Reset to {default}")).clicked() {
             edits.reset(id);
         }
-        if matches!(parameter.kind, Kind::Number { .. } | Kind::Integer(..)) {
+        if can_type {
             wants_to_type = ui.button("Type a value").clicked();
         }
         let host_menu = &edits.params.host_menu;

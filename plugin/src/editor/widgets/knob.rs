@@ -10,7 +10,7 @@ use egui::{
 use trundle_dsp::{Id, Kind};
 
 use super::entry::type_value;
-use super::{Help, context_menu};
+use super::{Help, context};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, SMALL};
 
@@ -64,7 +64,7 @@ pub fn knob(
     let control = edits.params.store.control(id);
     // The arc grows from the value at which the control does nothing, where there is one.
     let rest = match (id, parameter.kind) {
-        (Id::KeyGain | Id::OutputGain, _)
+        (Id::KeyGain | Id::OutputGain | Id::Offset, _)
         | (_, Kind::Number { unit: trundle_dsp::Unit::Hz(_), .. }) => {
             control.position_of(id.default_value())
         }
@@ -111,7 +111,8 @@ pub fn knob(
         BODY + 2.0 * growth,
         theme::TEXT,
     );
-    let is_asked_to_type = context_menu(&response, id, edits) | context_menu(&label, id, edits);
+    let is_asked_to_type =
+        context::show(&response, id, true, edits) | context::show(&label, id, true, edits);
     let is_entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
     if label.clicked() || is_entered || is_asked_to_type {
         ui.data_mut(|data| data.insert_temp(entry, text));
