@@ -134,7 +134,9 @@ fn no_step_of_any_parameter_clicks_on_a_sub_bass() {
             let clicks: Block = output.iter().map(|channel| kicks::above_bass(channel)).collect();
             let click_db = gain_to_db(highest(&clicks) / highest(&output).max(0.5));
             // Follow passes on the key's envelope, and a change of the key is a true edge in that.
-            let is_edge = start.uses(Id::Amount) && id.group() == Group::Key;
+            // So is a curve that is played with Unmask's attack of 3 ms.
+            let is_edge = start.uses(Id::Amount) && id.group() == Group::Key
+                || start.unmask && id == Id::Trigger;
             // Bypass gives up to -40 dB. These four have the same straight fade of 20 ms, but to
             // another sound altogether or by over 30 dB, which makes its corners that much sharper.
             let is_far = [Id::Mode, Id::Trigger, Id::Listen, Id::Target].contains(&id);
