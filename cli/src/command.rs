@@ -19,7 +19,7 @@ Examples:
   trundle envelope voice.flac -o voice.csv --rate 200
   trundle duck bass.wav --sidechain kick.wav -o ducked.wav --preset 'Kick and bass'
   trundle plot voice.flac -o voice.png
-  trundle flatten film.mkv --track 2 -o level.wav --preset Leveller
+  trundle flatten film.mkv --track 2 -o level.wav --preset 'Podcast voice' --whole-file
 
 `trundle COMMAND --help` gives a command's flags and examples."
 )]
@@ -46,7 +46,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   trundle duck bass.wav --sidechain kick.wav -o out.wav --threshold -30 --band-high 200
-  trundle duck music.mp3 --sidechain voice.wav -o out.wav --preset 'Voice over music'
+  trundle duck music.mp3 --sidechain voice.wav -o mix.wav --preset 'Voice over music' --add-key
   trundle duck music.mp3 --sidechain voice.wav -o out.wav --attack 1s --fade-ahead
   trundle duck music.mp3 --sidechain voice.wav -o fader.csv --gain-curve --thin 0.1")]
     Duck(dynamics::Args),
@@ -62,9 +62,11 @@ Examples:
     )]
     Follow(dynamics::Args),
     /// Level the main toward a target
-    #[command(
-        after_help = "Example:\n  trundle flatten talk.flac -o out.wav --target -14 --speed 1s --floor -45"
-    )]
+    #[command(after_help = "\
+Examples:
+  trundle flatten talk.flac -o out.wav --preset 'Podcast voice' --whole-file
+  trundle flatten talk.flac -o out.wav --target-lufs -23 --ceiling -2
+  trundle flatten bass.wav -o out.wav --target -14 --speed 200")]
     Flatten(dynamics::Args),
     /// Play a drawn curve on the beat, on MIDI notes or on the key's hits
     #[command(after_help = "\

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use trundle_dsp::Aligner;
+use trundle_dsp::{Aligner, Meter};
 use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, printable};
 
 use crate::args::Form;
@@ -76,11 +76,35 @@ impl Writer {
         }
     }
 
-    pub fn finish(self, report: &Report) -> Result<()> {
+    /// `remedy` goes with a warning that the result is too loud. Without one the result is not for playing.
+    pub fn finish(self, remedy: Option<&str>, report: &Report) -> Result<()> {
         match self {
-            Self::Samples(writer) => writer.finish().map(|warning| report.warn(warning)),
+            Self::Samples(writer) => {
+                let over = writer
+                    .over_full_scale()
+                    .zip(remedy)
+                    .map(|(warning, remedy)| format!("{warning}{remedy}"));
+                writer.finish().map(|warning| report.warn(warning.or(over)))
+            }
             Self::Curve(writer) => writer.finish(),
         }
+    }
+}
+
+/// What a stream goes through.
+pub trait Process {
+    /// Gets each block as it was read, when `full_frames` were asked for. It may lengthen one past the
+    /// input's end.
+    fn prepare(&mut self, _block: &mut Block, _full_frames: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn process(&mut self, block: &mut Block) -> Result<()>;
+}
+
+impl<Work: FnMut(&mut Block) -> Result<()>> Process for Work {
+    fn process(&mut self, block: &mut Block) -> Result<()> {
+        self(block)
     }
 }
 
@@ -92,6 +116,12 @@ pub struct Stream<'a> {
     pub channels: usize,
     pub block_frames: usize,
     pub latency_frames: usize,
+    /// Whether `process` may make the result longer than the input.
+    pub may_outlast: bool,
+    /// For [`Writer::finish`].
+    pub remedy: Option<&'a str>,
+    /// It gets the result.
+    pub meter: Option<Meter>,
 }
 
 impl Stream<'_> {
@@ -102,15 +132,15 @@ impl Stream<'_> {
 
     /// Calls `process` on each block of the input, and then on one latency of silence.
     pub fn run(
-        &self,
+        &mut self,
         mut reader: AudioReader,
         report: &Report,
-        mut process: impl FnMut(&mut Block) -> Result<()>,
+        process: &mut impl Process,
     ) -> Result<()> {
         let mut writer = Writer::like(
             &reader,
             self.channels,
-            reader.exact_frames(),
+            reader.exact_frames().filter(|_| !self.may_outlast),
             self.output,
             self.form,
             report,
@@ -120,12 +150,18 @@ impl Stream<'_> {
         let mut aligner = Aligner::new(self.latency_frames);
         loop {
             let read = reader.read(self.block_frames, &mut block)?;
+            process.prepare(&mut block, self.block_frames)?;
             let Some(kept) = aligner.prepare(&mut block, self.block_frames) else { break };
-            process(&mut block)?;
+            process.process(&mut block)?;
+            if let Some(meter) = &mut self.meter {
+                meter.process(
+                    &block.iter().map(|channel| &channel[kept.clone()]).collect::<Vec<_>>(),
+                );
+            }
             writer.write(&block, kept)?;
             bar.inc(read as u64);
         }
         report.warn(reader.warnings());
-        writer.finish(report)
+        writer.finish(self.remedy, report)
     }
 }

@@ -14,7 +14,7 @@ use std::path::Path;
 
 pub use model::ModelFile;
 pub use preset::Preset;
-pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, is_decoding};
+pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, Replay, is_decoding};
 pub use song::Song;
 pub use write::{
     AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, hits_as_midi,
@@ -35,6 +35,11 @@ pub struct Provenance {
 }
 
 impl Provenance {
+    /// A bit for each channel's speaker, as in WAV; zero if they are not known.
+    pub fn speakers(&self) -> u64 {
+        self.speakers.unwrap_or(0).into()
+    }
+
     /// Keeps the times, and drops what describes the channels, for a result that has others.
     pub fn forget_channels(&mut self) {
         self.speakers = None;

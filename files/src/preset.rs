@@ -16,7 +16,7 @@ const MOST_BYTES: u64 = 1 << 20;
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../../assets/presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 19] = factory!(
+const FACTORY: [&str; 20] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
@@ -35,7 +35,8 @@ const FACTORY: [&str; 19] = factory!(
     "auto-voice-over-music",
     "beat-pump",
     "note-duck",
-    "kick-in-a-kit"
+    "kick-in-a-kit",
+    "podcast-voice"
 );
 
 /// Named settings. Bypass is not one of them.

@@ -11,6 +11,8 @@ use ringbuf::traits::{Observer as _, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 use trundle_dsp::{Contact, Found, ScopeFrame, SoundFrame, Sweep, Transport, band_centres_hz};
 
+use crate::loudness::Readings;
+
 /// 0.7 s at 48 kHz and 0.17 s at 192 kHz: several of the editor's frames, even slow ones.
 const FRAMES: usize = 1 << 15;
 const CONTACTS: usize = 1 << 11;
@@ -67,6 +69,9 @@ pub struct Feed {
     pub clipped: Peak,
     /// Before the key's gain and filters.
     pub sidechain: Peak,
+    /// What the ceiling takes, in dB.
+    pub limited: Peak,
+    pub loudness: Readings,
     /// Unmask's, in dB.
     pub cuts: Box<[Peak]>,
     pub is_playing: AtomicBool,
@@ -105,6 +110,8 @@ impl Default for Sender {
             output: Default::default(),
             clipped: Peak::default(),
             sidechain: Peak::default(),
+            limited: Peak::default(),
+            loudness: Readings::default(),
             cuts: band_centres_hz().map(|_| Peak::default()).collect(),
             is_playing: false.into(),
             last_note: u8::MAX.into(),

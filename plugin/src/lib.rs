@@ -6,6 +6,7 @@ mod feed;
 mod formats;
 mod host_menu;
 mod journal;
+mod loudness;
 mod memory;
 mod metronome;
 mod outbox;

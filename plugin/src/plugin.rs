@@ -11,7 +11,7 @@ use crate::formats::{Standalone, offered_params};
 use crate::memory::Memory;
 use crate::metronome::Metronome;
 use crate::params::TrundleParams;
-use crate::processor::{MOST_CHANNELS, Processor};
+use crate::processor::{MOST_CHANNELS, Processor, usual_layout};
 use crate::source::Source;
 
 /// The plugin.
@@ -112,7 +112,7 @@ impl<S: Source> Plugin for Trundle<S> {
         let lookahead = self.params.store.lookahead();
         context.set_latency_samples(lookahead.samples(config.sample_rate) as u32);
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
-        self.processor.activate(config.sample_rate, channels, lookahead)
+        self.processor.activate(config.sample_rate, usual_layout(channels), lookahead)
             && self.source.activate(config.sample_rate)
     }
 

@@ -4,20 +4,44 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Cue, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
-    Settings, SoundFrame, Sweep, Transport,
+    Contact, ControlChange, Cue, Effect, Engine, Found, Id, Layout, Lookahead, Observer,
+    ScopeFrame, Settings, SoundFrame, Sweep, Transport,
 };
 
 use crate::feed::{Feed, Frame, Peak, Sender};
+use crate::loudness::Meters;
 use crate::params::TrundleParams;
 
 /// The most channels that a bus is processed with. It takes in 9.1.6 and third-order Ambisonics.
 pub const MOST_CHANNELS: usize = 16;
 
+/// For a main and a key with these speakers, a bit for each.
+pub fn layout_of(speakers: u64, key_speakers: u64) -> Layout {
+    let mut layout = Layout::new(speakers.count_ones() as usize, MOST_CHANNELS);
+    (layout.speakers, layout.key_speakers) = (speakers, key_speakers);
+    layout
+}
+
+/// The same for the plugin's own configurations, in which a wide key is like the main.
+pub fn usual_layout(channels: usize) -> Layout {
+    let speakers = match channels {
+        4 => 0x33,
+        8 => 0x63f,
+        _ => (1 << channels) - 1,
+    };
+    layout_of(speakers, speakers)
+}
+
+/// Whether the loudness is measured and shown.
+pub fn is_measured(settings: &Settings) -> bool {
+    settings.rides_loudness() || settings.uses(Id::Ceiling)
+}
+
 pub struct Processor {
     params: Arc<TrundleParams>,
     /// `None` until the host gives a rate.
     engine: Option<Engine>,
+    meters: Option<Meters>,
     /// Those that the engine runs on. Their lookahead may be behind the parameter.
     settings: Settings,
     /// For the next call to `process`.
@@ -34,6 +58,7 @@ impl Processor {
             transport: None,
             params,
             engine: None,
+            meters: None,
             found: None,
             sender: Sender::default(),
         }
@@ -44,11 +69,10 @@ impl Processor {
     }
 
     /// Allocates. Returns whether the rate is one that the engine takes.
-    pub fn activate(&mut self, sample_rate: f32, channels: usize, lookahead: Lookahead) -> bool {
+    pub fn activate(&mut self, sample_rate: f32, layout: Layout, lookahead: Lookahead) -> bool {
         self.read_settings(lookahead);
-        self.engine =
-            Engine::with_layout(sample_rate, Layout::new(channels, MOST_CHANNELS), &self.settings)
-                .ok();
+        self.engine = Engine::with_layout(sample_rate, layout, &self.settings).ok();
+        self.meters = Meters::new(sample_rate, layout);
         if self.engine.is_some() {
             self.sender.feed.sample_rate.store(sample_rate);
             self.reset();
@@ -121,6 +145,10 @@ impl Processor {
             meter(&self.sender.feed.input, main);
             key.iter().for_each(|samples| self.sender.feed.sidechain.raise(samples));
         }
+        let mut meters = self.meters.as_mut().filter(|_| is_measured(&self.settings));
+        meters
+            .iter_mut()
+            .for_each(|meters| meters.measure(Meters::INPUT, main, &self.sender.feed.loudness));
         engine.process_with(
             main,
             key,
@@ -132,6 +160,9 @@ impl Processor {
                 send_midi,
             },
         );
+        meters
+            .iter_mut()
+            .for_each(|meters| meters.measure(Meters::OUTPUT, main, &self.sender.feed.loudness));
         if wants_scope {
             meter(&self.sender.feed.output, main);
             engine
@@ -184,6 +215,10 @@ impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
                 .zip(cuts_db)
                 .for_each(|(peak, &cut_db)| peak.raise(&[cut_db]));
         }
+    }
+
+    fn limited(&mut self, by_db: f32) {
+        self.sender.feed.limited.raise(&[by_db]);
     }
 
     fn sweep(&mut self, sweep: Sweep) {

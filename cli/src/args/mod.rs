@@ -14,4 +14,4 @@ pub use numbers::{HZ, number, whole};
 pub use output::{AudioOutput, CurveOutput, Form};
 pub use reading::Reading;
 pub use settings::{HitSettingsArgs, SettingsArgs};
-pub use shape::ShapeArgs;
+pub use shape::{Score, ShapeArgs};

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use trundle_dsp::analysis::{Method, carrier};
 use trundle_dsp::{Detector, Lookahead, SAMPLE_RATES};
-use trundle_files::{AudioReader, Curve, input_name};
+use trundle_files::{AudioReader, Block, Curve, input_name};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{AudioOutput, CurveOutput, Files, Form, MethodArgs, Reading, whole};
@@ -69,7 +69,7 @@ pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
                     writer
                         .write(&audio.channels, start..audio.frames().min(start + BLOCK_FRAMES))?;
                 }
-                writer.finish(report)
+                writer.finish((!reader.is_table()).then_some(""), report)
             }
         }
     })
@@ -94,25 +94,31 @@ impl Job<'_> {
         // By channel, the wave that the envelope has yet to catch up with.
         let mut delayed = vec![VecDeque::from(vec![0.0; latency_frames]); reader.channels()];
         let mut envelope = Vec::new();
-        Stream { output: self.output, form: self.form, channels, block_frames, latency_frames }.run(
-            reader,
-            self.report,
-            |block| {
-                for (wave, (detector, waiting)) in
-                    block.iter_mut().zip(detectors.iter_mut().zip(&mut delayed))
-                {
-                    envelope.resize(wave.len(), 0.0);
-                    detector.process(wave, &mut envelope);
-                    if self.wants_carrier {
-                        waiting.extend(&*wave);
-                        *wave =
-                            carrier(&waiting.drain(..wave.len()).collect::<Vec<f32>>(), &envelope);
-                    } else {
-                        std::mem::swap(wave, &mut envelope);
-                    }
+        let Self { output, form, .. } = *self;
+        let mut stream = Stream {
+            output,
+            form,
+            channels,
+            block_frames,
+            latency_frames,
+            may_outlast: false,
+            remedy: Some(""),
+            meter: None,
+        };
+        stream.run(reader, self.report, &mut |block: &mut Block| {
+            for (wave, (detector, waiting)) in
+                block.iter_mut().zip(detectors.iter_mut().zip(&mut delayed))
+            {
+                envelope.resize(wave.len(), 0.0);
+                detector.process(wave, &mut envelope);
+                if self.wants_carrier {
+                    waiting.extend(&*wave);
+                    *wave = carrier(&waiting.drain(..wave.len()).collect::<Vec<f32>>(), &envelope);
+                } else {
+                    std::mem::swap(wave, &mut envelope);
                 }
-                Ok(())
-            },
-        )
+            }
+            Ok(())
+        })
     }
 }

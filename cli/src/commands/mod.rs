@@ -7,6 +7,7 @@ pub mod hits;
 pub mod model;
 pub mod plot;
 pub mod points;
+pub mod presets;
 
 /// Frames per block when `--block` is not given, and the most that it may ask for.
 const BLOCK_FRAMES: usize = 4096;

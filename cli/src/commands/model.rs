@@ -89,7 +89,8 @@ pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
             writer.write(&render(&file, start..start + count), 0..count)?;
             bar.inc(count as u64);
         }
-        report.warn(writer.finish()?);
+        let over = writer.over_full_scale();
+        report.warn(writer.finish()?.or(over));
         Ok(())
     })
 }

@@ -26,6 +26,8 @@ impl Settings {
             Effect::Duck => {
                 -duck_reduction_db(over_db, self.knee_db, 1.0 - 1.0 / self.ratio, self.range_db)
             }
+            Effect::Follow if self.loudness => levelled(key_db + self.over_key_lu),
+            Effect::Flatten if self.loudness => levelled(self.target_lufs),
             Effect::Follow => levelled(key_db),
             Effect::Flatten => levelled(self.target_db),
         }

@@ -18,6 +18,10 @@ pub struct Layout {
     /// For files, where latency is free: delays the main further, so that all of Duck's or Shape's
     /// attack comes before the onset. The mode, attack and lookahead that the engine is made with set how far.
     pub fades_ahead: bool,
+    /// The main's speakers as a mask of WAV's or VST3's, for its loudness; zero if they are not known.
+    pub speakers: u64,
+    /// The same for the sidechain.
+    pub key_speakers: u64,
 }
 
 impl Layout {
@@ -28,7 +32,7 @@ impl Layout {
 
     /// A main of `channels` under a sidechain of `key_channels`.
     pub const fn new(channels: usize, key_channels: usize) -> Self {
-        Self { channels, key_channels, fades_ahead: false }
+        Self { channels, key_channels, fades_ahead: false, speakers: 0, key_speakers: 0 }
     }
 
     /// How many cells longer than the lookahead the main is delayed.
@@ -52,7 +56,7 @@ impl Layout {
     }
 
     /// This layout with room for a front pair, if it is one that an engine takes.
-    pub(super) fn valid(self) -> Result<Self, Error> {
+    pub(crate) fn valid(self) -> Result<Self, Error> {
         let widest = self.channels.max(self.key_channels);
         if widest > Self::MOST_CHANNELS {
             return Err(Error::value(

@@ -24,6 +24,7 @@ mod observer;
 mod part;
 mod path;
 mod render;
+mod ride;
 mod shape;
 mod timing;
 mod unmask;
@@ -35,6 +36,7 @@ pub use midi::ControlChange;
 pub use observer::{Observer, ScopeFrame, SoundFrame};
 pub use path::Engine;
 pub use render::Aligner;
+pub use ride::{LoudnessFrame, Plan, Survey};
 pub use shape::{Hit, Sweep};
 use timing::Timing;
 

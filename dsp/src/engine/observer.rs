@@ -1,12 +1,12 @@
 //! What leaves the engine besides audio.
 
-use super::apply::Lines;
+use super::apply::{Ceiling, Lines};
 use super::key::{Inputs, louder};
 use super::midi::ControlChange;
-use super::{FRONT, Hit, Sweep};
+use super::{FRONT, Hit, LoudnessFrame, Sweep};
 use crate::Contact;
 use crate::clock::PIECE;
-use crate::level::{db_to_gain, greater, lesser, peak};
+use crate::level::{db_to_gain, gain_to_db, greater, lesser, peak};
 
 /// One frame of what the engine heard and did, in line with its output.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -15,7 +15,7 @@ pub struct ScopeFrame {
     pub key: f32,
     /// The key's envelope.
     pub envelope: f32,
-    /// The gain before mix and output gain; of several channels or bands, the lowest.
+    /// The gain before mix and output gain, with the ceiling's; of several channels or bands, the lowest.
     pub gain: f32,
 }
 
@@ -65,6 +65,12 @@ pub trait Observer {
 
     /// Shape plays its curve. Beat's comes with the scope, again and again while it is the latest.
     fn sweep(&mut self, _sweep: Sweep) {}
+
+    /// Loudness has measured another frame.
+    fn loudness_frame(&mut self, _frame: LoudnessFrame) {}
+
+    /// The most that the ceiling has taken off the last frames of the scope, in dB, if it is on.
+    fn limited(&mut self, _by_db: f32) {}
 }
 
 /// Watches nothing.
@@ -88,24 +94,28 @@ impl<'a> Watch<'a> {
         &mut self,
         position: i64,
         inputs: &Inputs,
-        lines: &Lines,
+        (lines, ceiling): (&Lines, Option<&Ceiling>),
         cuts_db: &[f32],
         output: &[&mut [f32]],
         length: usize,
     ) {
         let deepest = db_to_gain(-peak(cuts_db));
         let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
+        let mut least_limit = 1.0;
         let mut sound = [SoundFrame::default(); PIECE];
         for (channel, ((key, main), output)) in
             inputs.key().iter().zip(inputs.main()).zip(output.iter().cycle()).enumerate()
         {
+            let limits = ceiling.map_or(&[1.0; _], |ceiling| ceiling.gains(channel));
+            least_limit = limits[..length].iter().copied().fold(least_limit, lesser);
             let share = if channel < FRONT { 0.5 } else { 0.0 };
             for (frame, envelope) in frames[..length].iter_mut().zip(lines.envelope(channel, key)) {
                 frame.envelope = greater(frame.envelope, envelope);
             }
             for (index, (frame, sound)) in frames[..length].iter_mut().zip(&mut sound).enumerate() {
                 frame.key = louder(frame.key, key[index]);
-                frame.gain = lesser(frame.gain, deepest * lines.gains(channel)[index]);
+                frame.gain =
+                    lesser(frame.gain, deepest * lines.gains(channel)[index] * limits[index]);
                 sound.main = louder(sound.main, main[index]);
                 sound.output = louder(sound.output, output[self.start + index]);
                 sound.main_mid += share * main[index];
@@ -114,5 +124,8 @@ impl<'a> Watch<'a> {
         }
         self.observer.scope_and_sound(position, &frames[..length], &sound[..length]);
         self.observer.cuts(cuts_db);
+        if ceiling.is_some() {
+            self.observer.limited(-gain_to_db(least_limit));
+        }
     }
 }

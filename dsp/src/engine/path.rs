@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::apply::{Lines, OutputStage};
+use super::apply::{Ceiling, Lines, OutputStage};
 use super::gain::Control;
 use super::key::{Inputs, Needs, Pause, Rows};
 use super::midi::MidiOutput;
 use super::observer::{Observer, Watch};
+use super::ride::Ride;
 use super::shape::Shaper;
 use super::unmask::Unmask;
-use super::{Cue, Found, Layout, Timing};
+use super::{Cue, Found, Layout, Plan, Timing};
 use crate::clock::Clock;
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
@@ -48,10 +49,12 @@ pub struct Engine {
     pause: Pause,
     control: Control,
     shaper: Shaper,
+    ride: Ride,
     unmask: Unmask,
     lines: Lines,
     midi: MidiOutput,
     output: OutputStage,
+    ceiling: Ceiling,
 }
 
 impl Engine {
@@ -82,6 +85,8 @@ impl Engine {
             pause: Pause::new(grid),
             control: Control::new(timing, rows),
             shaper: Shaper::new(timing),
+            ride: Ride::new(timing, layout),
+            ceiling: Ceiling::new(timing, layout.channels),
             unmask: Unmask::new(timing, layout),
             lines: Lines::new(grid.cell_samples, rows),
             midi: MidiOutput::new(grid),
@@ -108,6 +113,12 @@ impl Engine {
         self.aim();
     }
 
+    /// Has Loudness take its gains from `plan`, and resets the engine for the second pass.
+    pub fn ride_by(&mut self, plan: Plan) {
+        self.ride.plan = Some(plan);
+        self.reset();
+    }
+
     /// Forgets all audio, and takes up the lookahead that was last set.
     pub fn reset(&mut self) {
         let Timing { grid, ahead_cells, .. } = self.timing;
@@ -117,6 +128,8 @@ impl Engine {
         self.pause = Pause::new(grid);
         self.control.reset(self.timing);
         self.shaper.reset(self.timing);
+        self.ride.reset(self.timing);
+        self.ceiling.reset(self.timing);
         self.unmask.reset(self.timing);
         self.lines.reset();
         self.midi = MidiOutput::new(grid);
@@ -125,7 +138,7 @@ impl Engine {
 
     fn aim(&mut self) {
         let mut settings = self.settings;
-        if self.channels == 1 {
+        if self.channels == 1 || settings.rides_loudness() {
             settings.channels = Channels::Stereo;
             settings.link_percent = 100.0;
         }
@@ -136,6 +149,8 @@ impl Engine {
         self.inputs.aim(&settings, steps);
         self.control.aim(&settings, at_once);
         self.shaper.aim(&settings);
+        self.ride.aim(&settings, at_once);
+        self.ceiling.aim(&settings, steps);
         self.unmask.aim(&settings, at_once);
         self.lines.half = settings.followed_half();
         let part_wait = if self.control.needs_main() { self.timing.lookahead_samples } else { 0 };
@@ -242,26 +257,40 @@ impl Engine {
     ) {
         let needs = self.needs(watch.wants_scope);
         self.inputs.listen(simd, (block, sidechain), frames.clone(), needs, &mut self.clock);
+        let [main, key] = self.inputs.fresh(block.len(), sidechain.len());
+        if self.ride.is_running() {
+            self.ride.listen(main, key, frames.len());
+        }
+        // It can stop within the piece, and then still draws the rest of it.
+        let is_limited = self.ceiling.is_running();
+        if is_limited {
+            self.ceiling.listen(main, frames.len());
+        }
+        self.inputs.delay(&mut self.clock, frames.len(), needs);
 
         self.start_drawing(needs, frames.len());
         while !self.clock.is_piece_over() {
-            self.take_stretch(simd, watch);
+            self.take_stretch(simd, is_limited, watch);
         }
 
         let cuts = needs.channels.then(|| self.unmask.changes());
         self.output.process(simd, &self.inputs, &self.lines, cuts, block, frames.clone());
         self.output.pass(frames.len());
+        if is_limited {
+            self.ceiling.limit(&self.lines, block, frames.clone());
+        }
         if watch.wants_scope {
             let behind = frames.len() + self.timing.lookahead_samples;
             let position = self.clock.position() as i64 - behind as i64;
             let cuts_db = self.unmask.cuts_db();
-            watch.show(position, &self.inputs, &self.lines, cuts_db, block, frames.len());
+            let gains = (&self.lines, is_limited.then_some(&self.ceiling));
+            watch.show(position, &self.inputs, gains, cuts_db, block, frames.len());
         }
     }
 
     #[inline(always)]
     fn start_drawing(&mut self, needs: Needs, length: usize) {
-        let is_braked = self.control.needs_main() && self.timing.lookahead_samples == 0;
+        let is_braked = self.control.needs_brake();
         self.lines.start_piece(Needs { own_lanes: self.control.needs_own(), ..needs }, is_braked);
         if self.unmask.is_running() {
             let part = self.output.part.pick(self.inputs.main(), length);
@@ -270,17 +299,15 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn take_stretch<S: Simd>(&mut self, simd: S, watch: &mut Watch) {
+    fn take_stretch<S: Simd>(&mut self, simd: S, is_limited: bool, watch: &mut Watch) {
         let rows = Rows { channels: self.layout.channels };
         let linked_rows = [rows.key(Rows::LINKED), rows.main(Rows::LINKED)];
         let heard_rows = &linked_rows[..if self.needs(false).main { 2 } else { 1 }];
         let most_cells = self.control.most_cells().min(self.unmask.most_cells());
-        let (stretch, ends_pause) = self.pause.take(
-            &mut self.clock,
-            heard_rows,
-            most_cells,
-            self.shaper.lets_key_count_afresh(),
-        );
+        // A plan counts frames, so Loudness keeps its cells.
+        let may_count_afresh = self.shaper.lets_key_count_afresh() && !self.ride.is_running();
+        let (stretch, ends_pause) =
+            self.pause.take(&mut self.clock, heard_rows, most_cells, may_count_afresh);
 
         let mut report = |contact| watch.observer.contact(contact);
         self.control.decide(simd, &stretch, watch.wants_scope.then_some(&mut report as _));
@@ -288,7 +315,13 @@ impl Engine {
             let key = stretch.whole_cells(linked_rows[0]);
             self.control.shape(&self.shaper.run(simd, &stretch, key, watch));
         }
+        if self.ride.is_running() {
+            self.control.multiply(&self.ride.run(simd, &stretch, watch.observer));
+        }
         self.lines.draw(simd, &stretch, self.control.readings());
+        if is_limited {
+            self.ceiling.draw(simd, &stretch, self.control.readings(), &self.lines);
+        }
         self.midi.send(&stretch, self.control.readings(), &self.settings, |frame, message| {
             watch.observer.control_change(watch.start + frame, message);
         });

@@ -34,6 +34,10 @@ impl Biquad {
         }
     }
 
+    pub fn reset(&mut self) {
+        self.state = [0.0; 2];
+    }
+
     #[inline(always)]
     pub fn step(&mut self, input: f64) -> f64 {
         let output = self.forward[0] * input + self.state[0];

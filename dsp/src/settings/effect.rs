@@ -107,8 +107,9 @@ impl Settings {
         }
     }
 
-    /// These settings with some `changes`. If they switch Unmask, that is done first. A time turns
-    /// Sync off and a note turns Any note off, unless the changes set those too.
+    /// These settings with some `changes`. If they switch Unmask, that is done first. A value that needs a
+    /// switch brings it along, unless the changes set that too: a time turns Sync off, a ceiling turns Limit
+    /// on, and so on.
     pub fn with(mut self, changes: &[(Id, f32)]) -> Self {
         if let Some((_, value)) = changes.iter().rfind(|(id, _)| *id == Id::Unmask) {
             self.switch_unmask(*value != 0.0);
@@ -116,6 +117,8 @@ impl Settings {
         let has = |wanted: Id| changes.iter().any(|(id, _)| *id == wanted);
         self.sync &= !has(Id::Time);
         self.any_note &= !has(Id::Note);
+        self.loudness |= has(Id::TargetLufs) || has(Id::OverKey);
+        self.limit |= has(Id::Ceiling);
         changes.iter().for_each(|&(id, value)| self.set(id, value));
         self
     }
@@ -131,6 +134,13 @@ impl Settings {
             _ if self.effect() == Effect::Shape => self.shape_uses(id),
             Id::Threshold | Id::Ratio if self.auto => false,
             Id::Tail if !self.auto => false,
+            Id::TargetLufs | Id::OverKey if !self.loudness => false,
+            Id::Ceiling if !self.limit => false,
+            Id::Target | Id::Speed | Id::Floor | Id::Link | Id::Channels | Id::KeyFrontier
+                if self.rides_loudness() =>
+            {
+                false
+            }
             _ if !self.unmask => id.applies_to(self.mode),
             Id::Mode | Id::Ratio | Id::Knee | Id::KeyFrontier => false,
             _ => id == Id::Focus || id.applies_to(Mode::Duck),
@@ -149,6 +159,11 @@ impl Settings {
             Id::Sensitivity => self.trigger == Trigger::Hit,
             _ => !matches!(id.group(), Group::Duck | Group::Unmask | Group::Levelling),
         }
+    }
+
+    /// Whether Follow or Flatten goes by loudness.
+    pub fn rides_loudness(&self) -> bool {
+        self.loudness && matches!(self.effect(), Effect::Follow | Effect::Flatten)
     }
 
     /// Whether the sound depends on the sidechain.

@@ -38,7 +38,14 @@ impl Unit {
     /// What may follow a typed number, and the factor that it stands for. The plain unit is last.
     fn suffixes(self) -> &'static [(&'static str, f64)] {
         match self {
-            Self::Db => &[("dBFS", 1.0), ("dB", 1.0)],
+            Self::Db => &[
+                ("LUFS", 1.0),
+                ("LKFS", 1.0),
+                ("LU", 1.0),
+                ("dBTP", 1.0),
+                ("dBFS", 1.0),
+                ("dB", 1.0),
+            ],
             Self::Ms => &[("s", 1000.0), ("ms", 1.0)],
             Self::Percent => &[("%", 1.0)],
             Self::Ratio => &[(":1", 1.0)],
@@ -109,6 +116,17 @@ impl Parameter {
         }
     }
 
+    /// Its unit as it is written. [`Unit`] cannot grow, so the other kinds of decibel go by the setting.
+    pub fn symbol(&self) -> &'static str {
+        match (self.id, self.kind) {
+            ("target_lufs", _) => "LUFS",
+            ("over_key", _) => "LU",
+            ("ceiling", _) => "dBTP",
+            (_, Kind::Number { unit, .. }) => unit.symbol(),
+            _ => "",
+        }
+    }
+
     /// The nearest value that the setting takes.
     pub(crate) fn nearest(&self, value: f32) -> f32 {
         let steps = if let Kind::Number { unit, .. } = self.kind { unit.steps() } else { 1.0 };
@@ -129,7 +147,7 @@ impl Parameter {
                 format!("{:.2} kHz", value / 1000.0)
             }
             Kind::Number { unit: Unit::Ratio, .. } => format!("{tenths:.1}:1"),
-            Kind::Number { unit: Unit::Db, .. } => format!("{tenths:.1} dB"),
+            Kind::Number { unit: Unit::Db, .. } => format!("{tenths:.1} {}", self.symbol()),
             Kind::Number { unit, .. } if value < 99.95 => format!("{tenths} {}", unit.symbol()),
             Kind::Number { unit, .. } => format!("{value:.0} {}", unit.symbol()),
             Kind::Integer(..) => format!("{value}"),
@@ -179,7 +197,7 @@ impl Parameter {
                 format!("{min} to {max} Hz, or off")
             }
             Kind::Number { min, max, unit: Unit::Ratio, .. } => format!("{min} to {max}"),
-            Kind::Number { min, max, unit, .. } => format!("{min} to {max} {}", unit.symbol()),
+            Kind::Number { min, max, .. } => format!("{min} to {max} {}", self.symbol()),
             Kind::Integer(min, max) => format!("{min} to {max}"),
             Kind::Choice(choices) => {
                 let ids: Vec<&str> = choices.iter().map(|choice| choice.id).collect();

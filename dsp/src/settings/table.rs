@@ -210,6 +210,16 @@ settings! {
         "The MIDI note that plays the curve without Any note; 36 is the usual kick.";
     Sensitivity sensitivity_percent: f32 = 50.0, "sensitivity", "Sensitivity", Shape, PERCENT,
         "How eager Hit is. Turn it up if soft hits are missed, and down if other drums get through.";
+    Loudness loudness: bool = false, "loudness", "Loudness", Levelling, Kind::Switch,
+        "Ride the loudness, as BS.1770 measures it, in place of the peaks. It finds the room and the pace by itself.";
+    TargetLufs target_lufs: f32 = -16.0, "target_lufs", "Target LUFS", Levelling, number(-36.0, -21.0, -6.0, Unit::Db),
+        "Loudness that Flatten aims for: -16 for a podcast, -23 for broadcast.";
+    OverKey over_key_lu: f32 = 10.0, "over_key", "Over key", Levelling, number(-30.0, 0.0, 30.0, Unit::Db),
+        "With Loudness, how much louder than the key Follow keeps the main.";
+    Limit limit: bool = false, "limit", "Limit", Levelling, Kind::Switch,
+        "Keep the output's true peak under the ceiling, in Follow and Flatten.";
+    Ceiling ceiling_db: f32 = -1.0, "ceiling", "Ceiling", Levelling, number(-24.0, -6.0, 0.0, Unit::Db),
+        "The highest true peak that Limit lets out, after Mix and Output gain.";
 }
 
 impl Id {
@@ -234,7 +244,10 @@ impl Id {
             Group::Duck => mode == Mode::Duck,
             Group::Unmask => false,
             Group::Shape => self == Self::Trigger,
-            Group::Levelling if self == Self::Target => mode == Mode::Flatten,
+            Group::Levelling if matches!(self, Self::Target | Self::TargetLufs) => {
+                mode == Mode::Flatten
+            }
+            Group::Levelling if self == Self::OverKey => mode == Mode::Follow,
             Group::Levelling => mode != Mode::Duck,
             Group::Key => mode != Mode::Flatten,
             Group::General | Group::Output | Group::Midi => true,

@@ -6,6 +6,7 @@ mod codec;
 mod ffmpeg;
 mod pcm;
 mod reader;
+mod replay;
 mod resample;
 mod route;
 mod table;
@@ -18,6 +19,7 @@ use anyhow::{Result, ensure};
 use crate::{Block, MOST_CHANNELS, Provenance};
 pub use codec::is_decoding;
 pub use reader::{Audio, AudioReader};
+pub use replay::Replay;
 
 /// The rates that a file may have. Ducking takes [fewer](trundle_dsp::SAMPLE_RATES).
 pub const FILE_RATES: RangeInclusive<f64> = 1.0..=1e8;

@@ -54,17 +54,21 @@ impl AudioReader {
 
     /// The same, with a choice of track or column.
     pub fn open_with(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let name = input_name(path);
-        if is_standard_stream(path) {
-            return Self::new(&name, route::open_stream(io::stdin(), options));
+        match is_standard_stream(path) {
+            true => Self::new(&input_name(path), route::open_stream(io::stdin(), options)),
+            false => Self::open_as(path, &input_name(path), options),
         }
-        let file = File::open(path).with_context(|| name.clone())?;
-        let metadata = file.metadata().with_context(|| name.clone())?;
+    }
+
+    /// Opens what messages are to call `name`.
+    pub(super) fn open_as(path: &Path, name: &str, options: &ReadOptions) -> Result<Self> {
+        let file = File::open(path).with_context(|| name.to_owned())?;
+        let metadata = file.metadata().with_context(|| name.to_owned())?;
         ensure!(!metadata.is_dir(), "{name}: it is a folder, not an audio file");
         if metadata.is_file() {
-            Self::new(&name, route::open_file(path, file, options, None))
+            Self::new(name, route::open_file(path, file, options, None))
         } else {
-            Self::new(&name, route::open_stream(file, options))
+            Self::new(name, route::open_stream(file, options))
         }
     }
 

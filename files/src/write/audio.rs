@@ -118,6 +118,10 @@ impl AudioWriter {
     /// Appends these frames of `block`.
     pub fn write(&mut self, block: &Block, frames: Range<usize>) -> Result<()> {
         self.bytes.clear();
+        self.peak = block
+            .iter()
+            .map(|channel| trundle_dsp::peak(&channel[frames.clone()]))
+            .fold(self.peak, f32::max);
         match self.encoding {
             Encoding::Float => self.interleave(block, frames.clone(), f32::to_le_bytes),
             Encoding::Int24 => self.quantise::<3>(block, frames.clone()),
@@ -131,6 +135,17 @@ impl AudioWriter {
         }
         self.frames += frames.len() as u64;
         self.output.write(&self.bytes)
+    }
+
+    /// A warning if it is a float WAV that passes full scale so far, and so would clip when it is played.
+    pub fn over_full_scale(&self) -> Option<String> {
+        let over_db = (10.0 * trundle_dsp::gain_to_db(self.peak)).ceil() / 10.0;
+        (self.encoding == Encoding::Float && self.peak > 1.0).then(|| {
+            format!(
+                "{}: the result peaks at +{over_db:.1} dBFS, and will clip when it is played",
+                self.output.name()
+            )
+        })
     }
 
     /// Completes the file. Returns a warning if it clipped.
@@ -173,7 +188,6 @@ impl AudioWriter {
         for samples in block.iter().map(|channel| &channel[frames.clone()]) {
             self.clipped_samples +=
                 samples.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
-            self.peak = self.peak.max(trundle_dsp::peak(samples));
         }
         let full_scale = (1 << (8 * BYTES - 1)) as f32;
         self.interleave::<BYTES>(block, frames, |sample| {

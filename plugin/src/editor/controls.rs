@@ -37,7 +37,7 @@ const PAGES: [(&str, &[Id]); 7] = [
         ],
     ),
     ("Stereo", &[Id::Link, Id::Channels]),
-    ("Output", &[Id::Mix, Id::OutputGain, Id::Listen]),
+    ("Output", &[Id::Mix, Id::OutputGain, Id::Limit, Id::Ceiling, Id::Listen]),
     (
         "MIDI",
         &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
@@ -49,6 +49,8 @@ fn large(settings: &Settings) -> [Id; 3] {
     let how_much = if settings.auto { Id::Tail } else { Id::Threshold };
     match settings.effect() {
         Effect::Unmask => [how_much, Id::Range, Id::Focus],
+        Effect::Follow if settings.loudness => [Id::OverKey, Id::Amount, Id::MaxBoost],
+        Effect::Flatten if settings.loudness => [Id::TargetLufs, Id::Amount, Id::MaxBoost],
         Effect::Follow => [Id::Amount, Id::Speed, Id::MaxBoost],
         Effect::Flatten => [Id::Target, Id::Amount, Id::Speed],
         Effect::Shape => [if settings.sync { Id::Length } else { Id::Time }, Id::Range, Id::Attack],
@@ -69,7 +71,7 @@ fn border(rect: Rect) -> f32 {
     rect.left() + (0.42 * rect.width()).min(620.0)
 }
 
-/// The large knobs, Auto or Fit to key, and the buttons for setting them by ear.
+/// The large knobs, the mode's button, and the buttons for setting them by ear.
 pub fn first(ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor, status: &mut Status) {
     let found = monitor.found;
     let rect = rect.with_max_x(border(rect));
@@ -91,6 +93,8 @@ pub fn first(ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor, stat
         auto::button(ui, place(-33.0, 44.0), found, edits, status);
     } else if edits.settings.effect() == Effect::Shape {
         palette::fit_button(ui, place(-33.0, 44.0), &monitor.history, edits, status);
+    } else {
+        loudness_button(ui, place(-33.0, 44.0), edits, status);
     }
     for (down, name, listen, help) in [
         (10.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
@@ -101,6 +105,23 @@ pub fn first(ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor, stat
             && widgets::button(ui, place(down, 26.0), name, Some(is_on)).help(help).clicked()
         {
             edits.set(Id::Listen, f32::from(if is_on { Listen::Processed } else { listen } as u8));
+        }
+    }
+}
+
+/// Turning it on also turns Limit on, since a loudness leaves the peaks free.
+fn loudness_button(ui: &Ui, rect: Rect, edits: &mut Edits, status: &mut Status) {
+    let is_on = edits.settings.loudness;
+    let response = widgets::button(ui, rect, "Loudness", Some(is_on));
+    widgets::context_menu(&response, Id::Loudness, edits);
+    if response.help(Id::Loudness.parameter().help).clicked() {
+        edits.set(Id::Loudness, (!is_on).into());
+        if !is_on && !edits.settings.limit {
+            edits.set(Id::Limit, 1.0);
+            status.say(
+                "Loudness is on, and so is Limit, on the Output page, to hold the peaks."
+                    .to_owned(),
+            );
         }
     }
 }
@@ -188,10 +209,12 @@ mod tests {
 
     #[test]
     fn each_mode_shows_exactly_the_controls_that_it_uses_and_each_once() {
-        let elsewhere = [Id::Mode, Id::Unmask, Id::Trigger, Id::Auto, Id::Bypass, Id::Lookahead];
+        let elsewhere =
+            [Id::Mode, Id::Unmask, Id::Trigger, Id::Loudness, Id::Auto, Id::Bypass, Id::Lookahead];
         for (&effect, auto) in Effect::ALL.iter().flat_map(|effect| [(effect, 0.0), (effect, 1.0)])
         {
-            let mut settings = Settings::default().with(&[(Id::Auto, auto)]);
+            let switches = [Id::Auto, Id::Loudness, Id::Limit].map(|id| (id, auto));
+            let mut settings = Settings::default().with(&switches);
             settings.switch_to(effect);
             let shown: Vec<Id> = small(&settings)
                 .into_iter()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{Context, RawInput, Rect};
-use trundle_dsp::{Id, Settings};
+use trundle_dsp::{Id, Layout, Settings};
 
 use super::presets::Library;
 use super::{Surface, theme};
@@ -26,7 +26,7 @@ impl Offscreen {
         params.view().resize(size);
         params.view().zoom_to(span_ms);
         let mut processor = Processor::new(params.clone());
-        processor.activate(48_000.0, 2, settings.lookahead);
+        processor.activate(48_000.0, Layout::STEREO, settings.lookahead);
         theme::install(&context);
         let surface =
             Surface::new(params.clone(), processor.feed().clone(), Library::new(None), None);

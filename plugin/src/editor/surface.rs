@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use trundle_dsp::{Effect, Id, Settings};
 
-use super::displays::{CycleView, clip_lamp, curve, spectrum};
+use super::displays::{CycleView, clip_lamp, curve, loudness, spectrum};
 use super::edits::Edits;
 use super::files::Files;
 use super::listening::Monitor;
@@ -17,6 +17,7 @@ use super::widgets::Help;
 use super::{controls, header, shape, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
+use crate::processor::is_measured;
 use crate::source::Player;
 use crate::view::View;
 
@@ -159,6 +160,7 @@ impl Surface {
             side.split_top_bottom_at_y(side.top() + (0.5 * side.height()).min(1.05 * side.width()));
         match is_shape {
             true => shape::palette::factory(ui, top, &mut self.edits),
+            false if is_measured(&settings) => loudness::show(ui, top, &settings, &self.monitor),
             false => self.curve_or_cycle(ui, top, view, shown_until),
         }
         let meters = meters.with_min_y(meters.top() + GAP);

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
-use trundle_dsp::{ControlChange, Cue, Id, Listen, Lookahead, Transport};
+use trundle_dsp::{ControlChange, Cue, Id, Layout, Listen, Lookahead, Transport};
 
 use super::buses::{Buses, Scratch};
 use crate::feed::Feed;
@@ -83,12 +83,12 @@ impl Hosted {
         self.numbers.iter().position(|&known| known == number).map(|index| Id::ALL[index])
     }
 
-    pub fn activate(&self, sample_rate: f32, channels: usize) -> bool {
+    pub fn activate(&self, sample_rate: f32, layout: Layout) -> bool {
         let lookahead = self.params.store.lookahead();
         self.agreed_lookahead.store(lookahead);
         self.audio.lock().unwrap_or_else(PoisonError::into_inner).0.activate(
             sample_rate,
-            channels,
+            layout,
             lookahead,
         )
     }

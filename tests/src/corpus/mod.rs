@@ -1,4 +1,5 @@
 //! Generated sounds on which the headline figures are measured, by the tests and the benchmarks alike.
 
 pub mod kicks;
+pub mod talk;
 pub mod tones;

@@ -3,6 +3,7 @@
 mod analysis;
 mod failures;
 mod formats;
+mod loudness;
 #[cfg(target_os = "linux")]
 mod media;
 mod presets;

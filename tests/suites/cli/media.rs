@@ -326,7 +326,9 @@ fn a_damaged_stretch_becomes_silence_and_the_rest_stays_in_time() {
             error(&found, &whole, length - RATE..length) < if name == "a.mkv" { 0.2 } else { 0.01 },
             "{name}"
         );
-        assert_says(&outcome, 0, &[name, "damaged"]);
+        // A frame that is only partly damaged can decode to a peak, which gets a warning too.
+        let said = String::from_utf8_lossy(&outcome.stderr);
+        assert!(outcome.status.success() && said.contains(&format!("{name}: damaged")), "{said}");
     }
 }
 

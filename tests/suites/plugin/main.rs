@@ -8,6 +8,7 @@ mod contracts;
 mod faults;
 mod hosts;
 mod levelling;
+mod loudness;
 mod midi;
 mod modes;
 mod parameters;

@@ -13,12 +13,13 @@ use trundle_tests::built::{Scratch, program, source, succeed, target};
 use trundle_tests::display::{Display, Running, wait_for};
 use trundle_tests::signal::{RATE, sampled, settings};
 
-const MODES: [(&str, &str); 7] = [
+const MODES: [(&str, &str); 8] = [
     ("duck", ""),
     ("auto", "auto=on range=12"),
     ("unmask", "unmask=on"),
     ("follow", "mode=follow"),
     ("flatten", "mode=flatten speed=800 floor=-50"),
+    ("loudness", "mode=flatten target_lufs=-16 ceiling=-1"),
     ("beat", "trigger=beat range=18"),
     ("hit", "trigger=hit range=18"),
 ];

@@ -8,11 +8,11 @@ use crate::engine::key::{Needs, Rows};
 use crate::level::greater;
 use crate::simd::*;
 
-type PaddedRow = [f32; PIECE + VECTOR];
+pub(in crate::engine) type PaddedRow = [f32; PIECE + VECTOR];
 
 /// A value at the start and at the end of the current cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Line {
+pub(super) struct Line {
     from: f32,
     to: f32,
     /// How much more it rises in this cell than in the last. It is drawn as a parabola through all
@@ -21,7 +21,7 @@ struct Line {
 }
 
 impl Line {
-    const fn flat(value: f32) -> Self {
+    pub const fn flat(value: f32) -> Self {
         Self { from: value, to: value, bend: 0.0 }
     }
 
@@ -35,6 +35,11 @@ impl Line {
             to,
             bend: greater(-most, -greater(-most, self.to - self.from - rise)),
         };
+    }
+
+    #[inline(always)]
+    pub fn extend_straight(&mut self, to: f32) {
+        *self = Self { from: self.to, to, bend: 0.0 };
     }
 
     /// May also write a few samples past the span, which the next one writes again.
@@ -164,6 +169,12 @@ impl Lines {
         &self.depths
     }
 
+    /// Draws another stage's line.
+    #[inline(always)]
+    pub(super) fn draw_line<S: Simd>(&self, simd: S, line: Line, row: &mut PaddedRow, span: &Span) {
+        line.draw(simd, row, span, &self.shares);
+    }
+
     /// Draws `stretch`, whose cells have a batch of `readings` for each channel, or one for all.
     #[inline(always)]
     pub fn draw<S: Simd>(&mut self, simd: S, stretch: &Stretch, readings: &[Readings]) {
@@ -204,9 +215,8 @@ impl Lines {
             let readings = &readings[index.min(readings.len() - 1)];
             let outcome = &readings.outcome;
             channel.gain.extend(outcome.gain[cell]);
-            channel.envelope =
-                Line { from: channel.envelope.to, to: readings.envelope[cell], bend: 0.0 };
-            channel.depth = Line { from: channel.depth.to, to: readings.depth[cell], bend: 0.0 };
+            channel.envelope.extend_straight(readings.envelope[cell]);
+            channel.depth.extend_straight(readings.depth[cell]);
             if self.is_braked {
                 channel.brake.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }

@@ -41,6 +41,12 @@ impl Attack {
         }
     }
 
+    /// One curve of `ms` both ways, whatever the lookahead.
+    pub fn round(ms: f32, grid: Grid) -> Self {
+        let cells = (grid.cells(ms).round() as usize).max(1);
+        Self { lead_cells: 0, fade_cells: 1, down_cells: cells, up_cells: cells }
+    }
+
     /// The same, with a recovery that is rounded as much as the attack.
     pub fn both_ways(self) -> Self {
         Self { up_cells: self.down_cells, ..self }
@@ -80,8 +86,12 @@ impl Curves {
     };
 
     pub fn reset(&mut self) {
+        self.rest_at(1.0);
+    }
+
+    pub fn rest_at(&mut self, value: f32) {
         self.lag = [0.0; _];
-        self.latest = 1.0;
+        self.latest = value;
     }
 
     /// Curves that have begun keep their shape.
@@ -100,6 +110,12 @@ impl Curves {
     /// A step down that is not foreseen may be followed by one up at once, so it takes that curve.
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, gain: f32, is_foreseen: bool) -> f32 {
+        self.step_freely(simd, gain, is_foreseen).clamp(0.0, 1.0)
+    }
+
+    /// The same for a value of any size.
+    #[inline(always)]
+    pub fn step_freely<S: Simd>(&mut self, simd: S, gain: f32, is_foreseen: bool) -> f32 {
         let step = gain - std::mem::replace(&mut self.latest, gain);
         let live_cells = self.live_cells.saturating_sub(1);
         self.live_cells =
@@ -111,7 +127,7 @@ impl Curves {
             store(sooner.slide::<1>(later) + load(simd, curve, start) * step, &mut self.lag, start);
             sooner = later;
         }
-        (gain - self.lag[0]).clamp(0.0, 1.0)
+        gain - self.lag[0]
     }
 }
 

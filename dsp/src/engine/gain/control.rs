@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
 use super::peaks::{Known, PeakFinder, Peaks};
-use crate::batch::{BATCH, each};
+use crate::batch::{BATCH, Batch, each};
 use crate::clock::Stretch;
 use crate::detector::OnContact;
 use crate::engine::Timing;
@@ -35,6 +35,8 @@ pub(in crate::engine) struct Control {
     rows: Rows,
     timing: Timing,
     is_shape: bool,
+    /// Loudness runs no law, and its ceiling still needs the main's envelope.
+    loudness: Handover<1>,
     half: Side,
     /// How much of the positive and of the negative samples is heard.
     halves: Glide<2>,
@@ -60,6 +62,7 @@ impl Control {
             rows,
             timing,
             is_shape: false,
+            loudness: Handover::ZERO,
             half: Side::Both,
             halves: Glide::ZERO,
             laws: Handover::ZERO,
@@ -92,6 +95,7 @@ impl Control {
         self.half = settings.followed_half();
         self.halves.aim(self.half.halves(), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.timing.warm_up_cells(), steps);
+        self.loudness.aim([settings.rides_loudness().into()], self.timing.warm_up_cells(), steps);
         // Unmask has lanes of its own, and the linked one is enough for the scope and the envelope.
         let link = if settings.effect() == Effect::Unmask { 1.0 } else { settings.link() };
         self.stand_in.aim([(link < 1.0).into()], self.timing.warm_up_cells(), steps);
@@ -106,7 +110,10 @@ impl Control {
             deciding.end = self.rows.lanes();
         }
         let hearing = self.stand_in.rests_at(0, 1.0).into()..deciding.end;
-        let is_settled = self.laws.rests() && self.link.rests() && self.stand_in.rests();
+        let is_settled = self.laws.rests()
+            && self.loudness.rests()
+            && self.link.rests()
+            && self.stand_in.rests();
         let is_idle = self.is_shape && is_settled;
         if is_idle != self.plan.is_idle {
             self.lanes[Rows::LINKED].stop();
@@ -120,7 +127,8 @@ impl Control {
         }
         self.plan = Plan {
             parts: Parts { shares: self.laws.shares, needed },
-            needs_main: (0..COUNT).any(|law| needed[law] && NEEDS_MAIN[law]),
+            needs_main: (0..COUNT).any(|law| needed[law] && NEEDS_MAIN[law])
+                || !self.loudness.rests_at(0, 0.0),
             hearing,
             deciding,
             is_settled,
@@ -193,18 +201,33 @@ impl Control {
         self.read_lanes = 0..1;
     }
 
-    /// Puts Shape's result into the last batch's readings.
+    /// Puts a further gain into the last batch's readings.
     #[inline(always)]
-    pub fn shape(&mut self, shaped: &Shaped) {
+    pub fn multiply(&mut self, gains: &Batch) {
         for readings in &mut self.readings[self.read_lanes.clone()] {
             let gain = readings.outcome.gain;
-            readings.outcome.gain = each(|cell| gain[cell] * shaped.gain[cell]);
-            readings.depth = shaped.depth;
+            readings.outcome.gain = each(|cell| gain[cell] * gains[cell]);
         }
+    }
+
+    /// The same for Shape's result.
+    #[inline(always)]
+    pub fn shape(&mut self, shaped: &Shaped) {
+        self.multiply(&shaped.gain);
+        self.readings[self.read_lanes.clone()]
+            .iter_mut()
+            .for_each(|readings| readings.depth = shaped.depth);
+    }
+
+    /// Whether a law that can turn up has no lookahead, and Loudness has no part.
+    #[inline(always)]
+    pub fn needs_brake(&self) -> bool {
+        self.plan.needs_main && self.timing.lookahead_samples == 0 && self.loudness.rests_at(0, 0.0)
     }
 
     fn hand_over(&mut self) {
         self.laws.advance(self.timing.glide_cells);
+        self.loudness.advance(self.timing.glide_cells);
         self.link.advance(self.timing);
         self.stand_in.advance(self.timing.glide_cells);
         self.make_plan();

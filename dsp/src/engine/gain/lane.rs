@@ -19,6 +19,8 @@ pub(in crate::engine) struct Readings {
     pub envelope_db: Batch,
     /// With the link, which moves it in amplitude, since silence is infinitely low in dB.
     pub envelope: Batch,
+    /// The lane's envelope of the main, a little early, while that is needed.
+    pub main_db: Batch,
     /// Shape's curve.
     pub depth: Batch,
 }
@@ -28,6 +30,7 @@ impl Readings {
         outcome: Outcome::UNITY,
         envelope_db: [SILENCE_DB as f32; _],
         envelope: [0.0; _],
+        main_db: [SILENCE_DB as f32; _],
         depth: [0.0; _],
     };
 
@@ -84,6 +87,7 @@ impl Lane {
             outcome: self.laws.run(simd, &self.levels, peaks, parts),
             envelope_db,
             envelope,
+            main_db: self.levels.main_db,
             depth: [0.0; _],
         }
     }

@@ -136,7 +136,7 @@ impl Inputs {
         [self.source.rows(), self.measured.rows(self.width)]
     }
 
-    /// Takes `frames` of a block as the next piece of `clock`.
+    /// Takes `frames` of a block as the next piece of `clock`. `delay` comes next.
     #[inline(always)]
     pub fn listen<S: Simd>(
         &mut self,
@@ -156,7 +156,6 @@ impl Inputs {
         self.source.process(simd, sidechain, frames.start, &self.main[..self.width], length);
         clock.start_piece(length);
         self.fill_lanes(clock, length, needs);
-        self.delay(clock, length, needs);
     }
 
     #[inline(always)]
@@ -172,9 +171,17 @@ impl Inputs {
         self.rows.fill(measured, main.len(), needs.own_lanes, &mut lanes);
     }
 
+    /// Until the delay: the main's `channels`, and the key's that stand for one of an input's own.
+    #[inline(always)]
+    pub fn fresh(&self, channels: usize, sidechain_channels: usize) -> [&[Row]; 2] {
+        let key = self.source.rows();
+        let own = if self.source.is_from_main() { channels } else { sidechain_channels };
+        [&self.main[..channels], &key[..own.min(key.len())]]
+    }
+
     /// Each channel's key is the one that its own lane hears.
     #[inline(always)]
-    fn delay(&mut self, clock: &mut Clock, length: usize, needs: Needs) {
+    pub fn delay(&mut self, clock: &mut Clock, length: usize, needs: Needs) {
         let key = self.source.rows();
         let folded = clock.rows_mut().skip(self.rows.key(1)).take(self.width);
         for (channel, (folded, delay)) in folded.zip(&mut self.key_delays).enumerate() {

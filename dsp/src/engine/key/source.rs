@@ -61,6 +61,11 @@ impl Source {
         first.min(second)
     }
 
+    #[inline(always)]
+    pub fn is_from_main(&self) -> bool {
+        self.from_main.rests_at(0, 1.0)
+    }
+
     /// The channels of the last piece that may have sound.
     #[inline(always)]
     pub fn rows(&self) -> &[Row] {

@@ -52,6 +52,7 @@ pub struct Levels {
     output: [Bar; 2],
     /// Reduction, then boost.
     gain: [Bar; 2],
+    limited: Bar,
 }
 
 impl Levels {
@@ -75,9 +76,24 @@ impl Levels {
         bars.zip(levels.chain(gain_db)).for_each(|(bar, reading)| bar.update(seconds, reading));
     }
 
+    pub fn update_limited(&mut self, seconds: f32, by_db: f32) {
+        self.limited.update(seconds, by_db);
+    }
+
+    /// What the ceiling takes now, and the most that it has of late.
+    pub fn limited_db(&self) -> [f32; 2] {
+        [self.limited.now, self.limited.held]
+    }
+
     /// What can be seen of every bar, in tenths of a dB.
     pub fn picture(&self) -> Vec<[i32; 2]> {
-        let bars = self.input.iter().chain(&self.key).chain(&self.output).chain(&self.gain);
+        let bars = self
+            .input
+            .iter()
+            .chain(&self.key)
+            .chain(&self.output)
+            .chain(&self.gain)
+            .chain([&self.limited]);
         bars.map(|bar| [bar.now, bar.held].map(|db| (10.0 * db).round() as i32)).collect()
     }
 

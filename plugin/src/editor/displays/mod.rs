@@ -2,6 +2,7 @@
 
 pub mod curve;
 mod cycle;
+pub mod loudness;
 mod meters;
 pub mod spectrum;
 

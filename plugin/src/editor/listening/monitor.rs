@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
+use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::Consumer;
 use trundle_dsp::{Found, Transport, gain_to_db, peak};
 
@@ -11,6 +12,7 @@ use super::analyser::Analyser;
 use super::history::History;
 use crate::editor::displays::Levels;
 use crate::feed::{Feed, Peak};
+use crate::loudness::NO_LUFS;
 
 /// A sidechain under this level (-100 dB) is silent.
 const SILENT: f32 = 1e-5;
@@ -81,7 +83,7 @@ impl Monitor {
             .input
             .iter()
             .chain(&self.feed.output)
-            .chain([&self.feed.sidechain])
+            .chain([&self.feed.sidechain, &self.feed.limited])
             .chain(&self.feed.cuts);
         peaks.for_each(|peak| _ = peak.take());
     }
@@ -97,6 +99,7 @@ impl Monitor {
                 monitor.found.is_some(),
                 monitor.transport.has_grid(),
                 monitor.last_note(),
+                monitor.loudness().map(|side| side.map(|lufs| (10.0 * lufs.max(-80.0)).round())),
                 monitor.feed.clipped.get(),
             )
         };
@@ -167,6 +170,7 @@ impl Monitor {
             self.feed.clipped.raise(&output);
         }
         self.levels.update(elapsed_seconds, input, key, output, [cut_db, boost_db]);
+        self.levels.update_limited(elapsed_seconds, self.feed.limited.take());
         self.since_audio = if frames > 0 { 0.0 } else { self.since_audio + elapsed_seconds };
         let is_heard = self.feed.sidechain.take() > SILENT;
         self.until_silent =
@@ -182,6 +186,16 @@ impl Monitor {
     /// What is known of the key, or until there has been one, what is usual.
     pub fn found_or_usual(&self) -> Found {
         self.found.unwrap_or(Found::at(USUAL_PEAK_DB))
+    }
+
+    /// Of the input and of the output: the short-term and the integrated.
+    pub fn loudness(&self) -> [[f32; 2]; 2] {
+        self.feed.loudness.lufs.each_ref().map(|side| side.each_ref().map(AtomicCell::load))
+    }
+
+    pub fn restart_loudness(&self) {
+        self.feed.loudness.restarts.store(true, Ordering::Relaxed);
+        self.feed.loudness.lufs.iter().flatten().for_each(|lufs| lufs.store(NO_LUFS));
     }
 
     pub fn last_note(&self) -> Option<u8> {

@@ -230,3 +230,24 @@ fn the_clip_lamp_catches_one_sample_and_stays_lit_until_it_is_clicked() {
     rig.click(Role::Button, "Clip +6.0");
     assert_eq!(rig.label("Clip"), "Clip");
 }
+
+#[test]
+fn loudness_brings_the_limit_and_shows_both_sides_and_what_the_ceiling_takes() {
+    let mut rig = Rig::new();
+    rig.click(Role::RadioButton, "Flatten");
+    rig.click(Role::CheckBox, "Loudness");
+    assert!(
+        rig.settings().limit
+            && rig.has("Target LUFS: -16.0 LUFS")
+            && rig.has("Integrated in -, out -")
+    );
+    rig.play_both(5.0, tone(997.0, 0.1), |_| 0.0);
+    assert_eq!(rig.label("Short-term"), "Short-term in -23.0, out -16.0 LUFS");
+    assert!(rig.has("Integrated in -23.0") && rig.has("Ceiling takes 0.0 dB"));
+    rig.automate(Id::Ceiling, -17.0);
+    rig.click(Role::Button, "Restart");
+    rig.play_both(0.5, tone(997.0, 0.1), |_| 0.0);
+    rig.click(Role::Button, "Restart");
+    rig.play_both(1.0, tone(997.0, 0.1), |_| 0.0);
+    assert!(rig.has("Integrated in -23.0, out -20.0") && rig.has("Ceiling takes 4.0 dB"));
+}

@@ -52,7 +52,7 @@ impl Rig {
     fn new() -> Self {
         let params = Arc::<TrundleParams>::default();
         let mut processor = Processor::new(params.clone());
-        assert!(processor.activate(RATE, 1, Lookahead::Ms20));
+        assert!(processor.activate(RATE, trundle_dsp::Layout::STEREO, Lookahead::Ms20));
         let (gestures, has_moved) =
             (Arc::<Mutex<String>>::default(), Arc::<AtomicCell<bool>>::default());
         let presets = TempDir::new().unwrap();

@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 9] = [
+const PAGES: [(&str, &[Id]); 10] = [
     (
         "Duck",
         &[
@@ -81,6 +81,18 @@ const PAGES: [(&str, &[Id]); 9] = [
         &[Id::Trigger, Id::Length, Id::Range, Id::Attack, Id::Offset, Id::Sync, Id::Time, Id::Mix],
     ),
     ("Note and Hit", &[Id::AnyNote, Id::Note, Id::Sensitivity]),
+    (
+        "Loudness",
+        &[
+            Id::Loudness,
+            Id::TargetLufs,
+            Id::OverKey,
+            Id::Amount,
+            Id::MaxBoost,
+            Id::Limit,
+            Id::Ceiling,
+        ],
+    ),
 ];
 
 impl ClapPlugin for Trundle {

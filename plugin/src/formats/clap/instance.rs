@@ -21,6 +21,7 @@ use super::{audio, gui, params};
 use crate::Trundle;
 use crate::formats::hosted::Hosted;
 use crate::formats::window::Embedded;
+use crate::processor::usual_layout;
 
 /// The host's `clap_plugin` is the first field. It has the framework's `plugin_data`, by which the
 /// framework's own extensions find their wrapper, so those are handed out as they are.
@@ -145,7 +146,7 @@ unsafe extern "C" fn activate(
     // SAFETY: the host's call.
     let this = unsafe { Instance::of(plugin) };
     let Some(channels) = this.selected_channels() else { return false };
-    if !this.hosted.activate(sample_rate as f32, channels as usize) {
+    if !this.hosted.activate(sample_rate as f32, usual_layout(channels as usize)) {
         return false;
     }
     this.channels.store(channels, Ordering::Relaxed);

@@ -6,6 +6,7 @@ use vst3::Steinberg::{IBStream, IBStreamTrait, TBool, TUID, kInvalidArgument, kR
 
 use super::instance::Instance;
 use super::result;
+use crate::processor::layout_of;
 use crate::state;
 
 impl IComponentTrait for Instance {
@@ -57,8 +58,8 @@ impl IComponentTrait for Instance {
 
     unsafe fn setActive(&self, state: TBool) -> tresult {
         self.values.restart();
-        let channels = self.output_speakers.load().count_ones() as usize;
-        let is_done = state == 0 || self.hosted.activate(self.sample_rate.load(), channels);
+        let layout = layout_of(self.output_speakers.load(), self.key_speakers.load());
+        let is_done = state == 0 || self.hosted.activate(self.sample_rate.load(), layout);
         if state != 0 {
             // Hosts read the latency after they activate.
             self.relay.take_latency_as_told();

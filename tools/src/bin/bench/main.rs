@@ -4,6 +4,7 @@ mod accuracy;
 mod clicks;
 mod editor;
 mod ffmpeg;
+mod levelling;
 mod lsp;
 mod offline;
 mod quantile;
@@ -34,6 +35,9 @@ struct Args {
     /// A main and a key for `unmask`, in place of the synthesised loop; give it once for each mix
     #[arg(long, value_names = ["MAIN", "KEY"], num_args = 2)]
     mix: Vec<PathBuf>,
+    /// Two recordings of speech for `levelling`, in place of generated talkers
+    #[arg(long, value_names = ["ONE", "OTHER"], num_args = 2)]
+    voices: Vec<PathBuf>,
     /// A folder of mono WAV files for `offline`, in place of synthesised notes
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
@@ -51,6 +55,8 @@ enum Part {
     Ripple,
     /// How much of the key Unmask and Duck uncover, for the same loss of the main
     Unmask,
+    /// "Podcast voice" beside loudnorm, for its figures and its cost
+    Levelling,
     /// The editor's work for a frame, less OpenGL's
     Editor,
     /// The command line's time and memory on an hour of stereo
@@ -98,6 +104,9 @@ fn main() -> Result<()> {
         } else {
             given
         });
+    }
+    if runs(Part::Levelling) {
+        levelling::run(&first_channels(&args.voices)?);
     }
     if runs(Part::Editor) {
         editor::run(&main, &key);

@@ -120,7 +120,7 @@ fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
 
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 17] = [
+    const SETTINGS: [&str; 18] = [
         "mode=duck",
         "auto=on",
         "trigger=beat",
@@ -134,6 +134,7 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
         "link=50 band_high=200 key_highpass=80",
         "mode=flatten speed=1500 floor=-46",
         "mode=flatten link=0",
+        "mode=flatten target_lufs=-16 ceiling=-1",
         "mode=follow link=0 key_highpass=80",
         "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
         "mode=follow link=50 key_highpass=80 speed=500 floor=-50 lookahead=0",

@@ -8,6 +8,8 @@ use trundle_files::{AudioWriter, Block, Encoding};
 use trundle_tests::built::{Scratch, memory, succeed};
 use trundle_tests::signal::RATE;
 
+const WHOLE_FILE: &str = "flatten IN --preset podcast-voice --whole-file";
+
 struct Cost {
     seconds: f64,
     /// The peak of Trundle's own memory, and of its children's together.
@@ -48,12 +50,17 @@ pub fn commands(music: &Block) -> Result<()> {
     );
     let scratch = Scratch::default();
     [6, 60].into_iter().try_for_each(|minutes| write_loop(&scratch, music, minutes))?;
-    for command in
-        ["envelope IN", "duck IN -s IN", "unmask IN -s IN", "follow IN -s IN", "flatten IN"]
-    {
+    for command in [
+        "envelope IN",
+        "duck IN -s IN",
+        "unmask IN -s IN",
+        "follow IN -s IN",
+        "flatten IN",
+        WHOLE_FILE,
+    ] {
         let short = measure(&scratch, command, "6.wav")?.seconds;
         let Cost { seconds, megabytes: [own, _] } = measure(&scratch, command, "60.wav")?;
-        println!("  {command:<16} {short:>6.2} {seconds:>6.2} {:>6.1} {own:>6.1}", seconds / short);
+        println!("  {command:<48} {short:>6.2} {seconds:>6.2} {:>6.1} {own:>6.1}", seconds / short);
     }
     Ok(())
 }
@@ -92,6 +99,10 @@ pub fn decoders(music: &Block) -> Result<()> {
         ffmpeg(format!("-stream_loop 59 -i {minute} {again} {hour}"));
         let Cost { seconds, megabytes: [own, theirs] } = measure(&scratch, "flatten IN", &hour)?;
         println!("  {name:<20} {seconds:>6.1} {own:>6.1} {theirs:>6.1}");
+        if extension == "w64" {
+            let Cost { seconds, megabytes: [own, _] } = measure(&scratch, WHOLE_FILE, &hour)?;
+            println!("  {:<20} {seconds:>6.1} {own:>6.1}", "with --whole-file");
+        }
         std::fs::remove_file(scratch.path(&hour))?;
     }
     Ok(())

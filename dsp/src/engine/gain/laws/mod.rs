@@ -38,7 +38,7 @@ macro_rules! laws {
         pub(super) const NEEDS_MAIN: [bool; COUNT] = [$(<$law>::NEEDS_MAIN),+];
 
         pub(super) fn chosen(settings: &Settings) -> [bool; COUNT] {
-            [$(<$law>::EFFECT == settings.effect()),+]
+            [$(<$law>::EFFECT == settings.effect() && !settings.rides_loudness()),+]
         }
 
         #[derive(Debug)]

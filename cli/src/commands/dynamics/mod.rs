@@ -1,0 +1,234 @@
+//! `duck`, `unmask`, `follow`, `flatten`, `shape` and `render`: the plugin's engine, on files.
+
+mod job;
+mod settings;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use trundle_dsp::{
+    Effect, Id, KeySource, Meter, SAMPLE_RATES, Settings, Trigger, Unit, db_to_gain,
+};
+use trundle_files::{AudioReader, Curve, ReadOptions, Replay, input_name, printable};
+
+use super::{BLOCK_FRAMES, LARGEST_BLOCK};
+use crate::args::{
+    AudioOutput, CurveOutput, Files, Form, Reading, Score, SettingsArgs, ShapeArgs, number, whole,
+};
+use crate::batch::Batch;
+use crate::report::{Report, require};
+use crate::stream::{Stream, require_room};
+use job::Job;
+
+/// A whole file's loudness that is further than this from the target gets a warning.
+const NEAR_LU: f32 = 0.5;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: Files,
+    /// The key, of any rate, channel count and length
+    #[arg(short, long, value_name = "KEY")]
+    sidechain: Option<PathBuf>,
+    /// Which audio track of the key, from 1 [default: its own default]
+    #[arg(long, value_name = "N", value_parser = whole(1..=999), requires = "sidechain", help_heading = "Input")]
+    key_track: Option<usize>,
+    /// Write the gain and not the sound. A MIDI result is always that
+    #[arg(long, help_heading = "Automation")]
+    gain_curve: bool,
+    /// A preset file, or a name from `trundle presets`; flags override it
+    #[arg(long, value_name = "PRESET")]
+    preset: Option<PathBuf>,
+    #[command(flatten)]
+    encoding: AudioOutput,
+    /// Frames processed at a time; the result is the same for any
+    #[arg(long, value_name = "N", default_value_t = BLOCK_FRAMES, value_parser = whole(1..=LARGEST_BLOCK))]
+    block: usize,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    curve: CurveOutput,
+    /// Finish all of the attack before the key's onset, however long it is
+    #[arg(long, help_heading = "Sound")]
+    fade_ahead: bool,
+    /// With --loudness: read the main twice, so that each talker is level from their first sample and the result meets the target
+    #[arg(long, help_heading = "Sound")]
+    whole_file: bool,
+    /// Add the key to the result, which then lasts as long as the longer of the two
+    #[arg(long, requires = "sidechain", conflicts_with = "gain_curve", help_heading = "Sound")]
+    add_key: bool,
+    /// Gain on the key that is added [default: 0 dB]
+    #[arg(long, value_name = "DB", requires = "add_key", allow_hyphen_values = true, value_parser = number(Unit::Db, -96.0..=24.0), help_heading = "Sound")]
+    add_key_gain: Option<f64>,
+    #[command(flatten)]
+    settings: SettingsArgs,
+    #[command(flatten)]
+    shape: ShapeArgs,
+}
+
+/// What is the same for every input of a run.
+struct Run<'a> {
+    args: &'a Args,
+    settings: Settings,
+    score: Score,
+    form: Form,
+    wants_gain: bool,
+    /// The key's file, if it is needed.
+    key: Option<&'a Path>,
+    report: &'a Report,
+}
+
+/// `own` is the command's mode, or `None` to leave that to the preset and the flags.
+pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
+    let settings = settings::resolve(args, own, report)?;
+    require!(
+        !args.fade_ahead || matches!(settings.effect(), Effect::Duck | Effect::Shape),
+        "--fade-ahead is for Duck and Shape"
+    );
+    require!(
+        !args.whole_file || settings.rides_loudness(),
+        "--whole-file is for Flatten with --target-lufs, or Follow with --over-key"
+    );
+    let key = key_file(args, &settings, report)?;
+
+    let top_db = if settings.uses(Id::MaxBoost) { settings.max_boost_db } else { 0.0 };
+    let is_midi = args.encoding.is_midi(&args.files)?;
+    let wants_gain = args.gain_curve || is_midi;
+    require!(!(is_midi && args.add_key), "--add-key is for a result that is sound");
+    let mut curve_flags = args.curve.clone();
+    curve_flags.tempo.take_if(|_| !is_midi && settings.effect() == Effect::Shape);
+    let curve = wants_gain.then_some(Curve::Gain { top_db });
+    let form = args.encoding.resolve(&args.files, curve, &curve_flags)?;
+    report.warn(settings::unlike_a_fader(&settings).filter(|_| wants_gain));
+    let score = args.shape.score(&settings, args.curve.tempo, is_midi, report)?;
+
+    let options = args.reading.options();
+    let also_reads: Vec<&Path> = args
+        .sidechain
+        .iter()
+        .chain(&args.preset)
+        .chain(args.shape.files())
+        .map(PathBuf::as_path)
+        .collect();
+    let batch = Batch {
+        also_reads: &also_reads,
+        ..Batch::new(&args.files, Some(&options), form.extension())
+    };
+    let run = Run { args, settings, score, form, wants_gain, key, report };
+    batch.run(report, |input, output| run.render(input, output))
+}
+
+fn key_file<'a>(args: &'a Args, settings: &Settings, report: &Report) -> Result<Option<&'a Path>> {
+    if settings.needs_sidechain() || args.add_key {
+        require!(
+            args.sidechain.is_some(),
+            "name the key with --sidechain KEY, or use --key-input main"
+        );
+        return Ok(args.sidechain.as_deref());
+    }
+    let heard = match settings.trigger {
+        Trigger::Beat => "follow the beat",
+        Trigger::Note => "follow the notes",
+        _ => "listen to the main",
+    };
+    report.warn(
+        args.sidechain
+            .iter()
+            .map(|key| format!("{}: not used, because these settings {heard}", printable(key))),
+    );
+    Ok(None)
+}
+
+impl Run<'_> {
+    fn render(&self, input: &Path, output: &Path) -> Result<()> {
+        let (options, mut key_options) = (self.args.reading.options(), ReadOptions::default());
+        key_options.track = self.args.key_track;
+        if !self.args.whole_file {
+            let main = AudioReader::open_with(input, &options)?;
+            let job =
+                self.job(&main, self.key.map(|key| AudioReader::open_with(key, &key_options)))?;
+            return self.write(main, job, output);
+        }
+        let (main, key) = (Replay::new(input)?, self.key.map(Replay::new).transpose()?);
+        let pass = || {
+            let main = main.open(&options)?;
+            self.job(&main, key.as_ref().map(|key| key.open(&key_options))).map(|job| (main, job))
+        };
+        let (first, job) = pass()?;
+        let block_frames = self.block_frames(&job);
+        let plan = job.survey(first, block_frames, self.report)?.plan(&self.settings);
+        let (second, mut job) = pass()?;
+        job.engine.ride_by(plan);
+        self.write(second, job, output)
+    }
+
+    fn job(&self, main: &AudioReader, key: Option<Result<AudioReader>>) -> Result<Job> {
+        let sample_rate = main.sample_rate();
+        let fault = trundle_dsp::Error::SampleRate(sample_rate as f32);
+        ensure!(SAMPLE_RATES.contains(&(sample_rate as f32)), "{}: {fault}", main.name());
+        require_room(main, sample_rate)?;
+        // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
+        // the filters, since it is not linear.
+        let needs_all = self.settings.key_source == KeySource::Louder || self.args.add_key;
+        let fit = |key: Result<AudioReader>| {
+            let key = key?.first_channels(if needs_all { usize::MAX } else { 2 });
+            require_room(&key, sample_rate.max(key.sample_rate()))?;
+            key.at_rate(sample_rate)
+        };
+        let mut job =
+            Job::new(main, key.map(fit).transpose()?, &self.settings, self.args.fade_ahead)?;
+        job.cues = self.score.cues(sample_rate);
+        job.wants_gain = self.wants_gain;
+        Ok(job)
+    }
+
+    fn block_frames(&self, job: &Job) -> usize {
+        Stream::block_frames(self.args.block, job.layout.channels.max(job.layout.key_channels))
+    }
+
+    fn write(&self, main: AudioReader, mut job: Job, output: &Path) -> Result<()> {
+        let Self { args, settings, .. } = self;
+        if args.add_key {
+            job.add_key(db_to_gain(args.add_key_gain.unwrap_or(0.0) as f32))?;
+        }
+        let is_measured = settings.rides_loudness() || settings.uses(Id::Ceiling) || args.add_key;
+        let meter = (is_measured && !self.wants_gain)
+            .then(|| Meter::new(main.sample_rate() as f32, job.layout));
+        let remedy = match settings.bypass {
+            _ if self.wants_gain => None,
+            _ if args.add_key => Some("; lower --output-gain and --add-key-gain by that much"),
+            false => Some("; lower --output-gain by that much"),
+            true => Some(""),
+        };
+        let mut stream = Stream {
+            output,
+            form: self.form,
+            channels: if self.wants_gain { 1 } else { job.layout.channels },
+            block_frames: self.block_frames(&job),
+            latency_frames: job.engine.latency_samples(),
+            may_outlast: args.add_key,
+            remedy,
+            meter: meter.transpose()?,
+        };
+        stream.run(main, self.report, &mut job)?;
+        self.report.warn(job.key.iter().flat_map(AudioReader::warnings));
+        stream.meter.iter().for_each(|meter| self.report_loudness(meter, output));
+        Ok(())
+    }
+
+    fn report_loudness(&self, meter: &Meter, output: &Path) {
+        let name = input_name(output).replace("standard input", "standard output");
+        let Some(lufs) = meter.integrated_lufs() else {
+            return self.report.line(&format!("{name}: too short or too quiet to have a loudness"));
+        };
+        self.report
+            .line(&format!("{name}: {lufs:.1} LUFS, true peak {:.1} dBTP", meter.true_peak_db()));
+        let Settings { target_lufs, output_gain_db, mix_percent, bypass, .. } = self.settings;
+        let is_promised =
+            self.args.whole_file && self.settings.uses(Id::TargetLufs) && mix_percent == 100.0;
+        let lack_lu = target_lufs + output_gain_db - lufs;
+        self.report.warn((is_promised && !bypass && !self.args.add_key && lack_lu > NEAR_LU).then(|| {
+            format!("{name}: it is {lack_lu:.1} LU under the target; raise --max-boost or --ceiling, or lower --target-lufs")
+        }));
+    }
+}

@@ -1,0 +1,47 @@
+//! An input that can be read more than once, even from a pipe.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{AudioReader, ReadOptions};
+use crate::write::Temporary;
+use crate::{input_name, is_standard_stream};
+
+/// A file as it is, or a temporary copy of a pipe, which goes when this is dropped.
+pub struct Replay {
+    path: PathBuf,
+    copy: Option<Temporary>,
+}
+
+impl Replay {
+    /// Reads a pipe or standard input to its end.
+    pub fn new(path: &Path) -> Result<Self> {
+        let is_pipe =
+            path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
+        let copy = match is_standard_stream(path) {
+            true => Some(keep(io::stdin())),
+            false => is_pipe.then(|| keep(File::open(path)?)),
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            copy: copy.transpose().with_context(|| input_name(path))?,
+        })
+    }
+
+    /// Opens it from its start.
+    pub fn open(&self, options: &ReadOptions) -> Result<AudioReader> {
+        match &self.copy {
+            Some(copy) => AudioReader::open_as(copy.path(), &input_name(&self.path), options),
+            None => AudioReader::open_with(&self.path, options),
+        }
+    }
+}
+
+fn keep(mut pipe: impl Read) -> Result<Temporary> {
+    let mut copy = Temporary::private().context("cannot make a temporary file for it")?;
+    io::copy(&mut pipe, copy.file_mut()).context("cannot copy it to a temporary file")?;
+    Ok(copy)
+}
