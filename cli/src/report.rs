@@ -64,6 +64,16 @@ impl Report {
         warnings.into_iter().for_each(|warning| self.line(&format!("warning: {warning}")));
     }
 
+    pub fn note(&self, notes: impl IntoIterator<Item = String>) {
+        notes.into_iter().for_each(|note| self.line(&format!("note: {note}")));
+    }
+
+    /// Says all that `reader` has to say.
+    pub fn on_reading(&self, reader: &AudioReader) {
+        self.note(reader.notes());
+        self.warn(reader.warnings());
+    }
+
     pub fn error(&self, error: &anyhow::Error) {
         self.line(&format!("error: {error:#}"));
         self.status.fetch_max(if error.is::<Usage>() { 2 } else { 1 }, Ordering::Relaxed);
@@ -96,7 +106,7 @@ impl Report {
             spinner.enable_steady_tick(std::time::Duration::from_millis(100));
         }
         let audio = reader.read_all(Audio::MOST_SAMPLES)?;
-        self.warn(reader.warnings());
+        self.on_reading(reader);
         Ok((audio, spinner))
     }
 }

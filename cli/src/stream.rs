@@ -43,9 +43,9 @@ impl Writer {
         report: &Report,
     ) -> Result<Self> {
         let shape = (reader.exact_sample_rate(), channels);
-        if form.extension() == "wav" && shape.0.fract() != 0.0 {
+        if form.extension() == "wav" && shape.0 != f64::from(reader.sample_rate()) {
             report.warn([format!(
-                "{}: WAV takes only whole rates, so {} Hz is written as {}; CSV keeps it",
+                "{}: WAV takes only whole rates up to 100 MHz, so {} Hz is written as {}; CSV keeps it",
                 printable(output),
                 shape.0 as f32,
                 reader.sample_rate()
@@ -63,9 +63,14 @@ impl Writer {
                 frames,
                 &provenance,
             )?),
-            Form::Curve(curve, format, rate) => {
-                Self::Curve(CurveWriter::create(output, curve, format, shape, rate)?)
-            }
+            Form::Curve(curve, format, rate) => Self::Curve(CurveWriter::create_like(
+                output,
+                curve,
+                format,
+                shape,
+                rate,
+                &provenance,
+            )?),
         })
     }
 
@@ -161,7 +166,7 @@ impl Stream<'_> {
             writer.write(&block, kept)?;
             bar.inc(read as u64);
         }
-        report.warn(reader.warnings());
+        report.on_reading(&reader);
         writer.finish(self.remedy, report)
     }
 }

@@ -33,6 +33,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: &'static str,
     },
+    /// An option was given that the method has no use for. It is named as the command line has it.
+    #[error("{0}")]
+    Misplaced(&'static str),
     /// There is nothing to fit a curve to.
     #[error("there is no hit in it")]
     NoHit,

@@ -182,8 +182,8 @@ where
         (chart.configure_mesh().x_desc(panel.x_label).y_desc(panel.y_label))
             .x_labels((width / zoom / 80).max(3) as usize)
             .y_labels((height / zoom / 28).clamp(4, 11) as usize)
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .x_label_formatter(&|&value| tick(value, &panel.x))
+            .y_label_formatter(&|&value| tick(value, &y))
             .max_light_lines(0)
             .bold_line_style(RGBColor(228, 230, 234).stroke_width(zoom))
             .axis_style(BLACK.stroke_width(zoom))
@@ -223,14 +223,25 @@ fn rgb([red, green, blue]: Colour) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-fn tick(value: &f64) -> String {
-    ((value * 1e9).round() / 1e9 + 0.0).to_string()
+/// A label for an axis over `range`, with no more figures than that calls for.
+fn tick(value: f64, range: &Range<f64>) -> String {
+    let unit = 10f64.powf((range.end - range.start).log10().floor() - 3.0);
+    let rounded = ((value / unit).round() * unit + 0.0) as f32;
+    let size = range.start.abs().max(range.end.abs());
+    if rounded == 0.0 || (1e-3..1e7).contains(&size) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
+/// It takes in zero, unless the series are further from that than they are tall.
 fn fitted(panel: &Panel) -> Range<f64> {
     let levels = panel.series.iter().flat_map(|series| &series.points).map(|point| point.1);
     let (low, high) =
-        levels.fold((0.0f64, 0.0f64), |(low, high), level| (low.min(level), high.max(level)));
-    let margin = if high - low > 1e-9 { 0.05 * (high - low) } else { 1.0 };
+        levels.fold((f64::MAX, f64::MIN), |(low, high), level| (low.min(level), high.max(level)));
+    let is_far = high > low && low.max(-high) > high - low;
+    let (low, high) = if is_far { (low, high) } else { (low.min(0.0), high.max(0.0)) };
+    let margin = if high > low { 0.05 * (high - low) } else { 1.0 };
     low - margin..high + margin
 }

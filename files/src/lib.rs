@@ -11,10 +11,11 @@ mod text;
 mod write;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use model::ModelFile;
 pub use preset::Preset;
-pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, Replay, is_decoding};
+pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, Replay, TABLE_RATES, is_decoding};
 pub use song::Song;
 pub use write::{
     AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, hits_as_midi,
@@ -32,6 +33,25 @@ pub struct Provenance {
     speakers: Option<u32>,
     /// As WAV has them.
     chunks: Vec<([u8; 4], Vec<u8>)>,
+    /// A table's, if they were asked for.
+    labels: Option<Arc<Labels>>,
+}
+
+/// A table's headings and times, as it has them.
+#[derive(Debug, PartialEq, Default)]
+struct Labels {
+    /// The time's, and then each channel's. Any may be empty.
+    headings: Vec<String>,
+    /// All rows' times in one text, and where each ends. There are none if it has no column for them.
+    times: String,
+    ends: Vec<usize>,
+}
+
+impl Labels {
+    fn time(&self, row: usize) -> Option<&str> {
+        let end = *self.ends.get(row)?;
+        Some(&self.times[row.checked_sub(1).map_or(0, |before| self.ends[before])..end])
+    }
 }
 
 impl Provenance {

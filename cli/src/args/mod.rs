@@ -9,8 +9,8 @@ mod settings;
 mod shape;
 
 pub use files::{Files, extension, format_of, require_json};
-pub use method::{CircleArgs, MethodArgs};
-pub use numbers::{HZ, number, whole};
+pub use method::{CircleArgs, MethodArgs, ScaleArgs};
+pub use numbers::{hertz, milliseconds, number, whole};
 pub use output::{AudioOutput, CurveOutput, Form};
 pub use reading::Reading;
 pub use settings::{HitSettingsArgs, SettingsArgs};

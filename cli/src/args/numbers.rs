@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use trundle_dsp::Unit;
-
-pub const HZ: Unit = Unit::Hz(0.0);
+use trundle_dsp::analysis::parse_seconds;
 
 pub fn number(
     unit: Unit,
@@ -20,6 +19,29 @@ pub fn number(
                 + advice
         };
         unit.read(text).filter(|value| range.contains(value)).ok_or_else(fault)
+    }
+}
+
+/// It also takes `MHz` and `GHz`.
+pub fn hertz(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let scaled = [("M", 1e6), ("G", 1e9)].into_iter().find_map(|(prefix, factor)| {
+            Some(
+                Unit::Ratio.read(text.trim().trim_end_matches("Hz").strip_suffix(prefix)?)?
+                    * factor,
+            )
+        });
+        number(Unit::Hz(0.0), range.clone())(&scaled.map_or(text.to_owned(), |hz| hz.to_string()))
+    }
+}
+
+/// A time of at least `least` ms, in any unit from `ps` to `d`.
+pub fn milliseconds(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let other = parse_seconds(text).filter(|_| Unit::Ms.read(text).is_none());
+        number(Unit::Ms, least..=1e13)(
+            &other.map_or(text.to_owned(), |time| (1000.0 * time).to_string()),
+        )
     }
 }
 

@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use trundle_dsp::Unit;
 use trundle_files::{Controller, Curve, CurveFormat, Encoding};
 
-use super::{Files, HZ, format_of, number, whole};
+use super::{Files, format_of, hertz, number, whole};
 use crate::report::require;
 
 /// The modulation wheel, and expression.
@@ -60,7 +60,7 @@ pub struct AudioOutput {
     #[arg(long)]
     bits: Option<Bits>,
     /// Rows a second, each with the peak until the next [default: the sample rate, or 200 for MIDI]
-    #[arg(long, value_name = "HZ", value_parser = number(HZ, 1e-6..=1e8))]
+    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     rate: Option<f64>,
 }
 

@@ -1,17 +1,17 @@
 //! Flags for what to read of an input.
 
 use clap::Args;
-use trundle_files::{FILE_RATES, ReadOptions};
+use trundle_files::{ReadOptions, TABLE_RATES};
 
-use super::{HZ, number, whole};
+use super::{hertz, whole};
 
 #[derive(Args)]
 pub struct Reading {
     /// Which audio track of a file that has several, from 1 [default: the file's own default]
     #[arg(long, value_name = "N", value_parser = whole(1..=999), help_heading = "Input")]
     track: Option<usize>,
-    /// A table's rows a second [default: from its time column]
-    #[arg(long, value_name = "HZ", value_parser = number(HZ, FILE_RATES), help_heading = "Input")]
+    /// A table's rows a second [default: from its times or its header]
+    #[arg(long, value_name = "HZ", value_parser = hertz(TABLE_RATES), help_heading = "Input")]
     sample_rate: Option<f64>,
     /// A table's column, by heading or by number from 1 [default: all that hold samples]
     #[arg(long, value_name = "NAME", help_heading = "Input")]

@@ -7,10 +7,12 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 use serde::Serialize;
-use trundle_dsp::analysis::{Measures, normalised};
+use trundle_dsp::SAMPLE_RATES;
+use trundle_dsp::analysis::{Baseline, Measures, Recipe, Signal, normalised};
 use trundle_files::{AudioReader, Output, ReadOptions, input_name, printable};
 
-use crate::args::{MethodArgs, Reading, format_of};
+use super::channels;
+use crate::args::{Reading, ScaleArgs, format_of};
 use crate::batch::{self, Sources};
 use crate::report::Report;
 
@@ -31,6 +33,8 @@ pub struct Args {
     format: Option<Format>,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    scale: ScaleArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -60,7 +64,9 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
     Sources::new(inputs.iter().map(|input| input.path.as_path())).spare(&args.output)?;
     // One at a time, or the times would measure the crowding.
     let measured = inputs.iter().filter_map(|input| {
-        measure(&input.path, &options, report).map_err(|error| report.error(&error)).ok()
+        measure(&input.path, &options, &args.scale.over(Recipe::default()), report)
+            .map_err(|error| report.error(&error))
+            .ok()
     });
     let files: Vec<Vec<Row>> = measured.collect();
     if files.is_empty() {
@@ -76,27 +82,41 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
     Output::write_whole(&args.output, text.as_bytes())
 }
 
-fn measure(path: &Path, options: &ReadOptions, report: &Report) -> Result<Vec<Row>> {
+fn measure(
+    path: &Path,
+    options: &ReadOptions,
+    given: &Recipe,
+    report: &Report,
+) -> Result<Vec<Row>> {
     crate::memory::begin_job(path);
-    let (mut audio, _spinner) = report.load(&mut AudioReader::open_with(path, options)?)?;
-    audio.channels.iter_mut().for_each(|wave| *wave = normalised(wave));
-    let row = |(method, args): (&'static str, MethodArgs)| {
+    let mut reader = AudioReader::open_with(path, options)?;
+    let ((mut audio, _spinner), sample_rate) =
+        (report.load(&mut reader)?, reader.exact_sample_rate());
+    for (index, wave) in audio.channels.iter_mut().enumerate() {
+        *wave = normalised(channels::signal(given, &reader, (index, wave), report)?.wave());
+    }
+    let (scale, _) = given.footing(sample_rate, reader.is_table());
+    let signals = audio
+        .channels
+        .iter()
+        .map(|wave| Signal::new(wave, sample_rate, scale, Baseline::Level(0.0)));
+    let signals: Vec<Signal> = signals.collect::<Result<_, _>>()?;
+    let row = |(method, recipe): (&'static str, Recipe)| {
         let (mut seconds, mut measures) = (0.0, Vec::new());
-        for wave in &audio.channels {
+        for signal in &signals {
             let (mut quickest, mut envelope) = (f64::INFINITY, Vec::new());
             for _ in 0..TIMINGS {
                 let started = Instant::now();
-                envelope = args
-                    .method(audio.sample_rate.into())
-                    .envelope(wave, audio.sample_rate as f32)
-                    .with_context(|| input_name(path))?;
+                envelope = recipe.envelope(signal).with_context(|| input_name(path))?;
                 quickest = quickest.min(started.elapsed().as_secs_f64());
                 if quickest > SHORT_RUN_SECONDS {
                     break;
                 }
             }
             seconds += quickest;
-            measures.push(Measures::new(wave, &envelope, audio.sample_rate as f32));
+            let working_rate =
+                (signal.working_rate() as f32).clamp(*SAMPLE_RATES.start(), *SAMPLE_RATES.end());
+            measures.push(Measures::new(signal.wave(), &envelope, working_rate));
         }
         let mean = |field: fn(&Measures) -> f64| {
             measures.iter().map(field).sum::<f64>() / measures.len() as f64
@@ -111,7 +131,7 @@ fn measure(path: &Path, options: &ReadOptions, report: &Report) -> Result<Vec<Ro
             ripple_percent: mean(|measures| measures.ripple_percent),
         })
     };
-    MethodArgs::all().into_iter().map(row).collect()
+    Recipe::all(scale).into_iter().map(row).collect()
 }
 
 fn spreadsheet(files: Vec<Vec<Row>>) -> Result<String> {

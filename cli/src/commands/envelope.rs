@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use trundle_dsp::analysis::{Method, carrier};
-use trundle_dsp::{Detector, Lookahead, SAMPLE_RATES};
-use trundle_files::{AudioReader, Block, Curve, input_name};
+use trundle_dsp::analysis::{Baseline, MethodName, Recipe, SURVEYED_SAMPLES, Scale, carrier};
+use trundle_dsp::{Detector, SAMPLE_RATES};
+use trundle_files::{AudioReader, Block, Curve};
 
-use super::{BLOCK_FRAMES, LARGEST_BLOCK};
+use super::{BLOCK_FRAMES, LARGEST_BLOCK, channels};
 use crate::args::{AudioOutput, CurveOutput, Files, Form, MethodArgs, Reading, whole};
 use crate::batch::Batch;
-use crate::report::Report;
+use crate::report::{Report, require};
 use crate::stream::{Stream, Writer, require_room};
 
 #[derive(clap::Args)]
@@ -25,6 +25,9 @@ pub struct Args {
     block: usize,
     #[command(flatten)]
     reading: Reading,
+    /// Give a CSV result the table's own times and column names, so that the two can be joined
+    #[arg(long, help_heading = "Input")]
+    keep_times: bool,
     #[command(flatten)]
     curve: CurveOutput,
     #[command(flatten)]
@@ -32,50 +35,31 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
-    args.method.check()?;
+    let recipe = args.method.recipe()?;
     let form = args.encoding.resolve(
         &args.files,
         (!wants_carrier).then_some(Curve::Envelope),
         &args.curve,
     )?;
-    let options = args.reading.options();
+    require!(!args.keep_times || form.extension() == "csv", "--keep-times is for a CSV result");
+    let mut options = args.reading.options();
+    options.keeps_times = args.keep_times;
     Batch::new(&args.files, Some(&options), form.extension()).run(report, |input, output| {
-        let mut reader = AudioReader::open_with(input, &options)?;
+        let reader = AudioReader::open_with(input, &options)?;
         let (job, sample_rate) =
-            (Job { output, form, wants_carrier, report }, reader.exact_sample_rate());
+            (Job { recipe, output, form, wants_carrier, report }, reader.exact_sample_rate());
         // A table is in memory already, and may be in any unit.
-        let can_stream = SAMPLE_RATES.contains(&(sample_rate as f32)) && !reader.is_table();
-        match args.method.method(sample_rate) {
-            Method::Adaptive { lookahead } if can_stream => {
-                job.stream(reader, lookahead, args.block)
-            }
-            method => {
-                let (mut audio, _spinner) = report.load(&mut reader)?;
-                for wave in &mut audio.channels {
-                    let envelope = method
-                        .envelope(wave, sample_rate as f32)
-                        .with_context(|| input_name(input))?;
-                    *wave = if wants_carrier { carrier(wave, &envelope) } else { envelope };
-                }
-                let mut writer = Writer::like(
-                    &reader,
-                    reader.channels(),
-                    Some(audio.frames() as u64),
-                    output,
-                    form,
-                    report,
-                )?;
-                for start in (0..audio.frames()).step_by(BLOCK_FRAMES) {
-                    writer
-                        .write(&audio.channels, start..audio.frames().min(start + BLOCK_FRAMES))?;
-                }
-                writer.finish((!reader.is_table()).then_some(""), report)
-            }
-        }
+        let can_stream = recipe.method == MethodName::Adaptive
+            && recipe.footing(sample_rate, reader.is_table())
+                == (Scale::Audio, Baseline::Level(0.0))
+            && SAMPLE_RATES.contains(&(sample_rate as f32))
+            && !reader.is_table();
+        if can_stream { job.stream(reader, args.block) } else { job.whole(reader) }
     })
 }
 
 struct Job<'a> {
+    recipe: Recipe,
     output: &'a Path,
     form: Form,
     wants_carrier: bool,
@@ -83,7 +67,32 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn stream(&self, reader: AudioReader, lookahead: Lookahead, block_frames: usize) -> Result<()> {
+    fn whole(&self, mut reader: AudioReader) -> Result<()> {
+        let (mut audio, _spinner) = self.report.load(&mut reader)?;
+        for (index, wave) in audio.channels.iter_mut().enumerate() {
+            let signal = channels::signal(&self.recipe, &reader, (index, wave), self.report)?;
+            let envelope =
+                self.recipe.envelope(&signal).with_context(|| reader.name().to_owned())?;
+            *wave = if self.wants_carrier { carrier(signal.wave(), &envelope) } else { envelope };
+        }
+        let frames = audio.frames();
+        let mut writer = Writer::like(
+            &reader,
+            reader.channels(),
+            Some(frames as u64),
+            self.output,
+            self.form,
+            self.report,
+        )?;
+        for start in (0..frames).step_by(BLOCK_FRAMES) {
+            writer.write(&audio.channels, start..frames.min(start + BLOCK_FRAMES))?;
+        }
+        writer.finish((!reader.is_table()).then_some(""), self.report)
+    }
+
+    fn stream(&self, reader: AudioReader, block_frames: usize) -> Result<()> {
+        let (name, sample_rate) = (reader.name().to_owned(), reader.exact_sample_rate());
+        let (lookahead, mut start) = (self.recipe.lookahead(Scale::Audio), Vec::new());
         require_room(&reader, reader.sample_rate())?;
         let (channels, block_frames) =
             (reader.channels(), Stream::block_frames(block_frames, reader.channels()));
@@ -106,6 +115,7 @@ impl Job<'_> {
             meter: None,
         };
         stream.run(reader, self.report, &mut |block: &mut Block| {
+            start.extend(block[0].iter().take(SURVEYED_SAMPLES - start.len()));
             for (wave, (detector, waiting)) in
                 block.iter_mut().zip(detectors.iter_mut().zip(&mut delayed))
             {
@@ -119,6 +129,12 @@ impl Job<'_> {
                 }
             }
             Ok(())
-        })
+        })?;
+        if self.recipe.assumes_audio(sample_rate, false) {
+            // The silence that flushed the detectors is no part of it.
+            start.truncate(start.len().saturating_sub(latency_frames));
+            channels::warn_unless_audio(&name, &start, sample_rate, self.report);
+        }
+        Ok(())
     }
 }

@@ -80,7 +80,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
     batch.run(report, |input, output| {
         let mut reader = AudioReader::open_with(input, &options)?;
         let (hits, sample_rate) = (find(&mut reader, &settings, report)?, reader.sample_rate());
-        report.warn(reader.warnings());
+        report.on_reading(&reader);
         report.warn(hits.is_empty().then(|| format!("{}: there is no hit in it", reader.name())));
         let rows = hits.iter().map(|hit| Row {
             time_s: hit.position as f64 / f64::from(sample_rate),

@@ -1,5 +1,6 @@
 //! One file for each family of commands, with its own flags.
 
+mod channels;
 pub mod compare;
 pub mod dynamics;
 pub mod envelope;

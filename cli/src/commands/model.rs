@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use trundle_dsp::Error;
-use trundle_dsp::analysis::{Cycles, Model, Orders, signal_to_error_db};
+use trundle_dsp::analysis::{Model, Orders, signal_to_error_db};
 use trundle_files::{AudioReader, AudioWriter, Block, ModelFile, input_name, is_standard_stream};
 
 use super::BLOCK_FRAMES;
@@ -38,18 +38,15 @@ pub struct ResynthArgs {
 }
 
 pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
-    args.circle.check()?;
+    let recipe = args.circle.recipe()?;
     let orders = Orders { envelope: args.envelope_order, cycle: args.cycle_order };
     require_json(&args.files)?;
     let options = args.reading.options();
     let batch = Batch::new(&args.files, Some(&options), "json");
     batch.run(report, |input, output| {
         let (name, (audio, spinner)) = (input_name(input), report.load(&mut AudioReader::open_with(input, &options)?)?);
-        let models = audio.channels.iter().map(|wave| {
-            let cycles = Cycles::find(wave, audio.sample_rate as f32, &args.circle.frontiers(wave, audio.sample_rate.into())?);
-            Ok(cycles.map(|cycles| Model::fit(wave, &cycles, orders)).transpose()?)
-        });
-        let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_>>()?);
+        let models = audio.channels.iter().map(|wave| recipe.model(wave, audio.sample_rate.into(), orders));
+        let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_, _>>()?);
         let first = file.channels.iter().flatten().next().ok_or(Error::Unpitched).with_context(|| name.clone())?;
         for (model, channel) in file.channels.iter().zip(1..) {
             report.warn(model.is_none().then(|| format!("{name}: channel {channel} is unpitched, and will come back silent")));

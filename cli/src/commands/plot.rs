@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use trundle_dsp::analysis::{Cycles, Frontier, carrier, spectrum};
-use trundle_dsp::{Error, Unit, gain_to_db, peak};
+use trundle_dsp::analysis::{
+    Baseline, Frontier, Recipe, Scale, Signal, carrier, format_seconds, spectrum,
+};
+use trundle_dsp::{Error, gain_to_db, peak};
 use trundle_files::chart::{self, GREY, INK, PALETTE, Panel, Picture, Series, Style};
 use trundle_files::{AudioReader, MOST_CHANNELS, input_name};
 
-use crate::args::{Files, MethodArgs, Reading, format_of, number, whole};
+use super::channels;
+use crate::args::{Files, MethodArgs, Reading, format_of, milliseconds, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
 
@@ -71,11 +74,11 @@ enum Format {
 }
 
 fn seconds(text: &str) -> Result<f64, String> {
-    number(Unit::Ms, 0.0..=1e12)(text).map(|ms| ms / 1000.0)
+    milliseconds(0.0)(text).map(|ms| ms / 1000.0)
 }
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
-    args.method.check()?;
+    let recipe = args.method.recipe()?;
     require!(args.to.is_none_or(|to| to > args.from), "--to must be later than --from");
     let (picture, output_extension) = match format_of(args.format, args.files.output.as_deref())? {
         Format::Png => (Picture::Png, "png"),
@@ -96,14 +99,19 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         let length = wave.len() as f64 / sample_rate;
         ensure!(
             range.len() >= 2,
-            "{name}: there is nothing to draw in that time range; it is {length:.3} s long"
+            "{name}: there is nothing to draw in that time range; it is {} long",
+            format_seconds(length)
         );
 
         let mut title = input.file_name().unwrap_or_default().to_string_lossy().into_owned();
         if audio.channels.len() > 1 {
             title += &format!(", channel {}", args.channel);
         }
-        let view = View { title, wave, sample_rate, range, method: &args.method };
+        let signal = channels::signal(&recipe, &reader, (args.channel - 1, wave), report)?;
+        if signal.scale() != Scale::Audio {
+            title += &format!(", scale {}", format_seconds(signal.scale_seconds()));
+        }
+        let view = View { title, wave: signal.wave(), sample_rate, range, signal: &signal, recipe };
         let (panels, columns, height) = match args.kind {
             Kind::Frontiers => (view.frontiers(), 1, 560),
             Kind::Methods => (view.methods(), 3, 900),
@@ -124,10 +132,12 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
 /// A stretch of one channel. Envelopes are found on the whole of it, and then cut.
 struct View<'a> {
     title: String,
+    /// Less its baseline.
     wave: &'a [f32],
     sample_rate: f64,
     range: Range<usize>,
-    method: &'a MethodArgs,
+    signal: &'a Signal<'a>,
+    recipe: Recipe,
 }
 
 impl View<'_> {
@@ -135,8 +145,17 @@ impl View<'_> {
         index as f64 / self.sample_rate
     }
 
-    fn envelope(&self, method: &MethodArgs) -> Result<Vec<f32>> {
-        Ok(method.method(self.sample_rate).envelope(self.wave, self.sample_rate as f32)?)
+    fn envelope(&self) -> Result<Vec<f32>> {
+        Ok(self.recipe.envelope(self.signal)?)
+    }
+
+    /// `samples` on top of the baseline, and so in the signal's own units.
+    fn lifted(&self, samples: &[f32]) -> Vec<f32> {
+        samples
+            .iter()
+            .enumerate()
+            .map(|(index, sample)| sample + self.signal.baseline().at(index))
+            .collect()
     }
 
     fn curve(&self, label: &str, colour: chart::Colour, style: Style, samples: &[f32]) -> Series {
@@ -154,19 +173,21 @@ impl View<'_> {
     }
 
     fn with_envelope(&self, title: String, envelope: &[f32]) -> Panel {
-        self.timeline(
-            title,
-            vec![
-                self.curve("wave", GREY, Style::Thin, self.wave),
-                self.curve("envelope", INK, Style::Line, envelope),
-            ],
-        )
+        let mut series = vec![
+            self.curve("wave", GREY, Style::Thin, &self.lifted(self.wave)),
+            self.curve("envelope", INK, Style::Line, &self.lifted(envelope)),
+        ];
+        if self.signal.baseline().level() != Some(0.0) {
+            let baseline = self.lifted(&vec![0.0; self.wave.len()]);
+            series.push(self.curve("baseline", PALETTE[2], Style::Line, &baseline));
+        }
+        self.timeline(title, series)
     }
 
     fn frontiers(&self) -> Result<Vec<Panel>> {
-        let mut panel = self.with_envelope(self.title.clone(), &self.envelope(self.method)?);
-        if self.method.circle.has_frontiers() {
-            let found = self.method.circle.frontiers(self.wave, self.sample_rate)?;
+        let mut panel = self.with_envelope(self.title.clone(), &self.envelope()?);
+        if self.recipe.method.has_frontiers() {
+            let found = self.recipe.frontiers(self.signal)?;
             panel.series.push(Series::new(
                 "upper frontier",
                 PALETTE[0],
@@ -188,24 +209,32 @@ impl View<'_> {
         let line = frontier.line(self.range.end);
         let inside = frontier.index.iter().copied().filter(|index| self.range.contains(index));
         let indices = [self.range.start].into_iter().chain(inside).chain([self.range.end - 1]);
-        indices.map(|index| (self.seconds(index), f64::from(sign * line[index]))).collect()
+        indices
+            .map(|index| {
+                (
+                    self.seconds(index),
+                    f64::from(self.signal.baseline().at(index) + sign * line[index]),
+                )
+            })
+            .collect()
     }
 
     fn methods(&self) -> Result<Vec<Panel>> {
         let rectified: Vec<f32> = self.wave.iter().map(|sample| sample.abs()).collect();
-        let top = 1.2 * f64::from(peak(&rectified[self.range.clone()]).max(1e-6));
-        let panel = |(name, method): (&str, MethodArgs)| {
-            let envelope = self.curve(name, PALETTE[0], Style::Line, &self.envelope(&method)?);
+        let top = 1.2 * f64::from(peak(&rectified[self.range.clone()]).max(f32::MIN_POSITIVE));
+        let panel = |(name, recipe): (&str, Recipe)| {
+            let envelope =
+                self.curve(name, PALETTE[0], Style::Line, &recipe.envelope(self.signal)?);
             let series =
                 vec![self.curve("rectified wave", GREY, Style::Thin, &rectified), envelope];
             let title = if name == "adaptive" { self.title.clone() } else { String::new() };
             Ok(Panel { y: Some(0.0..top), ..self.timeline(title, series) })
         };
-        MethodArgs::all().into_iter().map(panel).collect()
+        Recipe::all(self.signal.scale()).into_iter().map(panel).collect()
     }
 
     fn carrier(&self) -> Result<Vec<Panel>> {
-        let envelope = self.envelope(self.method)?;
+        let envelope = self.envelope()?;
         let carrier =
             self.curve("carrier", PALETTE[0], Style::Thin, &carrier(self.wave, &envelope));
         Ok(vec![
@@ -215,7 +244,7 @@ impl View<'_> {
     }
 
     fn spectra(&self) -> Result<Vec<Panel>> {
-        let carrier = carrier(self.wave, &self.envelope(self.method)?);
+        let carrier = carrier(self.wave, &self.envelope()?);
         let [of_wave, of_carrier] = [self.wave, &carrier].map(|samples| {
             let amplitudes = spectrum(&samples[self.range.clone()]);
             let peak_db = gain_to_db(peak(&amplitudes));
@@ -248,9 +277,8 @@ impl View<'_> {
 
     fn cycles(&self) -> Result<Vec<Panel>> {
         let wave = &self.wave[self.range.clone()];
-        let frontiers = self.method.circle.frontiers(wave, self.sample_rate)?;
-        let cycles =
-            Cycles::find(wave, self.sample_rate as f32, &frontiers).ok_or(Error::Unpitched)?;
+        let part = Signal::new(wave, self.sample_rate, self.signal.scale(), Baseline::Level(0.0))?;
+        let cycles = part.cycles(&self.recipe.frontiers(&part)?).ok_or(Error::Unpitched)?;
         let points = |cycle: &[f32]| {
             let mut points =
                 Series::thin_out(cycle, 0..cycle.len(), |index| index as f64 / cycle.len() as f64);

@@ -3,10 +3,11 @@
 use anyhow::Result;
 use serde::Serialize;
 use trundle_dsp::Side;
-use trundle_dsp::analysis::{Cycles, Frontiers};
+use trundle_dsp::analysis::{Cycles, Frontiers, Scale, Signal};
 use trundle_files::{AudioReader, Output, input_name};
 
-use crate::args::{CircleArgs, Files, Reading, require_json};
+use super::channels;
+use crate::args::{CircleArgs, Files, Reading, ScaleArgs, require_json};
 use crate::batch::Batch;
 use crate::report::Report;
 
@@ -18,6 +19,8 @@ pub struct Args {
     #[command(flatten)]
     circle: CircleArgs,
     #[command(flatten)]
+    scale: ScaleArgs,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -26,6 +29,18 @@ struct Document<Channel> {
     /// Whole, unless a table has another.
     sample_rate: serde_json::Value,
     channels: Vec<Channel>,
+}
+
+#[derive(Serialize)]
+struct FrontiersOfChannel {
+    #[serde(flatten)]
+    frontiers: Frontiers,
+    /// Unless it is the plugin's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale_s: Option<f32>,
+    /// At each point of the envelope, unless it is zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baseline: Option<Vec<f32>>,
 }
 
 /// Unpitched sound has nulls and empty lists.
@@ -40,13 +55,21 @@ struct CyclesOfChannel {
 }
 
 pub fn frontiers(args: &Args, report: &Report) -> Result<()> {
-    run(args, report, |_, _, frontiers, _| frontiers)
+    run(args, report, |signal, frontiers, _| {
+        let (baseline, points) = (signal.baseline(), frontiers.envelope.index.iter());
+        FrontiersOfChannel {
+            scale_s: (signal.scale() != Scale::Audio).then_some(signal.scale_seconds() as f32),
+            baseline: (baseline.level() != Some(0.0))
+                .then(|| points.map(|&index| baseline.at(index)).collect()),
+            frontiers: signal.in_own_units(frontiers),
+        }
+    })
 }
 
 pub fn cycles(args: &Args, report: &Report) -> Result<()> {
-    run(args, report, |wave, sample_rate, frontiers, name| {
+    run(args, report, |signal, frontiers, name| {
         let Some(Cycles { frequency_hz, phase, frontier, starts, average, .. }) =
-            Cycles::find(wave, sample_rate, &frontiers)
+            signal.cycles(&frontiers)
         else {
             report.warn([format!("{name} is unpitched, so it has no pseudo-cycles")]);
             return CyclesOfChannel::default();
@@ -63,30 +86,26 @@ pub fn cycles(args: &Args, report: &Report) -> Result<()> {
     })
 }
 
-/// `describe` gets a channel's wave, rate, frontiers and name.
+/// `describe` gets a channel's signal, frontiers and name.
 fn run<Channel: Serialize>(
     args: &Args,
     report: &Report,
-    describe: impl Fn(&[f32], f32, Frontiers, &str) -> Channel + Sync,
+    describe: impl Fn(&Signal, Frontiers, &str) -> Channel + Sync,
 ) -> Result<()> {
-    args.circle.check()?;
+    let recipe = args.scale.over(args.circle.recipe()?);
     require_json(&args.files)?;
     let options = args.reading.options();
     let batch = Batch { prints: true, ..Batch::new(&args.files, Some(&options), "json") };
     batch.run(report, |input, output| {
         let mut reader = AudioReader::open_with(input, &options)?;
         let ((audio, spinner), rate) = (report.load(&mut reader)?, reader.exact_sample_rate());
-        let channels = audio.channels.iter().zip(1..).map(|(wave, channel)| {
-            let frontiers = args.circle.frontiers(wave, rate)?;
-            Ok(describe(
-                wave,
-                rate as f32,
-                frontiers,
-                &format!("{}: channel {channel}", input_name(input)),
-            ))
+        let channels = audio.channels.iter().enumerate().map(|(index, wave)| {
+            let signal = channels::signal(&recipe, &reader, (index, wave), report)?;
+            let name = format!("{}: channel {}", input_name(input), index + 1);
+            Ok(describe(&signal, recipe.frontiers(&signal)?, &name))
         });
         let document = Document {
-            sample_rate: if rate.fract() == 0.0 { audio.sample_rate.into() } else { rate.into() },
+            sample_rate: if rate.fract() == 0.0 { (rate as u64).into() } else { rate.into() },
             channels: channels.collect::<Result<_>>()?,
         };
         drop(spinner);

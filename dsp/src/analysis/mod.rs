@@ -1,6 +1,7 @@
 //! Whole-signal analysis, from the papers of Tarjano and Pereira and of Jarne.
 //!
-//! Everything here allocates, and treats NaN and infinite samples as silence.
+//! Everything here allocates, and treats NaN and infinite samples as silence. [`Method`] works at the
+//! time scale of sound, and [`Signal`] at any, about any baseline.
 //!
 //! ```
 //! use trundle_dsp::analysis::{Cycles, Frontiers, Method, Radius, carrier};
@@ -25,6 +26,9 @@ mod cycles;
 mod envelope;
 mod fourier;
 mod polynomial;
+mod recipe;
+mod scale;
+mod signal;
 
 use std::borrow::Cow;
 
@@ -33,12 +37,15 @@ use crate::SAMPLE_RATES;
 pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
 pub use fourier::spectrum;
+pub use recipe::{MethodName, Recipe};
+pub use scale::{Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds};
+pub use signal::{SURVEYED_SAMPLES, Signal, unlike_audio};
 
 /// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`
 /// itself within [`SAMPLE_RATES`]. A slower signal, such as an ECG, is treated as if it ran at 6 kHz,
 /// so that the circle suits periods of 9 to 240 samples, and a faster one as if at 48 kHz.
 pub fn working_rate(sample_rate: f32) -> f32 {
-    if (1.0..*SAMPLE_RATES.start()).contains(&sample_rate) {
+    if sample_rate > 0.0 && sample_rate < *SAMPLE_RATES.start() {
         6000.0
     } else if sample_rate > *SAMPLE_RATES.end() && sample_rate.is_finite() {
         48_000.0

@@ -19,5 +19,8 @@ pub use contact::{Contact, RestingCircle};
 pub(crate) use decimator::Gist;
 pub(crate) use grid::Grid;
 pub(crate) use period::PeriodEstimator;
+#[cfg(feature = "analysis")]
+pub(crate) use period::{LONGEST_MS, SHORTEST_MS, UNPITCHED_MS};
 pub use stream::Detector;
 pub(crate) use tracker::{OnContact, Tracker};
+pub(crate) use wheel::REACH_PERIODS;

@@ -9,12 +9,12 @@ use super::grid::{Grid, STRIDES_PER_CELL};
 use crate::simd::Simd;
 
 /// Shorter would follow the sampling jitter of high notes; longer would blunt a 60 Hz tremolo.
-const SHORTEST_MS: f32 = 1.5;
+pub(crate) const SHORTEST_MS: f32 = 1.5;
 /// 25 Hz. What repeats more slowly is rhythm, and should be followed.
 pub(crate) const LONGEST_MS: f32 = 40.0;
 /// Stands in for the period of noise, drums and mixes. Shorter makes their envelope jagged; longer
 /// outlasts the default lookahead, and makes their decays late.
-const UNPITCHED_MS: f32 = 14.0;
+pub(crate) const UNPITCHED_MS: f32 = 14.0;
 /// Where the upper band hands over to the lower. Longer only costs more.
 const UPPER_LONGEST_MS: f32 = 7.5;
 /// How long each band remembers. Less, and it sees too few cycles to be sure; more, and it is slow
@@ -59,6 +59,8 @@ pub(crate) struct PeriodEstimator {
     upper: Correlator,
     lower: Correlator,
     period_cells: f32,
+    /// The least and the most that it gives, in ms.
+    pub limits_ms: [f32; 2],
     /// Whether the last estimate found a repeat.
     pub is_pitched: bool,
 }
@@ -76,6 +78,7 @@ impl PeriodEstimator {
             ),
             lower: Correlator::new(HOP_CELLS, grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS)),
             period_cells: grid.cells(UNPITCHED_MS),
+            limits_ms: [SHORTEST_MS, LONGEST_MS],
             is_pitched: false,
         }
     }
@@ -134,8 +137,8 @@ impl PeriodEstimator {
             .map_or(self.grid.cells(UNPITCHED_MS), |lag| lag / STRIDES_PER_CELL as f32)
             .max(long.unwrap_or(0.0))
             .max(pulses * widest_pulse_cells)
-            .max(self.grid.cells(SHORTEST_MS))
-            .min(self.grid.cells(LONGEST_MS));
+            .max(self.grid.cells(self.limits_ms[0]))
+            .min(self.grid.cells(self.limits_ms[1]));
         let share = HOP_CELLS as f32 / self.grid.cells(shrink_ms);
         self.period_cells = wanted.max(self.period_cells + share * (wanted - self.period_cells));
     }

@@ -63,6 +63,12 @@ impl Detector {
         self.latency_samples
     }
 
+    /// Holds the circle between the sizes for two periods, in ms.
+    #[cfg(feature = "analysis")]
+    pub(crate) fn limit_period(&mut self, limits_ms: [f32; 2]) {
+        self.tracker.period.limits_ms = limits_ms;
+    }
+
     /// Forgets all input.
     pub fn reset(&mut self) {
         self.tracker.restart(self.latency_samples);

@@ -30,7 +30,7 @@ pub(crate) struct Tracker {
     delay_cells: usize,
     /// Samples taken so far: a whole number, exact in `f64` for centuries of audio.
     now: f64,
-    period: PeriodEstimator,
+    pub(super) period: PeriodEstimator,
     wheel: Wheel,
     envelope: Frontier,
     cursor: Cursor,

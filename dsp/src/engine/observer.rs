@@ -31,6 +31,8 @@ pub struct SoundFrame {
     pub main_mid: f32,
     /// The same for the key, after its gain and filters.
     pub key_mid: f32,
+    /// The key's envelope after Scale, Rise and Fall, as the control outputs have it.
+    pub control: f32,
 }
 
 /// Watches an [`Engine`](crate::Engine) from inside its `process_with`, on the audio thread.
@@ -111,6 +113,9 @@ impl<'a> Watch<'a> {
             let share = if channel < FRONT { 0.5 } else { 0.0 };
             for (frame, envelope) in frames[..length].iter_mut().zip(lines.envelope(channel, key)) {
                 frame.envelope = greater(frame.envelope, envelope);
+            }
+            for (sound, control) in sound[..length].iter_mut().zip(lines.control(channel, key)) {
+                sound.control = greater(sound.control, control);
             }
             for (index, (frame, sound)) in frames[..length].iter_mut().zip(&mut sound).enumerate() {
                 frame.key = louder(frame.key, key[index]);

@@ -153,6 +153,7 @@ impl Engine {
         self.ceiling.aim(&settings, steps);
         self.unmask.aim(&settings, at_once);
         self.lines.half = settings.followed_half();
+        self.lines.is_slowed = settings.slows_envelope();
         let part_wait = if self.control.needs_main() { self.timing.lookahead_samples } else { 0 };
         self.output.aim(&settings, steps, part_wait);
         self.midi.aim(&settings);

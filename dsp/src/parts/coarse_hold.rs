@@ -6,7 +6,7 @@ use crate::level::greater;
 const STRETCHES: usize = 16;
 
 /// The greatest of the last few values, for `N` signals at once, in fixed time and room.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct CoarseHold<const N: usize> {
     /// The greatest in each whole stretch, newest first, and in all of them that count.
     stretches: [[f32; N]; STRETCHES],

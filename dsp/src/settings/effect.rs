@@ -157,13 +157,21 @@ impl Settings {
             Id::AnyNote => self.trigger == Trigger::Note,
             Id::Note => self.trigger == Trigger::Note && !self.any_note,
             Id::Sensitivity => self.trigger == Trigger::Hit,
-            _ => !matches!(id.group(), Group::Duck | Group::Unmask | Group::Levelling),
+            _ => !matches!(
+                id.group(),
+                Group::Duck | Group::Unmask | Group::Levelling | Group::Envelope
+            ),
         }
     }
 
     /// Whether Follow or Flatten goes by loudness.
     pub fn rides_loudness(&self) -> bool {
         self.loudness && matches!(self.effect(), Effect::Follow | Effect::Flatten)
+    }
+
+    /// Whether the envelope output and MIDI are slower than the envelope itself.
+    pub fn slows_envelope(&self) -> bool {
+        self.uses(Id::Scale) && self.scale_ms + self.rise_ms + self.fall_ms > 0.0
     }
 
     /// Whether the sound depends on the sidechain.

@@ -36,6 +36,8 @@ pub enum Group {
     Midi,
     /// What only Shape has.
     Shape,
+    /// What slows the envelope where it is put out, as a control signal or as MIDI.
+    Envelope,
 }
 
 impl Group {
@@ -50,6 +52,7 @@ impl Group {
             Self::Output => "Output",
             Self::Midi => "MIDI",
             Self::Shape => "Shape",
+            Self::Envelope => "Envelope",
         }
     }
 }
@@ -220,6 +223,12 @@ settings! {
         "Keep the output's true peak under the ceiling, in Follow and Flatten.";
     Ceiling ceiling_db: f32 = -1.0, "ceiling", "Ceiling", Levelling, number(-24.0, -6.0, 0.0, Unit::Db),
         "The highest true peak that Limit lets out, after Mix and Output gain.";
+    Scale scale_ms: f32 = 0.0, "scale", "Scale", Envelope, number(0.0, 400.0, 5_000.0, Unit::Ms),
+        "In the envelope output and MIDI, bridge whatever repeats within this time: a beat's length gives the line across the beats.";
+    Rise rise_ms: f32 = 0.0, "rise", "Rise", Envelope, number(0.0, 300.0, 10_000.0, Unit::Ms),
+        "Time for the envelope output and MIDI to rise nine tenths of the way.";
+    Fall fall_ms: f32 = 0.0, "fall", "Fall", Envelope, number(0.0, 300.0, 10_000.0, Unit::Ms),
+        "Time for the envelope output and MIDI to fall nine tenths of the way.";
 }
 
 impl Id {
@@ -250,7 +259,7 @@ impl Id {
             Group::Levelling if self == Self::OverKey => mode == Mode::Follow,
             Group::Levelling => mode != Mode::Duck,
             Group::Key => mode != Mode::Flatten,
-            Group::General | Group::Output | Group::Midi => true,
+            Group::General | Group::Output | Group::Midi | Group::Envelope => true,
         }
     }
 }

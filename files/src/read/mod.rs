@@ -23,6 +23,8 @@ pub use replay::Replay;
 
 /// The rates that a file may have. Ducking takes [fewer](trundle_dsp::SAMPLE_RATES).
 pub const FILE_RATES: RangeInclusive<f64> = 1.0..=1e8;
+/// The rates that a table may have: from less than a row a day to 100 GHz.
+pub const TABLE_RATES: RangeInclusive<f64> = 1e-6..=1e11;
 /// A header that claims more frames than this is broken: it is two months at 192 kHz.
 const MOST_FRAMES: u64 = 1 << 40;
 
@@ -38,6 +40,8 @@ pub struct ReadOptions {
     pub sample_rate: Option<f64>,
     /// A table's column, by its heading or its number from 1. Without it, all columns of numbers.
     pub column: Option<String>,
+    /// Whether a CSV result is to have a table's own times and headings.
+    pub keeps_times: bool,
 }
 
 struct Opened {
@@ -46,6 +50,8 @@ struct Opened {
     provenance: Provenance,
     /// What the user should know, and is known at once.
     remarks: Vec<String>,
+    /// How it was read, where that was not plain to see.
+    notes: Vec<String>,
     is_table: bool,
 }
 
@@ -56,6 +62,7 @@ impl Opened {
             decoder: Box::new(decoder),
             provenance: Provenance::default(),
             remarks: Vec::new(),
+            notes: Vec::new(),
             is_table: false,
         }
     }
@@ -86,6 +93,11 @@ impl Format {
         ensure!(frames <= MOST_FRAMES, "its header claims an absurd length of {frames} frames");
         Ok(self)
     }
+}
+
+/// The nearest rate that an audio file can have.
+pub(crate) fn whole_rate(sample_rate: f64) -> u32 {
+    sample_rate.clamp(*FILE_RATES.start(), *FILE_RATES.end()).round() as u32
 }
 
 /// A stream of audio.

@@ -37,6 +37,7 @@ pub struct AudioReader {
     decoder: Box<dyn Decoder>,
     provenance: Provenance,
     remarks: Vec<String>,
+    notes: Vec<String>,
     is_table: bool,
     /// Decoded frames; those before `taken` have been handed out.
     buffer: Block,
@@ -79,7 +80,7 @@ impl AudioReader {
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
-        let Opened { format, decoder, provenance, remarks, is_table } =
+        let Opened { format, decoder, provenance, remarks, notes, is_table } =
             opened.with_context(|| name.to_owned())?;
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
@@ -88,6 +89,7 @@ impl AudioReader {
             decoder,
             provenance,
             remarks,
+            notes,
             is_table,
             buffer,
             taken: 0,
@@ -131,10 +133,10 @@ impl AudioReader {
 
     /// In Hz.
     pub fn sample_rate(&self) -> u32 {
-        self.format.sample_rate.round() as u32
+        super::whole_rate(self.format.sample_rate)
     }
 
-    /// The same, which in a table need not be a whole number.
+    /// The same, which in a table need not be a whole number, or one that audio can have.
     pub fn exact_sample_rate(&self) -> f64 {
         self.format.sample_rate
     }
@@ -212,6 +214,11 @@ impl AudioReader {
                 .for_each(|(channel, samples)| channel.extend_from_slice(samples));
         }
         Ok(Audio { sample_rate: self.sample_rate(), channels })
+    }
+
+    /// How it was read, where that was not plain to see, a line each.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.iter().map(|note| format!("{}: {note}", self.name)).collect()
     }
 
     /// What was wrong with the audio read so far, a line each.

@@ -85,6 +85,7 @@ pub(super) fn open_file(
         is_table || (options.sample_rate.is_none() && options.column.is_none()),
         "--sample-rate and --column are for tables, and it is not one"
     );
+    ensure!(is_table || !options.keeps_times, "--keep-times is for tables, and it is not one");
     let one_track =
         |opened: Opened| options.track.map_or(Ok(0), |track| track_index(track, 1)).map(|_| opened);
     let opened = match kind {

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::Output;
-use super::rows::{Rows, channel_headings, write_row};
+use super::rows::Rows;
+use super::sheet::Sheet;
 use super::wav::{self, Description};
 use crate::{Audio, Block, Provenance};
 
@@ -34,7 +35,7 @@ pub struct AudioWriter {
     description: Description,
     frames: u64,
     /// For CSV.
-    rows: Option<Rows>,
+    rows: Option<(Rows, Sheet)>,
     clipped_samples: u64,
     peak: f32,
     bytes: Vec<u8>,
@@ -73,18 +74,18 @@ impl AudioWriter {
             Encoding::Float | Encoding::Csv { .. } => 4,
         };
         let description = Description {
-            sample_rate: sample_rate.round() as u32,
+            sample_rate: crate::read::whole_rate(sample_rate),
             channels,
             sample_bytes,
             provenance: provenance.clone(),
         };
         let mut rows = None;
         if let Encoding::Csv { rows_per_second } = encoding {
-            rows = Some(
-                Rows::new(sample_rate, rows_per_second)
-                    .with_context(|| output.name().to_owned())?,
-            );
-            output.write(channel_headings(channels).as_bytes())?;
+            let sheet = Sheet::new(sample_rate, provenance);
+            output.write(sheet.headings(channels, None).as_bytes())?;
+            let timed = Rows::new(sample_rate, rows_per_second)
+                .with_context(|| output.name().to_owned())?;
+            rows = Some((timed, sheet));
         } else {
             output.write(&wav::header(&description, frames))?;
         }
@@ -128,9 +129,9 @@ impl AudioWriter {
             Encoding::Int16 => self.quantise::<2>(block, frames.clone()),
             Encoding::Csv { .. } => {}
         }
-        if let Some(rows) = &mut self.rows {
+        if let Some((rows, sheet)) = &mut self.rows {
             rows.push(block, frames.clone(), |seconds, values| {
-                write_row(&mut self.bytes, seconds, values)
+                sheet.write_row(&mut self.bytes, seconds, values)
             });
         }
         self.frames += frames.len() as u64;
@@ -150,9 +151,9 @@ impl AudioWriter {
 
     /// Completes the file. Returns a warning if it clipped.
     pub fn finish(mut self) -> Result<Option<String>> {
-        if let Some(rows) = &mut self.rows {
+        if let Some((rows, sheet)) = &mut self.rows {
             self.bytes.clear();
-            rows.finish(|seconds, values| write_row(&mut self.bytes, seconds, values));
+            rows.finish(|seconds, values| sheet.write_row(&mut self.bytes, seconds, values));
             self.output.write(&self.bytes)?;
         } else {
             if self.frames * (self.description.channels * self.description.sample_bytes) as u64 % 2

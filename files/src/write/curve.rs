@@ -8,8 +8,9 @@ use trundle_dsp::{db_to_gain, gain_to_db, peak};
 
 use super::Output;
 use super::midi::{Controller, Track};
-use super::rows::{Rows, channel_headings, write_row};
-use crate::Block;
+use super::rows::Rows;
+use super::sheet::Sheet;
+use crate::{Block, Provenance};
 
 /// A MIDI file takes this many readings a second, as the plugin's output does.
 const MIDI_RATE: f64 = 200.0;
@@ -45,7 +46,7 @@ pub enum CurveFormat {
 }
 
 enum Points {
-    Csv(Option<Thinner>),
+    Csv(Sheet, Option<Thinner>),
     Midi(Track),
 }
 
@@ -68,8 +69,20 @@ impl CurveWriter {
         path: &Path,
         curve: Curve,
         format: CurveFormat,
+        shape: (f64, usize),
+        rate: Option<f64>,
+    ) -> Result<Self> {
+        Self::create_like(path, curve, format, shape, rate, &Provenance::default())
+    }
+
+    /// The same with the times and the headings of a table, if `provenance` has them.
+    pub fn create_like(
+        path: &Path,
+        curve: Curve,
+        format: CurveFormat,
         (sample_rate, channels): (f64, usize),
         rate: Option<f64>,
+        provenance: &Provenance,
     ) -> Result<Self> {
         let mut output = Output::create(path)?;
         let (points, rate) = match format {
@@ -77,16 +90,17 @@ impl CurveWriter {
                 (Points::Midi(Track::new(controller)?), rate.or(Some(MIDI_RATE.min(sample_rate))))
             }
             CurveFormat::Csv { thinning_db } => {
-                output.write(
-                    if curve == Curve::Envelope {
-                        channel_headings(channels)
-                    } else {
-                        "time_s,gain_db\n".to_owned()
-                    }
-                    .as_bytes(),
-                )?;
+                let sheet = Sheet::new(sample_rate, provenance);
+                let headings = match curve {
+                    Curve::Envelope => sheet.headings(channels, None),
+                    Curve::Gain { .. } => sheet.headings(1, Some("gain_db")),
+                };
+                output.write(headings.as_bytes())?;
                 (
-                    Points::Csv(thinning_db.map(|tolerance_db| Thinner::new(curve, tolerance_db))),
+                    Points::Csv(
+                        sheet,
+                        thinning_db.map(|tolerance_db| Thinner::new(curve, tolerance_db)),
+                    ),
                     rate,
                 )
             }
@@ -130,9 +144,9 @@ impl CurveWriter {
             self.points.push(self.curve, seconds, values, &mut self.bytes)
         });
         match self.points {
-            Points::Csv(thinner) => {
-                thinner.into_iter().for_each(|mut thinner| thinner.keep_latest(&mut self.bytes))
-            }
+            Points::Csv(sheet, thinner) => thinner
+                .into_iter()
+                .for_each(|mut thinner| thinner.keep_latest(&sheet, &mut self.bytes)),
             Points::Midi(track) => self.bytes = track.finish(self.frames as f64 / self.sample_rate),
         }
         self.output.write(&self.bytes)?;
@@ -143,8 +157,8 @@ impl CurveWriter {
 impl Points {
     fn push(&mut self, curve: Curve, seconds: f64, values: &[f32], bytes: &mut Vec<u8>) {
         match (self, curve) {
-            (Self::Csv(None), _) => write_row(bytes, seconds, values),
-            (Self::Csv(Some(thinner)), _) => thinner.push(seconds, values, bytes),
+            (Self::Csv(sheet, None), _) => sheet.write_row(bytes, seconds, values),
+            (Self::Csv(sheet, Some(thinner)), _) => thinner.push(seconds, values, sheet, bytes),
             (Self::Midi(track), Curve::Envelope) => {
                 track.push(seconds, 1.0 - gain_to_db(peak(values)) / MIDI_BOTTOM_DB)
             }
@@ -171,19 +185,19 @@ impl Thinner {
         Self { curve, tolerance_db, kept: None, latest: None, slopes: Vec::new() }
     }
 
-    fn push(&mut self, seconds: f64, values: &[f32], bytes: &mut Vec<u8>) {
+    fn push(&mut self, seconds: f64, values: &[f32], sheet: &Sheet, bytes: &mut Vec<u8>) {
         let fits = |(start, from): &(f64, Vec<f32>)| {
             let slopes =
                 values.iter().zip(from).map(|(to, from)| f64::from(to - from) / (seconds - start));
             slopes.zip(&self.slopes).all(|(slope, [least, most])| (*least..=*most).contains(&slope))
         };
         if !self.kept.as_ref().is_none_or(fits) {
-            self.keep_latest(bytes);
+            self.keep_latest(sheet, bytes);
         }
         let latest = self.latest.get_or_insert_default();
         latest.0 = seconds;
         values.clone_into(&mut latest.1);
-        let Some((start, from)) = &self.kept else { return self.keep_latest(bytes) };
+        let Some((start, from)) = &self.kept else { return self.keep_latest(sheet, bytes) };
         for ((slopes, &from), &value) in self.slopes.iter_mut().zip(from).zip(values) {
             let room = match self.curve {
                 Curve::Envelope => (value.abs() * (1.0 - db_to_gain(-self.tolerance_db)))
@@ -196,9 +210,9 @@ impl Thinner {
         }
     }
 
-    fn keep_latest(&mut self, bytes: &mut Vec<u8>) {
+    fn keep_latest(&mut self, sheet: &Sheet, bytes: &mut Vec<u8>) {
         if let Some((seconds, values)) = self.latest.take() {
-            write_row(bytes, seconds, &values);
+            sheet.write_row(bytes, seconds, &values);
             self.slopes = vec![[f64::MIN, f64::MAX]; values.len()];
             self.kept = Some((seconds, values));
         }

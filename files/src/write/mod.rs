@@ -6,6 +6,7 @@ mod curve;
 mod midi;
 mod output;
 mod rows;
+mod sheet;
 mod temporary;
 mod wav;
 

@@ -1,6 +1,5 @@
 //! Rows at a rate of their own, each of which stands for all the frames until the next.
 
-use std::io::Write as _;
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
@@ -58,16 +57,4 @@ impl Rows {
             self.extremes.clear();
         }
     }
-}
-
-pub(super) fn channel_headings(channels: usize) -> String {
-    (1..=channels).fold("time_s".to_owned(), |line, channel| format!("{line},channel_{channel}"))
-        + "\n"
-}
-
-pub(super) fn write_row(bytes: &mut Vec<u8>, seconds: f64, values: &[f32]) {
-    // Writing to memory cannot fail.
-    let _ = write!(bytes, "{seconds:.7}");
-    values.iter().for_each(|value| _ = write!(bytes, ",{value}"));
-    bytes.push(b'\n');
 }

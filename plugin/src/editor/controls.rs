@@ -18,7 +18,7 @@ pub const HEIGHT: f32 = 138.0;
 const MENU_WIDTH: f32 = 1.3;
 const WIDEST_KNOB: f32 = 104.0;
 
-const PAGES: [(&str, &[Id]); 7] = [
+const PAGES: [(&str, &[Id]); 8] = [
     ("Trigger", &[Id::Sync, Id::Length, Id::Offset, Id::AnyNote, Id::Note, Id::Sensitivity]),
     (
         "Response",
@@ -38,6 +38,7 @@ const PAGES: [(&str, &[Id]); 7] = [
     ),
     ("Stereo", &[Id::Link, Id::Channels]),
     ("Output", &[Id::Mix, Id::OutputGain, Id::Limit, Id::Ceiling, Id::Listen]),
+    ("Envelope", &[Id::Scale, Id::Rise, Id::Fall]),
     (
         "MIDI",
         &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
@@ -138,9 +139,14 @@ pub fn pages(
     let mut pages = small(&edits.settings);
     pages.extend(files.is_some().then_some((FILES, Vec::new())));
     let open = pages.iter().position(|page| page.0 == view.page).unwrap_or(0);
+    // Each tab has the room that its title needs, and an even share of the rest.
+    let needs = |title: &str| 7.0 * title.len() as f32;
+    let spare = (rect.width() - 12.0 - pages.iter().map(|page| needs(page.0)).sum::<f32>())
+        / pages.len() as f32;
+    let mut corner = rect.min + vec2(6.0, 6.0);
     for (index, (title, ids)) in pages.iter().enumerate() {
-        let tab =
-            Rect::from_min_size(rect.min + vec2(6.0 + 66.0 * index as f32, 6.0), vec2(64.0, 22.0));
+        let tab = Rect::from_min_size(corner, vec2(needs(title) + spare.min(30.0), 22.0));
+        corner = tab.right_top();
         let is_changed =
             ids.iter().any(|&id| edits.settings.get(id) != edits.settings.defaults().get(id));
         let response = widgets::tab(ui, tab, title, index == open, is_changed);

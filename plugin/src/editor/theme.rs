@@ -24,6 +24,8 @@ pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
 /// The part of the key that is over the threshold.
 pub const OVER: Color32 = Color32::from_rgb(186, 128, 34);
 pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
+/// The slowed envelope.
+pub const CONTROL: Color32 = Color32::from_rgb(170, 230, 120);
 pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
 /// The main, before and after.
 pub const BEFORE: Color32 = Color32::from_rgb(52, 59, 75);

@@ -204,9 +204,5 @@ fn every_plot_has_labelled_axes_a_legend_and_its_title_as_text() {
             .read_info()
             .unwrap();
     assert_eq!(picture.info().size(), (700, 400));
-    assert_says(
-        &scratch.attempt("plot a&b.wav -o out.png --from 5s"),
-        1,
-        &["a&b.wav", "1.000 s long"],
-    );
+    assert_says(&scratch.attempt("plot a&b.wav -o out.png --from 5s"), 1, &["a&b.wav", "1s long"]);
 }

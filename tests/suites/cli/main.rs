@@ -3,11 +3,13 @@
 mod analysis;
 mod failures;
 mod formats;
+mod instruments;
 mod loudness;
 #[cfg(target_os = "linux")]
 mod media;
 mod presets;
 mod results;
+mod scales;
 mod shape;
 #[cfg(target_os = "linux")]
 mod streams;
@@ -25,10 +27,16 @@ fn ffmpeg(scratch: &trundle_tests::built::Scratch, arguments: &str) -> std::proc
     command
 }
 
-/// Checks the exit status, and that standard error is one line with these words in it.
+/// Standard error without the notes.
+fn complaints(output: &Output) -> String {
+    let said = String::from_utf8_lossy(&output.stderr);
+    said.split_inclusive('\n').filter(|line| !line.starts_with("note: ")).collect()
+}
+
+/// Checks the exit status, and that standard error is one line with these words in it, besides any notes.
 #[track_caller]
 fn assert_says(output: &Output, status: i32, words: &[&str]) {
-    let message = String::from_utf8_lossy(&output.stderr);
+    let message = complaints(output);
     assert_eq!(output.status.code(), Some(status), "{message}");
     assert!(
         message.lines().count() == 1 && words.iter().all(|word| message.contains(word)),

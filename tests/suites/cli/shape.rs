@@ -60,8 +60,8 @@ fn hits_are_listed_and_as_notes_or_beats_duck_in_the_same_places() {
 fn a_fit_prints_flags_that_give_the_same_sound() {
     let scratch = session();
     let output = scratch.attempt("shape main.wav -o fitted.wav --tempo 100 --fit kick.wav");
-    assert_says(&output, 0, &["kick.wav gives --time"]);
     let note = String::from_utf8(output.stderr).unwrap();
+    assert!(note.starts_with("note: kick.wav gives --time") && note.lines().count() == 1, "{note}");
     let (time, curve) = note.split_once("--time ").unwrap().1.split_once(" --curve ").unwrap();
     let mut again = scratch.command("shape main.wav -o again.wav --tempo 100 --time".split(' '));
     trundle_tests::built::succeed(again.args([time, "--curve", curve.trim().trim_matches('"')]));

@@ -5,8 +5,8 @@ use std::fs;
 use trundle_tests::built::{Scratch, write_wav};
 use trundle_tests::signal::assert_near;
 
-use crate::assert_says;
 use crate::results::rows;
+use crate::{assert_says, complaints};
 
 const ROWS: usize = 600;
 
@@ -88,7 +88,7 @@ fn every_way_of_saving_a_table_gives_the_same_envelope() {
     ] {
         let output = envelope(&scratch, &bytes, flags);
         let start = String::from_utf8_lossy(&bytes[..60]);
-        assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{start}");
+        assert_eq!(complaints(&output), "", "{start}");
         assert!(output.stdout == expected.stdout, "{start}");
     }
 }
@@ -106,7 +106,7 @@ fn a_table_that_is_unclear_gets_its_cause_and_a_remedy() {
         (table("", |_, value| value), "", ["no time column", "--sample-rate"]),
         (without_row, "", ["not evenly spaced", "line 301"]),
         (plain().replace("0.400,", "0.400,broken "), "", ["line 102", "take it out"]),
-        (plain().replacen("0.000,", "#REF!,", 1), "", ["line 2 ", "take it out"]),
+        (plain().replacen("0.000,", "#REF!,", 1), "", ["line 2 has no time", "--sample-rate"]),
         (plain().replace("0.400,", ","), "", ["line 102 has no time", "--sample-rate"]),
         (plain().replace(',', ";").replace("0.404", "0,404"), "", ["line 103", "one decimal mark"]),
         ("1,25\n2,75\n3,5\n".to_owned(), "--sample-rate 9", ["one number or two", "headings"]),

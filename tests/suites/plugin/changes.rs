@@ -20,7 +20,9 @@ const MODES: [&str; 6] = [
 /// The parameters that change the sound of each mode. The lookahead restarts the plugin.
 fn cases(modes: &[&str]) -> impl Iterator<Item = (Settings, Id)> {
     let is_heard = |&(start, id): &(Settings, Id)| {
-        (start.uses(id) || id == Id::Mode) && !id.is_midi() && id != Id::Lookahead
+        (start.uses(id) || id == Id::Mode)
+            && !matches!(id.group(), Group::Midi | Group::Envelope)
+            && id != Id::Lookahead
     };
     let starts = modes.iter().copied().map(settings);
     starts.flat_map(|start| Id::ALL.iter().map(move |&id| (start, id))).filter(is_heard)

@@ -46,3 +46,22 @@ fn messages_come_only_on_change_at_a_bounded_rate_for_any_block_size() {
     assert!(sent.array_windows().all(|[a, b]| b.0 - a.0 >= RATE / 200 && a.1 != b.1));
     assert_eq!(sent, messages(key, "midi=on", 37));
 }
+
+#[test]
+fn scale_rise_and_fall_slow_both_outputs_and_leave_the_duck_alone() {
+    let beats = burst(RATE / 2, 1000.0, 0..RATE / 10).repeat(6);
+    let key = stereo([beats, vec![0.0; 2 * RATE]].concat());
+    let output = |changes: &str| Plugin::render(&key, &key, &settings(changes)).remove(0);
+    let level = trundle_dsp::peak(&key[0]);
+
+    let bridged = output("listen=envelope scale=500 fall=400");
+    bridged[RATE / 10..3 * RATE].iter().for_each(|&sample| assert_near(sample, level, 0.01));
+    // The last beat ends at 2.6 s, and the next is overdue 0.6 s later.
+    assert_near(bridged[36 * RATE / 10], 0.1 * level, 0.015);
+    assert_near(output("listen=envelope rise=50 link=0")[RATE / 20], 0.9 * level, 0.02);
+    assert_eq!(output("scale=500 rise=50 fall=400"), output(""));
+
+    let sent = messages(key[0].clone(), "midi=on scale=500", 512);
+    assert!(sent.iter().all(|sent| !(RATE / 10..3 * RATE).contains(&sent.0)), "{sent:?}");
+    assert_eq!(sent, messages(key[0].clone(), "midi=on scale=500", 37));
+}

@@ -1,7 +1,7 @@
 //! From the command, the preset and the flags to the settings, with a word on what will not work.
 
 use anyhow::Result;
-use trundle_dsp::{Channels, Effect, Group, Id, Settings, Trigger};
+use trundle_dsp::{Channels, Effect, Group, Id, Listen, Settings, Trigger};
 use trundle_files::printable;
 
 use super::Args;
@@ -49,6 +49,9 @@ pub fn resolve(args: &Args, own: Option<Effect>, report: &Report) -> Result<Sett
 /// A warning for a flag that may be expected to do something, and does nothing.
 fn idle_flag(id: Id, settings: &Settings) -> Option<String> {
     let cause = match id {
+        Id::Scale | Id::Rise | Id::Fall if settings.listen != Listen::Envelope => {
+            "without --listen envelope"
+        }
         _ if settings.uses(id) => return None,
         Id::Length if !settings.sync => "with a time, unless the trigger is beat",
         _ if settings.effect() == Effect::Shape => "in Shape with these settings",

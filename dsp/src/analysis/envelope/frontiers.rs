@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::published::{self, Pulse, Radius};
-use crate::analysis::{finite, in_range, working_rate};
-use crate::{Detector, Error, Lookahead, Side};
+use crate::analysis::scale::Timebase;
+use crate::analysis::{finite, in_range};
+use crate::{Error, Lookahead};
 
 /// Samples of a wave, in order.
 #[derive(Debug, Clone, PartialEq, Default, Serialize)]
@@ -53,38 +54,36 @@ pub struct Frontiers {
 impl Frontiers {
     /// The published algorithm: one radius for the whole of each point set. Silence has no points.
     pub fn published(wave: &[f32], radius: Radius) -> Self {
+        Self::bounded(wave, radius, f64::INFINITY)
+    }
+
+    pub(in crate::analysis) fn bounded(wave: &[f32], radius: Radius, most_samples: f64) -> Self {
         let pulses = published::pulses(&finite(wave));
         let (upper, lower): (Vec<Pulse>, Vec<Pulse>) =
             pulses.iter().partition(|pulse| pulse.peak >= 0.0);
         Self {
-            upper: published::roll(&upper, radius),
-            lower: published::roll(&lower, radius),
-            envelope: published::roll(&pulses, radius).into_magnitudes(),
+            upper: published::roll(&upper, radius, most_samples),
+            lower: published::roll(&lower, radius, most_samples),
+            envelope: published::roll(&pulses, radius, most_samples).into_magnitudes(),
         }
     }
 
-    /// What the streaming [`Detector`] touches, without the points where it rolls along silence.
+    /// What the streaming [`Detector`](crate::Detector) touches, without the points where it rolls along silence.
     pub fn adaptive(wave: &[f32], sample_rate: f32, lookahead: Lookahead) -> Result<Self, Error> {
-        let ((wave, factor), sample_rate) = (in_range(wave), working_rate(sample_rate));
-        let mut detector = Detector::new(sample_rate, lookahead)?;
-        let mut found = Self::default();
-        // Enough silence for the last point to become final at any lookahead and period.
-        let silence = vec![0.0; (0.2 * sample_rate) as usize];
-        let mut unused = [0.0; 4096];
-        for block in wave.chunks(unused.len()).chain(silence.chunks(unused.len())) {
-            detector.process_with(block, &mut unused, |contact| {
-                let frontier = match contact.side {
-                    Side::Upper => &mut found.upper,
-                    Side::Lower => &mut found.lower,
-                    Side::Both => &mut found.envelope,
-                };
-                if contact.sample != 0.0 {
-                    frontier.index.push(contact.position as usize);
-                    frontier.value.push(contact.sample / factor);
-                }
-            });
+        Self::at(wave, Timebase::audio(sample_rate), lookahead)
+    }
+
+    pub(in crate::analysis) fn at(
+        wave: &[f32],
+        timebase: Timebase,
+        lookahead: Lookahead,
+    ) -> Result<Self, Error> {
+        let (wave, factor) = in_range(wave);
+        let mut found = timebase.frontiers(&wave, lookahead)?;
+        for frontier in [&mut found.upper, &mut found.lower, &mut found.envelope] {
+            frontier.value.iter_mut().for_each(|value| *value /= factor);
         }
-        Ok(Self { envelope: found.envelope.into_magnitudes(), ..found })
+        Ok(found)
     }
 
     /// The upper frontier and the mirrored lower one as one set, as in the 2020 paper.

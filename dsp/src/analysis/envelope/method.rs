@@ -2,14 +2,15 @@
 
 use super::{Frontiers, Radius, butterworth, published, windows};
 use crate::analysis::fourier::Fourier;
-use crate::analysis::{finite, in_range, working_rate};
-use crate::{Detector, Error, Lookahead};
+use crate::analysis::scale::Timebase;
+use crate::analysis::{finite, in_range};
+use crate::{Error, Lookahead};
 
 /// A way to find the envelope of a whole signal.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The streaming [`Detector`], with its latency removed.
+    /// The streaming [`Detector`](crate::Detector), with its latency removed.
     Adaptive {
         /// How far it sees ahead.
         lookahead: Lookahead,
@@ -18,6 +19,12 @@ pub enum Method {
     Published {
         /// How its radius is chosen.
         radius: Radius,
+    },
+    /// The same with [`Radius::Curvature`], up to a limit. That radius grows without end where a
+    /// signal's rises and falls cancel, as around one burst.
+    Bounded {
+        /// The limit.
+        most_radius_samples: f64,
     },
     /// The 2020 paper's envelope: both published frontiers, merged and then smoothed by a cubic
     /// Savitzky-Golay filter.
@@ -68,18 +75,17 @@ impl Method {
         let lowpass = |cutoff_hz: f32| {
             butterworth::zero_phase(&widen(wave, f64::abs), 2, cutoff_hz, sample_rate)
         };
+        let line = |radius: Radius, most_samples: f64| {
+            published::roll(&published::pulses(&finite(wave)), radius, most_samples)
+                .line(wave.len())
+        };
         let envelope = match self {
             Self::Adaptive { lookahead } => {
-                let (wave, factor) = in_range(wave);
-                let mut envelope =
-                    Detector::new(working_rate(sample_rate), lookahead)?.envelope(&wave);
-                envelope.iter_mut().for_each(|level| *level /= factor);
-                return Ok(envelope);
+                return adaptive(wave, Timebase::audio(sample_rate), lookahead);
             }
-            Self::Published { radius } => {
-                return Ok(
-                    published::roll(&published::pulses(&finite(wave)), radius).line(wave.len())
-                );
+            Self::Published { radius } => return Ok(line(radius, f64::INFINITY)),
+            Self::Bounded { most_radius_samples } => {
+                return Ok(line(Radius::Curvature, most_radius_samples));
             }
             Self::Smooth { radius, window_samples } => {
                 let line = Frontiers::published(wave, radius).merged().line(wave.len());
@@ -110,6 +116,20 @@ impl Method {
         };
         Ok(envelope.into_iter().map(|level| level as f32).collect())
     }
+}
+
+/// The detector's envelope, in any unit.
+pub(in crate::analysis) fn adaptive(
+    wave: &[f32],
+    timebase: Timebase,
+    lookahead: Lookahead,
+) -> Result<Vec<f32>, Error> {
+    let (wave, factor) = in_range(wave);
+    let mut envelope = timebase.envelope(&wave, lookahead)?;
+    if factor != 1.0 {
+        envelope.iter_mut().for_each(|level| *level /= factor);
+    }
+    Ok(envelope)
 }
 
 /// `wave` divided by its `envelope`. Where the envelope is zero or less, it is silence.

@@ -9,5 +9,6 @@ mod windows;
 
 pub use frontiers::{Frontier, Frontiers};
 pub use measures::{Measures, normalised};
+pub(super) use method::adaptive;
 pub use method::{Method, carrier};
 pub use published::Radius;

@@ -59,9 +59,12 @@ pub(super) fn pulses(wave: &[f32]) -> Vec<Pulse> {
 }
 
 /// The pulses that the circle touches. Each is pushed once and popped at most once.
-pub(super) fn roll(pulses: &[Pulse], radius: Radius) -> Frontier {
+pub(super) fn roll(pulses: &[Pulse], radius: Radius, most_samples: f64) -> Frontier {
     let point = |pulse: &Pulse| Point { x: pulse.index as f64, y: f64::from(pulse.peak.abs()) };
-    let circle = circle(pulses, radius);
+    let mut circle = circle(pulses, radius);
+    if circle.radius > most_samples {
+        circle.radius = most_samples;
+    }
     let mut kept: Vec<&Pulse> = Vec::with_capacity(pulses.len());
     for pulse in pulses {
         while let [.., left, middle] = kept[..]

@@ -66,6 +66,7 @@ impl Line {
 struct Channel {
     gain: Line,
     envelope: Line,
+    slowed: Line,
     /// Shape's curve.
     depth: Line,
     brake: Brake,
@@ -74,6 +75,7 @@ struct Channel {
 const REST: Channel = Channel {
     gain: Line::flat(1.0),
     envelope: Line::flat(0.0),
+    slowed: Line::flat(0.0),
     depth: Line::flat(0.0),
     brake: Brake::NEW,
 };
@@ -85,6 +87,8 @@ pub(in crate::engine) struct Lines {
     rows: Rows,
     /// The half of the key that is being followed.
     pub half: Side,
+    /// Whether the control outputs have a slower envelope than the gain has.
+    pub is_slowed: bool,
     channels: Vec<Channel>,
     /// Whether the latest reading was for all channels.
     is_linked: bool,
@@ -96,6 +100,7 @@ pub(in crate::engine) struct Lines {
     /// One piece of each, by channel, in line with the delayed main.
     gains: Vec<PaddedRow>,
     envelopes: Vec<PaddedRow>,
+    slowed: Vec<PaddedRow>,
     /// One for all channels.
     depths: PaddedRow,
 }
@@ -109,12 +114,14 @@ impl Lines {
             rows,
             channels: vec![REST; rows.channels],
             half: Side::Both,
+            is_slowed: false,
             is_linked: true,
             draws_envelope: false,
             is_braked: false,
             drawn: 1,
             gains: vec![[0.0; _]; rows.channels],
             envelopes: vec![[0.0; _]; rows.channels],
+            slowed: vec![[0.0; _]; rows.channels],
             depths: [0.0; _],
         }
     }
@@ -158,9 +165,18 @@ impl Lines {
     /// The envelope through the piece, never under the `key`.
     #[inline(always)]
     pub fn envelope(&self, channel: usize, key: &[f32]) -> impl Iterator<Item = f32> {
-        let [upper, lower] = self.half.halves();
-        let frames = self.envelopes[channel.min(self.drawn - 1)].iter().zip(key);
-        frames.map(move |(&line, key)| greater(greater(upper * key, -lower * key), line))
+        over_key(&self.envelopes[channel.min(self.drawn - 1)], key, self.half.halves())
+    }
+
+    /// The envelope as it is put out. Slowed, it may be under the key.
+    #[inline(always)]
+    pub fn control(&self, channel: usize, key: &[f32]) -> impl Iterator<Item = f32> {
+        let (rows, halves) = if self.is_slowed {
+            (&self.slowed, [0.0; 2])
+        } else {
+            (&self.envelopes, self.half.halves())
+        };
+        over_key(&rows[channel.min(self.drawn - 1)], key, halves)
     }
 
     /// Shape's curve through the piece, if the envelope was needed.
@@ -203,6 +219,11 @@ impl Lines {
             for (channel, row) in self.channels[..self.drawn].iter().zip(&mut self.envelopes) {
                 channel.envelope.draw(simd, row, span, &self.shares);
             }
+            for (channel, row) in
+                self.channels[..self.drawn].iter().zip(&mut self.slowed).filter(|_| self.is_slowed)
+            {
+                channel.slowed.draw(simd, row, span, &self.shares);
+            }
             self.channels[0].depth.draw(simd, &mut self.depths, span, &self.shares);
         }
     }
@@ -216,10 +237,17 @@ impl Lines {
             let outcome = &readings.outcome;
             channel.gain.extend(outcome.gain[cell]);
             channel.envelope.extend_straight(readings.envelope[cell]);
+            channel.slowed.extend_straight(readings.slowed[cell]);
             channel.depth.extend_straight(readings.depth[cell]);
             if self.is_braked {
                 channel.brake.start_cell(outcome.ceiling_db[cell], outcome.ceiling_slope[cell]);
             }
         }
     }
+}
+
+/// `line`, raised to these shares of the positive and the negative samples of `key`.
+#[inline(always)]
+fn over_key(line: &PaddedRow, key: &[f32], [upper, lower]: [f32; 2]) -> impl Iterator<Item = f32> {
+    line.iter().zip(key).map(move |(&line, key)| greater(greater(upper * key, -lower * key), line))
 }

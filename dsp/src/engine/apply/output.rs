@@ -141,7 +141,7 @@ impl OutputStage {
             }
             let frames = output.iter_mut().zip(main[channel].iter().zip(&change[channel]));
             if needs_key {
-                let envelope = lines.envelope(channel, &key[channel]).zip(lines.depths());
+                let envelope = lines.control(channel, &key[channel]).zip(lines.depths());
                 self.weights.along(
                     frames.zip(key[channel].iter().zip(envelope)),
                     |[dry, wet, of_key, of_envelope, of_depth],

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::lane::{Lane, Readings};
 use super::laws::{self, COUNT, NEEDS_MAIN, Parts};
 use super::peaks::{Known, PeakFinder, Peaks};
+use super::slower::{Pace, Slower};
 use crate::batch::{BATCH, Batch, each};
 use crate::clock::Stretch;
 use crate::detector::OnContact;
@@ -54,6 +55,9 @@ pub(in crate::engine) struct Control {
     readings: Vec<Readings>,
     /// The lanes whose readings are the result.
     read_lanes: Range<usize>,
+    pace: Option<Pace>,
+    /// By lane.
+    slowers: Vec<Slower>,
 }
 
 impl Control {
@@ -73,6 +77,8 @@ impl Control {
             lanes: (0..rows.lanes()).map(|_| Lane::new(timing)).collect(),
             readings: vec![Readings::REST; rows.lanes()],
             read_lanes: 0..1,
+            pace: None,
+            slowers: vec![Slower::NEW; rows.lanes()],
         }
     }
 
@@ -80,6 +86,7 @@ impl Control {
         self.timing = timing;
         self.finder = PeakFinder::new(timing.grid);
         self.lanes.iter_mut().for_each(Lane::stop);
+        self.slowers.fill(Slower::NEW);
     }
 
     /// Starts the detectors afresh. A hold or a release carries on.
@@ -92,6 +99,11 @@ impl Control {
         let steps = if at_once { 0 } else { self.timing.glide_cells };
         self.lanes.iter_mut().for_each(|lane| lane.laws.aim(settings, self.timing, steps));
         self.is_shape = settings.effect() == Effect::Shape;
+        if std::mem::replace(&mut self.pace, Pace::new(settings, self.timing.grid)).is_some()
+            && self.pace.is_none()
+        {
+            self.slowers.fill(Slower::NEW);
+        }
         self.half = settings.followed_half();
         self.halves.aim(self.half.halves(), steps);
         self.laws.aim(laws::chosen(settings).map(f32::from), self.timing.warm_up_cells(), steps);
@@ -190,7 +202,21 @@ impl Control {
         if !self.plan.is_settled {
             self.hand_over();
         }
+        let last_read = self.read_lanes.start;
         self.read(simd, early_cells);
+        if let Some(pace) = self.pace {
+            self.slow(pace, last_read, stretch.cells);
+        }
+    }
+
+    /// Lanes that have just come into use carry on from the one that was `last_read`.
+    fn slow(&mut self, pace: Pace, last_read: usize, cells: usize) {
+        for lane in self.read_lanes.clone() {
+            if last_read != self.read_lanes.start {
+                self.slowers[lane] = self.slowers[last_read].clone();
+            }
+            self.slowers[lane].run(pace, &mut self.readings[lane], cells);
+        }
     }
 
     #[inline(always)]

@@ -15,10 +15,12 @@ use crate::simd::Simd;
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Readings {
     pub outcome: Outcome,
-    /// The lane's own.
+    /// The lane's own, or the slowed one while there is one.
     pub envelope_db: Batch,
     /// With the link, which moves it in amplitude, since silence is infinitely low in dB.
     pub envelope: Batch,
+    /// That after Scale, Rise and Fall, while any is set.
+    pub slowed: Batch,
     /// The lane's envelope of the main, a little early, while that is needed.
     pub main_db: Batch,
     /// Shape's curve.
@@ -30,6 +32,7 @@ impl Readings {
         outcome: Outcome::UNITY,
         envelope_db: [SILENCE_DB as f32; _],
         envelope: [0.0; _],
+        slowed: [0.0; _],
         main_db: [SILENCE_DB as f32; _],
         depth: [0.0; _],
     };
@@ -87,6 +90,7 @@ impl Lane {
             outcome: self.laws.run(simd, &self.levels, peaks, parts),
             envelope_db,
             envelope,
+            slowed: envelope,
             main_db: self.levels.main_db,
             depth: [0.0; _],
         }

@@ -11,6 +11,7 @@ mod laws;
 mod peaks;
 mod ramp;
 pub(super) mod rider;
+mod slower;
 
 pub(super) use control::Control;
 pub(super) use lane::Readings;

@@ -69,6 +69,7 @@ impl Notes {
                 .for_each(|(byte, unknown)| *byte = unknown);
         }
         Provenance {
+            labels: None,
             speakers: speakers.filter(|speakers| speakers.count_ones() as usize <= self.channels),
             chunks,
         }

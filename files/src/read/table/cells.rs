@@ -2,8 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use super::SAMPLED_ROWS;
-use super::numbers::{Cell, Evidence, Marks};
+use super::numbers::{Cell, is_error};
+
+/// A table's separator and shape are taken from about this many rows, spread through it.
+const SAMPLED_ROWS: usize = 500;
 
 pub(super) struct Rows<'a> {
     text: &'a str,
@@ -22,15 +24,10 @@ impl<'a> Rows<'a> {
         if declared.is_some() {
             return Ok(with(declared));
         }
-        let lines: Vec<&str> =
-            with(None).lines().take(SAMPLED_ROWS).map(|(_, line)| line).collect();
+        let lines: Vec<&str> = with(None).sample().collect();
         let numbers = |separator: Option<char>| -> usize {
-            let count = |cells: &[&str]| {
-                cells
-                    .iter()
-                    .filter(|cell| matches!(Cell::of(cell), Cell::Number | Cell::Clock(_)))
-                    .count()
-            };
+            let count =
+                |cells: &[&str]| cells.iter().filter(|cell| Cell::of(cell).is_value()).count();
             lines.iter().map(|line| with(separator).with_cells(line, count)).sum()
         };
         let share = |separator: char| {
@@ -57,7 +54,8 @@ impl<'a> Rows<'a> {
         {
             return Ok(with(Some(',')));
         }
-        let heading = lines.iter().take_while(|line| Cell::of(line) != Cell::Number).last();
+        let header = with(None).lines_and_comments().map(|line| line.1);
+        let heading = header.take_while(|line| Cell::of(line) != Cell::Number).last();
         let has_fraction = numeric().any(|line| {
             line.split_once(',')
                 .is_none_or(|(_, digits)| digits.len() > 1 && digits.starts_with('0'))
@@ -73,29 +71,44 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Each line that has something on it and is no comment, with its number from 1.
-    pub fn lines(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+    /// Each line that has something on it, with its number from 1, and whether it is a comment. A comment
+    /// comes without its mark.
+    fn marked_lines(&self) -> impl Iterator<Item = (usize, &'a str, bool)> + use<'a> {
         let is_blank = |line: &str| {
             line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\x1a'))
         };
-        // A heading may be a comment too, and is then wanted.
-        let mut has_numbers = false;
         (1..).zip(self.text.lines()).filter_map(move |(number, line)| {
-            let comment = line
-                .trim_start()
-                .strip_prefix(['#', '%'])
-                .filter(|_| !line.trim_start().starts_with("#N/A"));
-            has_numbers |= comment.is_none()
-                && line.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '-');
-            let is_heading = |comment: &&str| {
-                !has_numbers
-                    && !comment.contains(|c: char| {
-                        c.is_ascii_digit() && !comment.contains(char::is_alphabetic)
-                    })
-            };
-            let line = if comment.is_some() { comment.filter(is_heading)? } else { line };
-            (!is_blank(line)).then_some((number, line))
+            let start = line.trim_start();
+            let has_error =
+                |_: &&str| start.split([',', ';', '|', '\t', ' ']).next().is_some_and(is_error);
+            let comment = start.strip_prefix(['#', '%']).filter(|rest| !has_error(rest));
+            let line = comment.unwrap_or(line);
+            (!is_blank(line)).then_some((number, line, comment.is_some()))
         })
+    }
+
+    /// Those that are no comment.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        self.marked_lines().filter(|line| !line.2).map(|(number, line, _)| (number, line))
+    }
+
+    /// All of them, since a heading may be a comment too.
+    pub fn lines_and_comments(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        self.marked_lines().map(|(number, line, _)| (number, line))
+    }
+
+    /// Some of the lines, from the first on, so that a long header does not outweigh the data.
+    pub fn sample(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let count = self.text.bytes().filter(|&byte| byte == b'\n').count();
+        self.lines().step_by((count / SAMPLED_ROWS) | 1).map(|line| line.1)
+    }
+
+    pub fn has_semicolons(&self) -> bool {
+        self.separator == Some(';')
+    }
+
+    pub fn is_split_by_spaces(&self) -> bool {
+        self.separator.is_none()
     }
 
     /// Gives `work` the cells of `line`, with no quotes or spaces around them.
@@ -112,14 +125,5 @@ impl<'a> Rows<'a> {
             })
         };
         work(&cells.map(bare).collect::<Vec<&str>>())
-    }
-
-    /// The marks of the cells from line `first` on.
-    pub fn marks(&self, first: usize) -> Result<Marks> {
-        let mut evidence = Evidence::default();
-        for (number, line) in self.lines().filter(|&(number, _)| number >= first) {
-            self.with_cells(line, |cells| evidence.note(number, cells));
-        }
-        evidence.marks(self.separator == Some(';'))
     }
 }

@@ -2,8 +2,11 @@
 
 use anyhow::{Result, bail};
 
+use super::clock::is_clock;
 use crate::printable;
 
+const MISSING: [&str; 11] =
+    ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf"];
 /// What may stand between groups of three digits, besides the mark that is not the decimal one.
 const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 
@@ -12,37 +15,38 @@ pub(super) enum Cell {
     /// Empty, or marked as missing.
     Missing,
     Number,
-    /// A time of day or a duration, in seconds.
-    Clock(f64),
+    /// A date, a time of day or a duration.
+    Clock,
     Words,
 }
 
 impl Cell {
     pub fn of(text: &str) -> Self {
         let text = text.trim();
-        if Marks::POINT.read(text).or_else(|| Marks::COMMA.read(text)).is_some() {
+        if Marks::read_either(text).is_some() {
             Self::Number
-        } else if ["", "nan", "na", "n/a", "#n/a", "null", "-", "inf", "-inf"]
-            .iter()
-            .any(|mark| text.eq_ignore_ascii_case(mark))
-        {
+        } else if MISSING.iter().any(|mark| text.eq_ignore_ascii_case(mark)) || is_error(text) {
             Self::Missing
+        } else if is_clock(text) {
+            Self::Clock
         } else {
-            clock_seconds(text).map_or(Self::Words, Self::Clock)
+            Self::Words
         }
+    }
+
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Number | Self::Clock)
     }
 }
 
-/// From "12:03:07.25", "3:07,25" or "2024-05-01T12:03:07.25Z". The date is left out.
-fn clock_seconds(text: &str) -> Option<f64> {
-    let text = text.trim_matches(['[', ']']).trim_end_matches('Z');
-    let clock = text.split([' ', 'T']).find(|part| part.contains(':'))?.split(['+', '-']).next()?;
-    let mut parts = clock
-        .split(':')
-        .map(|part| part.replace(',', ".").parse::<f64>().ok().filter(|value| value.is_finite()));
-    parts
-        .try_fold(0.0, |sum, part| Some(60.0 * sum + part?))
-        .filter(|_| text.starts_with(|c: char| c.is_ascii_digit()))
+/// Whether `text` is what a spreadsheet shows for a formula that failed, in any language: `#DIV/0!`,
+/// `#NAME?`, `#WERT!`, `#N/A` or `Err:502`.
+pub(super) fn is_error(text: &str) -> bool {
+    let is_shouted = |name: &str| !name.contains(|c: char| c.is_lowercase() || c == ' ');
+    let is_named =
+        |name: &str| name.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "N/B"].contains(&name);
+    text.strip_prefix('#').is_some_and(|name| is_shouted(name) && is_named(name))
+        || text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
 }
 
 /// A table's decimal mark, and the other, which may group digits.
@@ -56,12 +60,20 @@ impl Marks {
     const POINT: Self = Self { decimal: '.', group: ',' };
     const COMMA: Self = Self { decimal: ',', group: '.' };
 
+    pub fn read_either(text: &str) -> Option<f64> {
+        Self::POINT.read(text).or_else(|| Self::COMMA.read(text))
+    }
+
     pub fn read(self, text: &str) -> Option<f64> {
         let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
         if !text.contains(self.group)
             && let Some(value) = finite(text)
         {
             return Some(value);
+        }
+        // A comma with nothing after it parts two cells.
+        if text.is_empty() || text.ends_with(',') || text.contains([':', '/']) {
+            return None;
         }
         let text = text.replace('\u{2212}', "-");
         let (whole, fraction) = text
@@ -90,16 +102,17 @@ impl Marks {
 pub(super) struct Evidence([Option<(usize, String)>; 3]);
 
 impl Evidence {
-    pub fn note(&mut self, line: usize, cells: &[&str]) {
-        for cell in cells.iter().filter(|cell| cell.contains(['.', ','])) {
-            let place = match [Marks::POINT, Marks::COMMA].map(|marks| marks.read(cell).is_some()) {
-                [true, false] => 0,
-                [false, true] => 1,
-                [true, true] => 2,
-                [false, false] => continue,
-            };
-            self.0[place].get_or_insert_with(|| (line, printable(cell)));
+    pub fn note(&mut self, line: usize, cell: &str) {
+        // Most tables show their point at once, and only a comma can then add anything.
+        if !cell.contains(',') && (self.0[0].is_some() || !cell.contains('.')) {
+            return;
         }
+        let place = match [Marks::POINT, Marks::COMMA].map(|marks| marks.read(cell).is_some()) {
+            [true, false] => 0,
+            [false, true] => 1,
+            _ => 2,
+        };
+        self.0[place].get_or_insert_with(|| (line, printable(cell)));
     }
 
     /// One table has one kind.

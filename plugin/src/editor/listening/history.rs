@@ -31,6 +31,7 @@ const FAINTEST_ONSET: f32 = 0.002;
 struct Kept {
     key: f32,
     envelope: f32,
+    control: f32,
     follower: f32,
     gain: f32,
     main: f32,
@@ -45,17 +46,20 @@ pub struct Extremes {
     pub main: [f32; 2],
     pub output: [f32; 2],
     pub envelope: f32,
+    /// The envelope as it is put out.
+    pub control: f32,
     pub follower: f32,
 }
 
 impl Extremes {
-    fn of(&Kept { key, envelope, follower, gain, main, output }: &Kept) -> Self {
+    fn of(&Kept { key, envelope, control, follower, gain, main, output }: &Kept) -> Self {
         Self {
             key: [key; 2],
             gain: [gain; 2],
             main: [main; 2],
             output: [output; 2],
             envelope,
+            control,
             follower,
         }
     }
@@ -70,6 +74,7 @@ impl Extremes {
             main: both(self.main, other.main),
             output: both(self.output, other.output),
             envelope: higher(self.envelope, other.envelope),
+            control: higher(self.control, other.control),
             follower: higher(self.follower, other.follower),
         }
     }
@@ -140,6 +145,7 @@ impl History {
         let kept = Kept {
             key: frame.key,
             envelope: frame.envelope,
+            control: sound.control,
             follower: self.follower,
             gain: frame.gain,
             main: sound.main,

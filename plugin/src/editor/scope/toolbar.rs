@@ -89,8 +89,13 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
             "What an ordinary compressor would hear. Its ripple is what distorts a bass.",
         ),
     ];
-    let shown = &entries[..4 + usize::from(view.shows_follower)];
-    widgets::legend(ui, rect.left_center() + vec2(6.0, 0.0), right, shown);
+    let mut shown = entries[..4 + usize::from(view.shows_follower)].to_vec();
+    if settings.slows_envelope() {
+        let help =
+            "The envelope after Scale, Rise and Fall, as the envelope output and MIDI have it.";
+        shown.insert(2, ("Slowed", theme::CONTROL, help));
+    }
+    widgets::legend(ui, rect.left_center() + vec2(6.0, 0.0), right, &shown);
 }
 
 /// Zoomed in to the right, on a logarithmic scale.

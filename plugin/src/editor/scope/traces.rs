@@ -49,7 +49,7 @@ pub fn paint(
     painter: &Painter,
     axes: &Axes,
     history: &History,
-    shows_follower: bool,
+    [shows_follower, shows_control]: [bool; 2],
     threshold_db: Option<f32>,
     circle_at: f64,
 ) {
@@ -108,6 +108,9 @@ pub fn paint(
         line(&upper, trace(|column| column.follower), 1.5, theme::FOLLOWER);
     }
     line(&upper, trace(|column| column.envelope), 2.2, theme::ENVELOPE);
+    if shows_control {
+        line(&upper, trace(|column| column.control), 2.2, theme::CONTROL);
+    }
     for (side, sign, colour) in
         [(Side::Upper, 1.0, theme::UPPER), (Side::Lower, -1.0, theme::LOWER)]
     {

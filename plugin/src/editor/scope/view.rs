@@ -103,7 +103,7 @@ impl Scope {
                 &ui.painter().with_clip_rect(clip),
                 &axes,
                 history,
-                view.shows_follower,
+                [view.shows_follower, edits.settings.slows_envelope()],
                 threshold_db,
                 axes.position(pointer_x),
             )

@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 10] = [
+const PAGES: [(&str, &[Id]); 11] = [
     (
         "Duck",
         &[
@@ -93,6 +93,7 @@ const PAGES: [(&str, &[Id]); 10] = [
             Id::Ceiling,
         ],
     ),
+    ("Envelope", &[Id::Scale, Id::Rise, Id::Fall]),
 ];
 
 impl ClapPlugin for Trundle {

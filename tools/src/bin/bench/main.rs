@@ -9,6 +9,7 @@ mod lsp;
 mod offline;
 mod quantile;
 mod ripple;
+mod scales;
 mod speed;
 mod streaming;
 mod uncovering;
@@ -49,6 +50,8 @@ enum Part {
     Speed,
     /// The error on tones with known envelopes, beside classic followers
     Accuracy,
+    /// The same from a few samples a cycle to thousands, and the cost of finding the scale
+    Scales,
     /// The click on a sub bass under kicks
     Clicks,
     /// Ripple against recovery time, drawn to assets/ripple.png
@@ -90,6 +93,9 @@ fn main() -> Result<()> {
     }
     if runs(Part::Accuracy) {
         accuracy::run()?;
+    }
+    if runs(Part::Scales) {
+        scales::run(&main[0])?;
     }
     if runs(Part::Clicks) {
         clicks::run(&first_channels(&args.kicks)?)?;

@@ -1,0 +1,244 @@
+//! A method by name, with options that may be left out. It is what a command line or a binding is given.
+
+use std::str::FromStr;
+
+use super::{Baseline, Frontiers, Method, Model, Orders, Radius, Scale, Signal, working_rate};
+use crate::{Error, Lookahead, Settings};
+
+/// The thesis's settings, and Jarne's for speech.
+const SAVGOL_SAMPLES: usize = 3001;
+const LOWPASS_HZ: f64 = 10.0;
+const THESIS_HILBERT_HZ: f64 = 100.0;
+const JARNE_BUNCH_SAMPLES: usize = 50;
+const JARNE_HZ: f64 = 100.0;
+const RMS_MS: f64 = 20.0;
+/// A mean over more than this would take hours, and is the mean of all in any case.
+const MOST_WINDOW_SAMPLES: f64 = 2e9;
+/// The published circle is no larger than this at a signal's own scale.
+const MOST_RADIUS_SCALES: f64 = 100.0;
+/// A file at a lower rate than a telephone's is a measurement.
+const LOWEST_AUDIO_RATE: f64 = 8000.0;
+
+/// A kind of [`Method`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "`ALL` describes them")]
+pub enum MethodName {
+    #[default]
+    Adaptive,
+    Published,
+    Jarne,
+    Lowpass,
+    Rms,
+    Savgol,
+    Hilbert,
+}
+
+impl MethodName {
+    /// Each with its name and a line of help. The first two have frontiers.
+    pub const ALL: &[(Self, &str, &str)] = &[
+        (
+            Self::Adaptive,
+            "adaptive",
+            "The plugin's detector: the circle follows the signal's period",
+        ),
+        (
+            Self::Published,
+            "published",
+            "Tarjano and Pereira's algorithm: one circle for the whole signal",
+        ),
+        (Self::Jarne, "jarne", "Maxima of bunches, then a zero-phase fourth-order low-pass"),
+        (Self::Lowpass, "lowpass", "The rectified wave through a zero-phase second-order low-pass"),
+        (Self::Rms, "rms", "Root mean square over a centred window"),
+        (Self::Savgol, "savgol", "The rectified wave through a cubic Savitzky-Golay filter"),
+        (Self::Hilbert, "hilbert", "Magnitude of the analytic signal"),
+    ];
+
+    /// Whether it rolls a circle.
+    pub fn has_frontiers(self) -> bool {
+        matches!(self, Self::Adaptive | Self::Published)
+    }
+}
+
+impl FromStr for MethodName {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().find(|method| method.1.eq_ignore_ascii_case(text));
+        found.map(|method| method.0).ok_or_else(|| {
+            let names: Vec<&str> = Self::ALL.iter().map(|method| method.1).collect();
+            Error::value("the method", format!("one of {}", names.join(", ")), text)
+        })
+    }
+}
+
+/// How to find an envelope. What is left out takes a default that suits the method and the signal.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// Which method.
+    pub method: MethodName,
+    /// Without it, the plugin's for sound and the signal's own for a measurement.
+    pub scale: Option<Scale>,
+    /// Without it, zero at the plugin's scale, and otherwise the signal's own.
+    pub baseline: Option<Baseline>,
+    /// For the adaptive method.
+    pub lookahead: Option<Lookahead>,
+    /// For the published method. Without it, the curvature's, bounded by any scale but the plugin's.
+    pub radius: Option<Radius>,
+    /// For the published method: merge both frontiers and smooth them, as in the 2020 paper.
+    pub smooth: bool,
+    /// For `rms`, `savgol` and `smooth`.
+    pub window_ms: Option<f64>,
+    /// For `jarne`.
+    pub bunch_samples: Option<usize>,
+    /// For `jarne`, `lowpass` and `hilbert`.
+    pub cutoff_hz: Option<f64>,
+}
+
+impl Recipe {
+    /// Refuses an option that the method would ignore.
+    pub fn check(&self) -> Result<(), Error> {
+        use MethodName::{Adaptive, Hilbert, Jarne, Lowpass, Published, Rms, Savgol};
+        let method = self.method;
+        let rules = [
+            (self.smooth, method == Published, "--smooth is for --method published"),
+            (
+                self.window_ms.is_some(),
+                self.smooth || matches!(method, Rms | Savgol),
+                "--window is for --method rms or savgol, or --smooth",
+            ),
+            (self.bunch_samples.is_some(), method == Jarne, "--bunch is for --method jarne"),
+            (
+                self.cutoff_hz.is_some(),
+                matches!(method, Jarne | Lowpass | Hilbert),
+                "--cutoff is for --method jarne, lowpass or hilbert",
+            ),
+            (self.lookahead.is_some(), method == Adaptive, "--lookahead is for --method adaptive"),
+            (self.radius.is_some(), method == Published, "--radius is for --method published"),
+        ];
+        let broken = rules.into_iter().find(|(is_given, fits, _)| *is_given && !fits);
+        broken.map_or(Ok(()), |(.., rule)| Err(Error::Misplaced(rule)))
+    }
+
+    /// The scale and the baseline for a recording at `sample_rate`. A table is never taken for sound.
+    pub fn footing(&self, sample_rate: f64, is_table: bool) -> (Scale, Baseline) {
+        let is_sound = !is_table && sample_rate >= LOWEST_AUDIO_RATE;
+        let scale = self.scale.unwrap_or(if is_sound { Scale::Audio } else { Scale::Auto });
+        let baseline = if scale == Scale::Audio { Baseline::Level(0.0) } else { Baseline::Auto };
+        (scale, self.baseline.unwrap_or(baseline))
+    }
+
+    /// Whether the plugin's scale would be used only because nothing was chosen, so that
+    /// [`unlike_audio`](super::unlike_audio) is worth asking.
+    pub fn assumes_audio(&self, sample_rate: f64, is_table: bool) -> bool {
+        self.method == MethodName::Adaptive
+            && (self.scale, self.baseline) == (None, None)
+            && self.footing(sample_rate, is_table).0 == Scale::Audio
+    }
+
+    /// `wave` at its [`footing`](Self::footing).
+    pub fn signal<'a>(
+        &self,
+        wave: &'a [f32],
+        sample_rate: f64,
+        is_table: bool,
+    ) -> Result<Signal<'a>, Error> {
+        let (scale, baseline) = self.footing(sample_rate, is_table);
+        Signal::new(wave, sample_rate, scale, baseline)
+    }
+
+    /// The lookahead at `scale`. Away from the plugin's, latency means nothing, and the longest is best.
+    pub fn lookahead(&self, scale: Scale) -> Lookahead {
+        self.lookahead.unwrap_or(match scale {
+            Scale::Audio => Settings::default().lookahead,
+            _ => Lookahead::LONGEST,
+        })
+    }
+
+    /// The method with all its settings. Their defaults are for sound, and follow a scale that was given.
+    pub fn method(&self, signal: &Signal) -> Method {
+        let sample_rate = signal.sample_rate();
+        let samples =
+            |ms: f64| (ms * sample_rate / 1000.0).round().min(MOST_WINDOW_SAMPLES) as usize;
+        let (speed, stretch) = match self.scale {
+            None | Some(Scale::Audio) => {
+                (f64::from(sample_rate as f32 / working_rate(sample_rate as f32)), 1.0)
+            }
+            Some(_) => (sample_rate / signal.working_rate(), signal.working_rate() / 44_100.0),
+        };
+        let stretched = |samples: usize| (samples as f64 * stretch).ceil() as usize;
+        let cutoff_hz = |usual_hz: f64| {
+            self.cutoff_hz.unwrap_or((usual_hz * speed).min(0.45 * sample_rate)) as f32
+        };
+        let radius = self.radius.unwrap_or(Radius::Curvature);
+        let window_samples = self.window_ms.map_or(stretched(SAVGOL_SAMPLES), samples);
+        match self.method {
+            MethodName::Adaptive => Method::Adaptive { lookahead: self.lookahead(signal.scale()) },
+            MethodName::Published if self.smooth => Method::Smooth { radius, window_samples },
+            MethodName::Published if self.radius.is_none() && signal.scale() != Scale::Audio => {
+                Method::Bounded {
+                    most_radius_samples: MOST_RADIUS_SCALES * signal.scale_seconds() * sample_rate,
+                }
+            }
+            MethodName::Published => Method::Published { radius },
+            MethodName::Jarne => Method::Jarne {
+                bunch_samples: self.bunch_samples.unwrap_or(stretched(JARNE_BUNCH_SAMPLES)),
+                cutoff_hz: cutoff_hz(JARNE_HZ),
+            },
+            MethodName::Lowpass => Method::Lowpass { cutoff_hz: cutoff_hz(LOWPASS_HZ) },
+            MethodName::Rms => {
+                Method::Rms { window_samples: samples(self.window_ms.unwrap_or(RMS_MS / speed)) }
+            }
+            MethodName::Savgol => Method::Savgol { window_samples },
+            MethodName::Hilbert => Method::Hilbert {
+                cutoff_hz: (self.cutoff_hz.is_some() || self.smooth)
+                    .then(|| cutoff_hz(THESIS_HILBERT_HZ)),
+            },
+        }
+    }
+
+    /// The envelope of `signal`.
+    pub fn envelope(&self, signal: &Signal) -> Result<Vec<f32>, Error> {
+        signal.envelope(self.method(signal))
+    }
+
+    /// Its frontiers, about the baseline.
+    pub fn frontiers(&self, signal: &Signal) -> Result<Frontiers, Error> {
+        signal.frontiers(self.method(signal))
+    }
+
+    /// The model of `wave`, unless it is unpitched. A model has no baseline, and is made for sound.
+    pub fn model(
+        &self,
+        wave: &[f32],
+        sample_rate: f64,
+        orders: Orders,
+    ) -> Result<Option<Model>, Error> {
+        let signal = Signal::new(wave, sample_rate, Scale::Audio, Baseline::Level(0.0))?;
+        signal
+            .cycles(&self.frontiers(&signal)?)
+            .map(|cycles| Model::fit(wave, &cycles, orders))
+            .transpose()
+    }
+
+    /// Every method at its defaults for `scale`, and the two variants that the papers use, by name.
+    pub fn all(scale: Scale) -> [(&'static str, Self); 9] {
+        let plain = |method: MethodName| Self { method, scale: Some(scale), ..Self::default() };
+        let published = Self { radius: Some(Radius::Curvature), ..plain(MethodName::Published) };
+        [
+            ("adaptive", plain(MethodName::Adaptive)),
+            ("published", published),
+            (
+                "published-2020",
+                Self { radius: Some(Radius::MeanDirection), smooth: true, ..published },
+            ),
+            ("jarne", plain(MethodName::Jarne)),
+            ("lowpass", plain(MethodName::Lowpass)),
+            ("rms", plain(MethodName::Rms)),
+            ("savgol", plain(MethodName::Savgol)),
+            ("hilbert", plain(MethodName::Hilbert)),
+            ("hilbert-thesis", Self { smooth: true, ..plain(MethodName::Hilbert) }),
+        ]
+    }
+}

@@ -1,0 +1,181 @@
+//! Envelopes at any time scale, and about any baseline.
+
+use std::f64::consts::TAU;
+
+use trundle_dsp::analysis::{Baseline, Method, Recipe, Scale, Signal, format_seconds};
+use trundle_dsp::{Lookahead, peak};
+use trundle_tests::built::{Scratch, write_wav};
+use trundle_tests::corpus::scales::{Carrier, PERIODS};
+use trundle_tests::signal::*;
+
+use crate::{assert_says, complaints};
+
+const ADAPTIVE: Method = Method::Adaptive { lookahead: Lookahead::Ms40 };
+
+fn envelope(wave: &[f32], sample_rate: f64, scale: Scale) -> Vec<f32> {
+    Signal::new(wave, sample_rate, scale, Baseline::Auto).unwrap().envelope(ADAPTIVE).unwrap()
+}
+
+fn wave(length: usize, sample: impl Fn(f64) -> f64) -> Vec<f32> {
+    (0..length).map(|index| sample(index as f64) as f32).collect()
+}
+
+/// A sharp beat and a soft wave after it, unevenly, about every 200 samples.
+fn heartbeat() -> Vec<f32> {
+    wave(8000, |index| {
+        let since = (index + 12.0 * (index / 700.0).sin()) % 200.0;
+        let bump = |at: f64, width: f64| (-((since - at) / width).powi(2)).exp();
+        bump(50.0, 2.5) - 0.25 * bump(56.0, 2.5) + 0.15 * bump(110.0, 12.0)
+    })
+}
+
+#[test]
+fn the_scale_is_found_for_tones_drifting_tones_and_noise() {
+    for (carrier, most_db) in Carrier::ALL.into_iter().zip([0.3, 0.3, 0.3, 2.0]) {
+        for period in PERIODS {
+            let error_db = carrier.error_db(period, |wave| envelope(wave, 1000.0, Scale::Auto));
+            assert!(error_db < most_db, "{carrier:?} at {period}: {error_db}");
+        }
+    }
+}
+
+#[test]
+fn neither_the_rate_nor_the_unit_changes_anything() {
+    let expected = envelope(&heartbeat(), 250.0, Scale::Auto);
+    for sample_rate in [1.0 / 86_400.0, 44_100.0, 1e11] {
+        assert_eq!(envelope(&heartbeat(), sample_rate, Scale::Auto), expected);
+    }
+    for unit in [1e-25, 1e25] {
+        let scaled: Vec<f32> = heartbeat().iter().map(|sample| sample * unit).collect();
+        let found = envelope(&scaled, 250.0, Scale::Auto);
+        (0..8000).for_each(|index| assert_near(found[index] / unit, expected[index], 0.01));
+    }
+}
+
+#[test]
+fn a_scale_chooses_between_each_beat_and_the_line_across_them() {
+    let lowest = |scale: Scale| {
+        envelope(&heartbeat(), 250.0, scale)[400..7600].iter().copied().fold(1.0, f32::min)
+    };
+    assert!(lowest(Scale::Auto) > 0.85 && lowest(Scale::Seconds(1.0)) > 0.85);
+    assert!(lowest(Scale::Seconds(0.06)) < 0.1);
+}
+
+#[test]
+fn the_envelope_is_taken_about_a_level_a_drift_or_a_wander_and_across_gaps() {
+    let swing = |index: f64| 3.0 + 2.0 * (index / 400.0).sin();
+    let baselines: [fn(f64) -> f64; 3] =
+        [|_| 2048.0, |index| index / 40.0 - 700.0, |index| 30.0 * (index / 700.0).sin()];
+    for baseline in baselines {
+        let mut counts =
+            wave(20_000, |index| baseline(index) + swing(index) * (TAU * index / 17.3).sin());
+        counts[9000] = f32::NAN;
+        let found = envelope(&counts, 100.0, Scale::Auto);
+        for (index, &level) in found.iter().enumerate().take(19_900).skip(100) {
+            assert_near(level, swing(index as f64) as f32, 0.35);
+        }
+    }
+    let tone = sine(9000, 300.0, 0.5);
+    assert_eq!(
+        Signal::new(&tone, 100.0, Scale::Auto, Baseline::Auto).unwrap().baseline().level(),
+        Some(0.0)
+    );
+}
+
+#[test]
+fn any_wave_at_any_scale_gets_an_envelope_that_holds_it_and_points_in_order() {
+    let mut random = fastrand::Rng::with_seed(19);
+    for _ in 0..300 {
+        let (length, offset) = (1usize << random.usize(..14), [0.0, 5.0, -1e30][random.usize(..3)]);
+        let (kind, hiss) = (random.usize(..4), noise(random.usize(..=length), random.u64(..)));
+        let sample = |(index, hiss): (usize, &f32)| {
+            offset + [*hiss, 0.0, index as f32, (index % 97 / 96) as f32][kind]
+        };
+        let wave: Vec<f32> = hiss.iter().enumerate().map(sample).collect();
+        let scale = [
+            Scale::Auto,
+            Scale::Audio,
+            Scale::Seconds(2f64.powf(1.0 + 30.0 * random.f64().powi(3))),
+        ][random.usize(..3)];
+        let baseline = [Baseline::Auto, Baseline::Moving, Baseline::Mean, Baseline::Level(1.0)]
+            [random.usize(..4)];
+        let signal = Signal::new(&wave, 1.0, scale, baseline).unwrap();
+        let found = signal.envelope(ADAPTIVE).unwrap();
+        assert!(found.len() == wave.len() && peak(&found).is_finite(), "{scale:?} {baseline:?}");
+        assert!(
+            found.iter().zip(signal.wave()).all(|(level, sample)| *level >= sample.abs()),
+            "{scale:?} {baseline:?}"
+        );
+        let upper = signal.frontiers(ADAPTIVE).unwrap().upper;
+        assert!(
+            upper.index.is_sorted_by(|a, b| a < b)
+                && upper.index.iter().all(|&index| signal.wave()[index] > 0.0)
+        );
+        for (name, recipe) in Recipe::all(scale) {
+            assert_eq!(recipe.envelope(&signal).expect(name).len(), wave.len());
+        }
+    }
+}
+
+#[test]
+fn audio_keeps_its_scale_and_is_told_of_the_flag_that_then_works() {
+    let scratch = Scratch::default();
+    let trill = sampled(RATE, |time| {
+        (0.5 + 0.4 * (TAU * 300.0 * time).cos()) * (TAU * 6000.0 * time).sin()
+    });
+    let slow = sine(4 * RATE, 5.0, 0.9);
+    let lifted: Vec<f32> = sine(RATE, 200.0, 0.1).iter().map(|sample| sample + 0.6).collect();
+    for (sound, flag, [low, high]) in [
+        (trill, "--scale auto", [0.1, 0.9]),
+        (slow, "--scale auto", [0.9; 2]),
+        (lifted, "--baseline auto", [0.1; 2]),
+    ] {
+        scratch.write("in.wav", &vec![sound.clone()]);
+        assert_says(&scratch.attempt("envelope in.wav -o out.wav"), 0, &["in.wav", flag]);
+        let usual =
+            Method::Adaptive { lookahead: Lookahead::Ms20 }.envelope(&sound, RATE as f32).unwrap();
+        assert!(scratch.read("out.wav")[0] == usual);
+
+        let output = scratch.attempt(&format!("envelope in.wav -o out.wav {flag}"));
+        assert!(output.stderr.starts_with(b"note: in.wav: ") && complaints(&output).is_empty());
+        let middle = &scratch.read("out.wav")[0][RATE / 2..3 * RATE / 4];
+        assert_near(middle.iter().copied().fold(1.0, f32::min), low, 0.05);
+        assert_near(peak(middle), high, 0.02);
+    }
+}
+
+#[test]
+fn frontiers_are_in_the_signals_own_units_and_the_scale_is_reported() {
+    let scratch = Scratch::default();
+    let counts: Vec<f32> = heartbeat().iter().map(|sample| 512.0 + 100.0 * sample).collect();
+    write_wav(&scratch.path("in.wav"), 250, &vec![counts.clone()]);
+    let output = scratch.attempt("frontiers in.wav");
+    let channel =
+        &serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["channels"][0];
+    for (side, level) in [("upper", 610.0), ("lower", 488.0)] {
+        let [index, value] =
+            ["index", "value"].map(|field| channel[side][field][10].as_f64().unwrap());
+        assert_eq!(counts[index as usize], value as f32);
+        assert_near(value as f32, level, 5.0);
+    }
+    assert_near(channel["baseline"][10].as_f64().unwrap() as f32, 515.0, 3.0);
+    let scale = format_seconds(channel["scale_s"].as_f64().unwrap());
+    assert!(
+        String::from_utf8_lossy(&output.stderr)
+            .contains(&format!("scale {scale}, about a baseline"))
+    );
+    for command in [
+        "carrier in.wav -o a.csv",
+        "plot in.wav -o a.svg --kind methods",
+        "compare in.wav",
+        "cycles in.wav",
+    ] {
+        scratch.trundle(&format!("{command} --scale {scale} --baseline -3"));
+    }
+    assert_says(
+        &scratch.attempt("envelope in.wav -o a.csv --scale 1ms"),
+        1,
+        &["in.wav", "which is 8.08ms"],
+    );
+    scratch.trundle("envelope in.wav -o a.csv --scale 8.08ms");
+}
