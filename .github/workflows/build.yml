@@ -30,6 +30,7 @@ jobs:
       - if: runner.os == 'Windows'
         run: cargo xtask test -- --skip windows::
 
+  # Each system's archive and Python wheel.
   package:
     strategy:
       fail-fast: false
@@ -41,6 +42,8 @@ jobs:
             os: ubuntu-24.04
             targets: x86_64-pc-windows-gnu
             flags: --target x86_64-pc-windows-gnu
+          # The one above makes no wheel, since it is cross-compiled.
+          - { name: windows-native, os: windows-latest }
           - name: macos
             os: macos-latest
             targets: x86_64-apple-darwin aarch64-apple-darwin
@@ -48,6 +51,9 @@ jobs:
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
       - run: rustup update stable --no-self-update
       - if: matrix.targets
         run: rustup target add ${{ matrix.targets }}

@@ -1,6 +1,5 @@
 //! Standard error and the exit status.
 
-use std::fmt;
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU8, Ordering};
@@ -8,29 +7,10 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use anyhow::Result;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use trundle_files::{Audio, AudioReader};
+pub use trundle_files::{Usage, require};
 
 /// The status that shells give a program ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
-
-/// An error in how the program was called, as opposed to one in a file.
-#[derive(Debug)]
-pub struct Usage(pub String);
-
-impl fmt::Display for Usage {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
-/// Returns a [`Usage`] error unless the condition holds.
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        anyhow::ensure!($condition, $crate::report::Usage(format!($($message)+)))
-    };
-}
-pub(crate) use require;
 
 /// Shared by all jobs. Its bars are drawn only on a terminal.
 pub struct Report {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use trundle_dsp::{Aligner, Meter};
 use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, printable};
 
@@ -12,20 +12,6 @@ use crate::report::Report;
 
 /// The most samples in a block. The result is the same for any block, so a longer one is cut.
 const MOST_BLOCK_SAMPLES: usize = 1 << 22;
-/// The most samples a second that a stream may have, over all its channels: 1024 channels at 96 kHz, or
-/// 128 at 768 kHz. Its delays and filters then take under 400 MB.
-const MOST_SAMPLES_A_SECOND: usize = 1024 * 96_000;
-
-/// Fails if the channels of `reader` are too many to stream at `sample_rate`.
-pub fn require_room(reader: &AudioReader, sample_rate: u32) -> Result<()> {
-    let (name, channels, most) =
-        (reader.name(), reader.channels(), MOST_SAMPLES_A_SECOND / sample_rate as usize);
-    ensure!(
-        channels <= most,
-        "{name}: {channels} channels at {sample_rate} Hz are over the limit of {most}; use fewer channels or a lower rate"
-    );
-    Ok(())
-}
 
 pub enum Writer {
     Samples(AudioWriter),

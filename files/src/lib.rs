@@ -1,4 +1,4 @@
-//! Everything that Trundle reads and writes, shared by the command line and the plugin. Every error
+//! Everything that Trundle reads and writes, shared by the command line, Python and the plugin. Every error
 //! names its file, and prints as one line with `{:#}`.
 
 #[cfg(feature = "charts")]
@@ -6,8 +6,10 @@ pub mod chart;
 mod model;
 mod preset;
 mod read;
+mod render;
 mod song;
 mod text;
+mod usage;
 mod write;
 
 use std::path::Path;
@@ -16,10 +18,12 @@ use std::sync::Arc;
 pub use model::ModelFile;
 pub use preset::Preset;
 pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, Replay, TABLE_RATES, is_decoding};
+pub use render::{Job, Request, Score, find_hits, require_room, unlike_a_fader};
 pub use song::Song;
+pub use usage::Usage;
 pub use write::{
     AudioWriter, Controller, Curve, CurveFormat, CurveWriter, Encoding, Output, hits_as_midi,
-    remove_unfinished,
+    over_full_scale, remove_unfinished,
 };
 
 /// Samples by channel, all of one length.

@@ -1,12 +1,13 @@
 //! The file that `trundle model` writes and `trundle resynth` reads.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use trundle_dsp::analysis::Model;
 
-use crate::{Audio, FILE_RATES, MOST_CHANNELS, Output, input_name, printable, text};
+use crate::{Audio, Block, FILE_RATES, MOST_CHANNELS, Output, input_name, printable, text};
 
 const FORMAT: &str = "trundle-model";
 const VERSION: u64 = 1;
@@ -84,6 +85,30 @@ impl ModelFile {
                 .with_context(|| format!("channel {channel}"))?;
         }
         Ok(file)
+    }
+
+    /// The first channel that has a model, and a warning for each that has none.
+    pub fn first_model(&self) -> Result<(&Model, Vec<String>)> {
+        let first = self.channels.iter().flatten().next().ok_or(trundle_dsp::Error::Unpitched)?;
+        let unpitched = self.channels.iter().zip(1..).filter(|(model, _)| model.is_none());
+        Ok((
+            first,
+            unpitched
+                .map(|(_, channel)| {
+                    format!("channel {channel} is unpitched, and will come back silent")
+                })
+                .collect(),
+        ))
+    }
+
+    /// These frames of its sound.
+    pub fn render(&self, frames: Range<usize>) -> Block {
+        let channel = |model: &Option<Model>| {
+            model
+                .as_ref()
+                .map_or_else(|| vec![0.0; frames.len()], |model| model.render(frames.clone()))
+        };
+        self.channels.iter().map(channel).collect()
     }
 
     /// Writes it, whole or not at all. Returns its size in bytes.

@@ -64,6 +64,23 @@ impl Preset {
         FACTORY.iter().filter_map(|text| Self::parse(text.as_bytes()).ok()).collect()
     }
 
+    /// A file if there is one, or else the factory preset of that name, however it is punctuated.
+    pub fn find(name: &Path) -> Result<Self> {
+        if name.exists() || crate::is_standard_stream(name) {
+            return Self::load(name);
+        }
+        let letters = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
+        let factory = Self::factory()
+            .into_iter()
+            .find(|preset| letters(&preset.name) == letters(&name.to_string_lossy()));
+        factory.with_context(|| {
+            format!(
+                "{}: there is no such file, and `trundle presets` has no such name",
+                crate::printable(name)
+            )
+        })
+    }
+
     /// Reads a preset file. One without a name takes the file's.
     pub fn load(path: &Path) -> Result<Self> {
         let mut preset = text::read(path, MOST_BYTES)

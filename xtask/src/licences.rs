@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 use crate::build::{cargo, read};
 use crate::platform::Platform;
 
-const SHIPPED: &str = "tree --locked --edges normal --prefix none --format {p} --package trundle --package trundle-plugin --features trundle-plugin/standalone";
+const SHIPPED: &str = "tree --locked --edges normal --prefix none --format {p} --package trundle --package trundle-python --package trundle-plugin --features trundle-plugin/standalone";
 
 /// A list of the crates, then each distinct licence text once, with the crates that carry it.
 pub fn collect(platform: &Platform) -> Result<String> {

@@ -6,6 +6,7 @@ mod install;
 mod licences;
 mod package;
 mod platform;
+mod python;
 mod system;
 mod wine;
 
@@ -30,7 +31,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   bench       Measure accuracy, clicks, ripple and speed beside LSP and ffmpeg; see --help
   soak        Run a day of audio through the built plugin
   screenshot  Remake the pictures in assets/ from the real window; --main and --key try other sounds
-  package     Make an archive to hand out, in target/dist
+  package     Make an archive and a Python wheel to hand out, in target/dist
 
 `bundle` and `package` take --target x86_64-pc-windows-gnu, or on a Mac --target universal-apple-darwin.";
 
@@ -82,11 +83,17 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
             // The library's own suite once more with overflow checks, which a release build leaves out.
             const CHECKED: &str =
                 "--config profile.release.package.trundle-dsp.overflow-checks=true";
-            run(cargo(&format!("test {EVERYTHING} {CHECKED} --test suite")).args(arguments))
+            run(cargo(&format!("test {EVERYTHING} {CHECKED} --test suite")).args(arguments))?;
+            python::test(&native)
         }
         "bench" => {
             system::ensure(&[PEERS])?;
             system::ensure_python()?;
+            if arguments.first().is_none_or(|part| part.starts_with('-'))
+                || arguments.iter().any(|part| part == "python")
+            {
+                python::prepare_bench()?;
+            }
             tool(task)
         }
         "screenshot" => {

@@ -39,7 +39,8 @@ pub fn package(platform: &Platform) -> Result<()> {
     for item in built.iter().chain(&programs).chain(&texts) {
         copy(item, &in_folder(item))?;
     }
-    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect(platform)?)?;
+    let notices = crate::licences::collect(platform)?;
+    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), &notices)?;
 
     // What is checked is what comes out of the archive.
     let archive = format!("{name}.{}", if os == "windows" { "zip" } else { "tar.gz" });
@@ -65,7 +66,7 @@ pub fn package(platform: &Platform) -> Result<()> {
     }
     fs::remove_dir_all(&folder)?;
     println!("Wrote {}", dist.join(archive).display());
-    Ok(())
+    if os == OS { crate::python::package(&dist, &notices) } else { Ok(()) }
 }
 
 fn zip(dist: &Path, folder: &str, archive: &str) -> Result<()> {

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::build::{run, target};
+use crate::build::{command, run, target};
 
 /// What something is for, and the Debian packages that give it.
 pub type Need = (&'static str, &'static str);
@@ -82,14 +82,12 @@ pub fn ensure_python() -> Result<()> {
     {
         bail!("this task needs Python 3.11 or later, with its venv module");
     }
-    let python = venv.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
-    run(Command::new(python).args([
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--requirement",
-        REQUIREMENTS,
-    ]))?;
+    run(python("-m pip install --quiet --requirement")?.arg(REQUIREMENTS))?;
     Ok(fs::write(stamp, wanted)?)
+}
+
+/// The Python of `target/venv`, with `arguments` split at spaces.
+pub fn python(arguments: &str) -> Result<Command> {
+    let program = if cfg!(windows) { "venv/Scripts/python" } else { "venv/bin/python" };
+    Ok(command(target()?.join(program), arguments))
 }

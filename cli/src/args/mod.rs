@@ -14,4 +14,4 @@ pub use numbers::{hertz, milliseconds, number, whole};
 pub use output::{AudioOutput, CurveOutput, Form};
 pub use reading::Reading;
 pub use settings::{HitSettingsArgs, SettingsArgs};
-pub use shape::{Score, ShapeArgs};
+pub use shape::ShapeArgs;

@@ -1,17 +1,13 @@
 //! Shape's flags: its curve, and the song that it plays along with.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
-use trundle_dsp::{Cue, Effect, Id, Settings, ShapeCurve, Transport, Trigger, Unit};
-use trundle_files::{AudioReader, Song, input_name};
+use trundle_dsp::{ShapeCurve, Unit};
+use trundle_files::{AudioReader, Request};
 
 use super::number;
-use crate::report::{Report, require};
-
-/// Of a sample that a curve is fitted to: six minutes of stereo at 48 kHz.
-const MOST_FIT_SAMPLES: usize = 1 << 25;
 
 #[derive(Args)]
 pub struct ShapeArgs {
@@ -38,116 +34,20 @@ fn metre(text: &str) -> Result<(i32, i32), &'static str> {
     parts.ok_or("it must be two whole numbers from 1 to 128, like 7/8")
 }
 
-/// What Shape plays along with.
-pub enum Score {
-    None,
-    Steady(Transport),
-    Song(Song),
-}
-
-impl Score {
-    pub fn cues(&self, sample_rate: u32) -> Vec<(u64, Cue)> {
-        match self {
-            Self::None => Vec::new(),
-            Self::Steady(transport) => vec![(0, Cue::Transport(*transport))],
-            Self::Song(song) => song.cues(sample_rate.into()),
-        }
-    }
-}
-
 impl ShapeArgs {
     /// The files that these flags name.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.fit.iter().chain(&self.notes)
     }
 
-    /// The trigger that is meant when none is named.
-    pub fn implied_trigger(&self, has_key: bool) -> Trigger {
-        match self.notes {
-            Some(_) => Trigger::Note,
-            None if has_key => Trigger::Hit,
-            None => Trigger::Beat,
-        }
+    /// A request with these flags in it.
+    pub fn request(&self) -> Result<Request> {
+        let mut request = Request::default();
+        request.curve = self.curve;
+        request.fit = self.fit.as_deref().map(AudioReader::open).transpose()?;
+        request.notes.clone_from(&self.notes);
+        request.metre = self.metre;
+        request.first_beat_ms = self.first_beat;
+        Ok(request)
     }
-
-    /// `settings`, with the curve that these flags give.
-    pub fn over(&self, mut settings: Settings, report: &Report) -> Result<Settings> {
-        let is_given = self.curve.is_some() || self.metre.is_some() || self.first_beat.is_some();
-        require!(
-            settings.effect() == Effect::Shape || !(is_given || self.files().next().is_some()),
-            "--curve, --fit, --notes, --metre and --first-beat are for `trundle shape`"
-        );
-        settings.curve = self.curve.unwrap_or(settings.curve);
-        self.fit.as_deref().map_or(Ok(settings), |path| fit(&settings, path, report))
-    }
-
-    /// `tempo` is the flag's, which `is_for_result` too if that is a MIDI file.
-    pub fn score(
-        &self,
-        settings: &Settings,
-        tempo: Option<f64>,
-        is_for_result: bool,
-        report: &Report,
-    ) -> Result<Score> {
-        if settings.effect() != Effect::Shape {
-            return Ok(Score::None);
-        }
-        if let Some(path) = &self.notes {
-            require!(
-                tempo.is_none() || is_for_result,
-                "--notes gives the tempo, so leave out --tempo"
-            );
-            let song = Song::load(path)?;
-            report.warn(song.warning().into_iter().chain(lack_of_notes(&song, settings, path)));
-            return Ok(Score::Song(song));
-        }
-        require!(settings.trigger != Trigger::Note, "name the notes with --notes FILE.mid");
-        require!(
-            settings.trigger != Trigger::Beat || tempo.is_some(),
-            "give the beat with --tempo BPM, or with a MIDI file as --notes FILE.mid --trigger beat"
-        );
-        if tempo.is_none() && settings.sync {
-            let length = Id::Length.parameter().format(settings.get(Id::Length));
-            report.warn([format!(
-                "the curve lasts for {length} at {} BPM; give --tempo, or --time",
-                Transport::USUAL_TEMPO
-            )]);
-        }
-        let tempo = tempo.unwrap_or(Transport::USUAL_TEMPO);
-        let position = -self.first_beat.unwrap_or(0.0) * tempo / 60_000.0;
-        Ok(Score::Steady(Transport::new(true, Some(tempo), Some(position), None, self.metre)))
-    }
-}
-
-fn lack_of_notes(song: &Song, settings: &Settings, path: &Path) -> Option<String> {
-    let mut notes: Vec<u8> = song.notes().collect();
-    notes.sort_unstable();
-    notes.dedup();
-    let lack = match settings.trigger {
-        Trigger::Note if notes.is_empty() => "it has no notes".to_owned(),
-        Trigger::Note if !settings.any_note && !notes.contains(&settings.note) => {
-            format!("it has no note {}, only {notes:?}", settings.note)
-        }
-        _ => return None,
-    };
-    Some(format!("{}: {lack}, so nothing is ducked", input_name(path)))
-}
-
-fn fit(settings: &Settings, path: &Path, report: &Report) -> Result<Settings> {
-    let mut reader = AudioReader::open(path)?;
-    let mut audio = reader.read_all(MOST_FIT_SAMPLES)?;
-    report.warn(reader.warnings());
-    // A file's last hit is over when the file is.
-    let frames = audio.frames() + audio.sample_rate as usize / 10;
-    audio.channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
-    let key: Vec<&[f32]> = audio.channels.iter().map(Vec::as_slice).collect();
-    let fitted =
-        settings.fitted_to(&key, audio.sample_rate as f32).with_context(|| input_name(path))?;
-    report.line(&format!(
-        "note: {} gives --time {} --curve \"{}\"",
-        input_name(path),
-        fitted.time_ms,
-        fitted.curve
-    ));
-    Ok(fitted)
 }

@@ -6,13 +6,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use trundle_dsp::analysis::{Baseline, MethodName, Recipe, SURVEYED_SAMPLES, Scale, carrier};
 use trundle_dsp::{Detector, SAMPLE_RATES};
-use trundle_files::{AudioReader, Block, Curve};
+use trundle_files::{AudioReader, Block, Curve, require_room};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK, channels};
 use crate::args::{AudioOutput, CurveOutput, Files, Form, MethodArgs, Reading, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
-use crate::stream::{Stream, Writer, require_room};
+use crate::stream::{Stream, Writer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -93,7 +93,7 @@ impl Job<'_> {
     fn stream(&self, reader: AudioReader, block_frames: usize) -> Result<()> {
         let (name, sample_rate) = (reader.name().to_owned(), reader.exact_sample_rate());
         let (lookahead, mut start) = (self.recipe.lookahead(Scale::Audio), Vec::new());
-        require_room(&reader, reader.sample_rate())?;
+        require_room(&name, reader.channels(), reader.sample_rate())?;
         let (channels, block_frames) =
             (reader.channels(), Stream::block_frames(block_frames, reader.channels()));
         let detectors =

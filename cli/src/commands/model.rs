@@ -1,9 +1,8 @@
 //! `model` and `resynth`.
 
 use anyhow::{Context, Result, bail};
-use trundle_dsp::Error;
 use trundle_dsp::analysis::{Model, Orders, signal_to_error_db};
-use trundle_files::{AudioReader, AudioWriter, Block, ModelFile, input_name, is_standard_stream};
+use trundle_files::{AudioReader, AudioWriter, ModelFile, input_name, is_standard_stream};
 
 use super::BLOCK_FRAMES;
 use crate::args::{
@@ -47,14 +46,12 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
         let (name, (audio, spinner)) = (input_name(input), report.load(&mut AudioReader::open_with(input, &options)?)?);
         let models = audio.channels.iter().map(|wave| recipe.model(wave, audio.sample_rate.into(), orders));
         let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_, _>>()?);
-        let first = file.channels.iter().flatten().next().ok_or(Error::Unpitched).with_context(|| name.clone())?;
-        for (model, channel) in file.channels.iter().zip(1..) {
-            report.warn(model.is_none().then(|| format!("{name}: channel {channel} is unpitched, and will come back silent")));
-        }
+        let (first, unpitched) = file.first_model().with_context(|| name.clone())?;
+        report.warn(unpitched.into_iter().map(|warning| format!("{name}: {warning}")));
         let envelope_order = first.envelope.len() - 1;
 
         let (samples, numbers) = (audio.frames() * audio.channels.len(), file.channels.iter().flatten().map(Model::size).sum::<usize>());
-        let error_db = signal_to_error_db(&audio.channels.concat(), &render(&file, 0..file.frames).concat());
+        let error_db = signal_to_error_db(&audio.channels.concat(), &file.render(0..file.frames).concat());
         let bytes = file.save(output)?;
         drop(spinner);
         let summary = format!(
@@ -83,18 +80,11 @@ pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
         let bar = report.bar(&input_name(input), frames);
         for start in (0..file.frames).step_by(BLOCK_FRAMES) {
             let count = (file.frames - start).min(BLOCK_FRAMES);
-            writer.write(&render(&file, start..start + count), 0..count)?;
+            writer.write(&file.render(start..start + count), 0..count)?;
             bar.inc(count as u64);
         }
         let over = writer.over_full_scale();
         report.warn(writer.finish()?.or(over));
         Ok(())
     })
-}
-
-fn render(file: &ModelFile, frames: std::ops::Range<usize>) -> Block {
-    let channel = |model: &Option<Model>| {
-        model.as_ref().map_or_else(|| vec![0.0; frames.len()], |model| model.render(frames.clone()))
-    };
-    file.channels.iter().map(channel).collect()
 }

@@ -33,6 +33,7 @@ mod signal;
 use std::borrow::Cow;
 
 use crate::SAMPLE_RATES;
+use crate::simd::{Simd, detect, widest};
 
 pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
@@ -57,8 +58,14 @@ pub fn working_rate(sample_rate: f32) -> f32 {
 /// `wave` at a level that the detector is made for, and what it has been multiplied by to get there.
 /// Measurements come in any unit, and may be far smaller or larger than sound.
 fn in_range(wave: &[f32]) -> (Cow<'_, [f32]>, f32) {
-    let wave = finite(wave);
-    let peak = crate::peak(&wave);
+    let (wave, peak) = match largest(wave) {
+        peak @ ..=f32::MAX => (Cow::Borrowed(wave), peak),
+        _ => {
+            let wave = finite(wave);
+            let peak = largest(&wave);
+            (wave, peak)
+        }
+    };
     if !peak.is_normal() || (1e-6..=1e6).contains(&peak) {
         return (wave, 1.0);
     }
@@ -68,9 +75,16 @@ fn in_range(wave: &[f32]) -> (Cow<'_, [f32]>, f32) {
 
 /// `wave` with silence in place of NaN and infinity. It is copied only if it has any.
 fn finite(wave: &[f32]) -> Cow<'_, [f32]> {
-    if wave.iter().fold(true, |all, sample| all & (sample.abs() <= f32::MAX)) {
+    if largest(wave).is_finite() {
         Cow::Borrowed(wave)
     } else {
         wave.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }).collect()
     }
+}
+
+/// The largest magnitude, or a NaN or an infinity if there is one, since those have the largest bits.
+fn largest(wave: &[f32]) -> f32 {
+    let mut bits = 0;
+    widest!(detect(), _simd => bits = wave.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max));
+    f32::from_bits(bits)
 }

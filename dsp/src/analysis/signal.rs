@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::scale::{OwnScale, Timebase};
 use super::{
     Baseline, BaselineLine, Cycles, Frontier, Frontiers, Method, Radius, Scale, bridge_gaps,
-    finite, format_seconds, in_range,
+    finite, format_seconds, in_range, largest,
 };
 use crate::Error;
 
@@ -103,6 +103,11 @@ impl<'a> Signal<'a> {
         &self.baseline
     }
 
+    /// Whether the wave had gaps.
+    pub fn had_gaps(&self) -> bool {
+        matches!(self.source, Cow::Owned(_))
+    }
+
     /// In Hz.
     pub fn sample_rate(&self) -> f64 {
         self.sample_rate
@@ -182,7 +187,11 @@ impl<'a> Signal<'a> {
 
 /// A warning if the start of `wave` is far from what the plugin's scale suits, with the flag that mends it.
 pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
-    let (wave, _) = in_range(&wave[..wave.len().min(SURVEYED_SAMPLES)]);
+    /// Only the loudest run of about this many samples is looked at closely.
+    const RUN: usize = 1 << 15;
+    let start = &wave[..wave.len().min(SURVEYED_SAMPLES)];
+    let runs = start.chunks(start.len().div_ceil((start.len() / RUN).max(1)).max(1));
+    let (wave, _) = in_range(runs.max_by_key(|run| largest(run).to_bits())?);
     let own = OwnScale::of(&wave)?;
     let [period, scale] =
         [own.period, own.span.unwrap_or(own.period)].map(|samples| samples / sample_rate);
@@ -203,7 +212,7 @@ pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
             ),
             "--scale",
         )
-    } else if mean.abs() > 0.25 * crate::peak(&wave) {
+    } else if mean.abs() > 0.25 * largest(&wave) {
         ("sits off zero, and this envelope is taken about zero".to_owned(), "--baseline")
     } else {
         return None;

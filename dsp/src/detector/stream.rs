@@ -1,10 +1,12 @@
 //! The detector at sample rate.
 
+use super::tracker::Tracked;
 use super::{Contact, Grid, OnContact, Tracker};
+use crate::batch::BATCH;
 use crate::clock::{Clock, PIECE};
 use crate::level::{amplitude, greater, tame};
 use crate::parts::Delay;
-use crate::simd::{Level, Simd, detect, widest};
+use crate::simd::*;
 use crate::{Error, Lookahead, Side};
 
 /// Follows the envelope of one channel, block by block, with no setting to tune.
@@ -97,11 +99,15 @@ impl Detector {
     /// The envelope of a whole signal, in line with it. Resets the detector first.
     pub fn envelope(&mut self, wave: &[f32]) -> Vec<f32> {
         self.reset();
-        let mut envelope = vec![0.0; wave.len() + self.latency_samples];
-        let (head, tail) = envelope.split_at_mut(wave.len());
-        self.process(wave, head);
-        self.process(&vec![0.0; tail.len()], tail);
-        envelope.drain(..self.latency_samples);
+        let (mut envelope, mut before) = (vec![0.0; wave.len()], vec![0.0; self.latency_samples]);
+        // What comes out first belongs to the time before the wave, and silence brings out the last.
+        let (start, rest) = wave.split_at(wave.len().min(before.len()));
+        let silence = before.clone();
+        self.process(start, &mut before);
+        self.process(&silence[start.len()..], &mut before);
+        let (head, tail) = envelope.split_at_mut(rest.len());
+        self.process(rest, head);
+        self.process(&silence, tail);
         envelope
     }
 
@@ -131,32 +137,55 @@ impl Detector {
         }
         self.delay.exchange(envelope);
         while !self.clock.is_piece_over() {
-            let stretch = self.clock.take(1);
-            let output = &mut envelope[stretch.frames.clone()];
-            if self.latency_samples == 0 {
-                for rectified in output.iter_mut() {
-                    self.highest = greater(*rectified, self.highest);
-                    *rectified = self.highest;
-                }
-            }
-            let slope = (self.line.1 - self.line.0) / self.cell_samples as f32;
-            for (level, index) in output.iter_mut().zip(stretch.offset as i32..) {
-                *level = greater(*level, self.line.0 + slope * index as f32);
-            }
+            let stretch = self.clock.take(BATCH);
+            let mut levels = [0.0; BATCH];
             if stretch.cells > 0 {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                self.tracker.run(
-                    simd,
-                    stretch.whole_cells(0),
-                    Side::Both,
-                    on_contact,
-                    |_, tracked| {
-                        let level = amplitude(tracked.level_db);
-                        self.line = (greater(self.line.1, self.highest.min(level)), level);
-                    },
+                let mut levels_db = [0.0; BATCH];
+                let keep = |cell: usize, tracked: Tracked| levels_db[cell] = tracked.level_db;
+                self.tracker.run(simd, stretch.whole_cells(0), Side::Both, on_contact, keep);
+                for (level, &level_db) in levels.iter_mut().zip(&levels_db[..stretch.cells]) {
+                    *level = amplitude(level_db);
+                }
+            }
+            for span in stretch.spans() {
+                let output = &mut envelope[span.frames.clone()];
+                if self.latency_samples == 0 {
+                    for rectified in output.iter_mut() {
+                        self.highest = greater(*rectified, self.highest);
+                        *rectified = self.highest;
+                    }
+                }
+                let slope = (self.line.1 - self.line.0) / self.cell_samples as f32;
+                unrolled(
+                    output.len(),
+                    #[inline(always)]
+                    |length| raise(simd, &mut output[..length], span.offset, self.line.0, slope),
                 );
-                self.highest = 0.0;
+                if let Some(level) = span.ends.map(|cell| levels[cell]) {
+                    self.line = (greater(self.line.1, self.highest.min(level)), level);
+                    self.highest = 0.0;
+                }
             }
         }
     }
+}
+
+/// Raises `levels` to a line, along which they start `offset` samples in.
+#[inline(always)]
+fn raise<S: Simd>(simd: S, levels: &mut [f32], offset: usize, from: f32, slope: f32) {
+    let Some(last) = levels.len().checked_sub(VECTOR) else {
+        for (level, index) in levels.iter_mut().zip(offset as i32..) {
+            *level = greater(*level, from + slope * index as f32);
+        }
+        return;
+    };
+    let places = f32x8::from_fn(simd, |place| place as f32) + offset as i32 as f32;
+    // The last vector overlaps the one before, so it is read before that is written.
+    let end = load(simd, levels, last).max((places + last as i32 as f32) * slope + from);
+    for start in (0..last).step_by(VECTOR) {
+        let line = (places + start as i32 as f32) * slope + from;
+        store(load(simd, levels, start).max(line), levels, start);
+    }
+    store(end, levels, last);
 }

@@ -232,6 +232,30 @@ settings! {
 }
 
 impl Id {
+    /// The settings that count in finding hits.
+    pub const OF_HITS: &[Self] =
+        &[Self::Sensitivity, Self::KeySource, Self::KeyGain, Self::KeyHighpass, Self::KeyLowpass];
+
+    /// What `text` asks of it, for [`Settings::with`]. A length in ms or s is a time.
+    pub fn change(self, text: &str) -> Result<(Self, f32), crate::Error> {
+        let is_time = self == Self::Length && text.ends_with('s') && Unit::Ms.read(text).is_some();
+        let id = if is_time { Self::Time } else { self };
+        id.parameter().parse(text).map(|value| (id, value))
+    }
+
+    /// Its help, with what it takes and its default.
+    pub fn full_help(self) -> String {
+        let (parameter, in_unmask) = (self.parameter(), Settings::unmasking().get(self));
+        let mut default = match parameter.kind {
+            Kind::Choice(choices) => choices[self.default_value() as usize].id.to_owned(),
+            _ => parameter.format(self.default_value()),
+        };
+        if self != Self::Unmask && in_unmask != self.default_value() {
+            default += &format!(", and {} in Unmask", parameter.format(in_unmask));
+        }
+        format!("{} [{}; default: {default}]", parameter.help, parameter.expected())
+    }
+
     /// The setting with this lasting ID.
     pub fn find(id: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|candidate| candidate.parameter().id == id)

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -77,6 +78,20 @@ impl AudioReader {
     /// need their end first, and go through a temporary file.
     pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
         Self::new(name, route::open_stream(stream, &ReadOptions::default()))
+    }
+
+    /// Reads audio of a known length from `fill`, which appends the frames that it is asked for to each channel.
+    pub fn from_fn(
+        name: &str,
+        sample_rate: f64,
+        [channels, frames]: [usize; 2],
+        fill: impl FnMut(Range<usize>, &mut Block) -> Result<()> + Send + 'static,
+    ) -> Result<Self> {
+        let format = Format { sample_rate, channels, frames: Some(frames as u64), is_exact: true };
+        Self::new(
+            name,
+            format.check().map(|format| Opened::new(format, Filled { fill, rest: 0..frames })),
+        )
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
@@ -241,6 +256,25 @@ impl AudioReader {
             .chain(broken)
             .map(|warning| format!("{}: {warning}", self.name))
             .collect()
+    }
+}
+
+struct Filled<Fill> {
+    fill: Fill,
+    rest: Range<usize>,
+}
+
+impl<Fill: FnMut(Range<usize>, &mut Block) -> Result<()> + Send> Decoder for Filled<Fill> {
+    fn decode(&mut self, block: &mut Block) -> Result<bool> {
+        /// Enough that a caller who must take a lock for each is seldom kept waiting.
+        const SAMPLES: usize = 1 << 18;
+        let frames = self.rest.start..self.rest.end.min(self.rest.start + SAMPLES / block.len());
+        self.rest.start = frames.end;
+        (self.fill)(frames, block).map(|()| !self.rest.is_empty())
+    }
+
+    fn damage(&self) -> Option<String> {
+        None
     }
 }
 

@@ -28,6 +28,13 @@ pub enum Encoding {
     },
 }
 
+/// A warning if a result with this `peak` would clip when it is played.
+pub fn over_full_scale(peak: f32) -> Option<String> {
+    let over_db = (10.0 * trundle_dsp::gain_to_db(peak)).ceil() / 10.0;
+    (peak > 1.0)
+        .then(|| format!("the result peaks at +{over_db:.1} dBFS, and will clip when it is played"))
+}
+
 /// Writes audio of any length in constant memory.
 pub struct AudioWriter {
     output: Output,
@@ -140,13 +147,8 @@ impl AudioWriter {
 
     /// A warning if it is a float WAV that passes full scale so far, and so would clip when it is played.
     pub fn over_full_scale(&self) -> Option<String> {
-        let over_db = (10.0 * trundle_dsp::gain_to_db(self.peak)).ceil() / 10.0;
-        (self.encoding == Encoding::Float && self.peak > 1.0).then(|| {
-            format!(
-                "{}: the result peaks at +{over_db:.1} dBFS, and will clip when it is played",
-                self.output.name()
-            )
-        })
+        let warning = over_full_scale(self.peak).filter(|_| self.encoding == Encoding::Float)?;
+        Some(format!("{}: {warning}", self.output.name()))
     }
 
     /// Completes the file. Returns a warning if it clipped.

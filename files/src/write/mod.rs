@@ -10,7 +10,7 @@ mod sheet;
 mod temporary;
 mod wav;
 
-pub use audio::{AudioWriter, Encoding};
+pub use audio::{AudioWriter, Encoding, over_full_scale};
 pub use curve::{Curve, CurveFormat, CurveWriter};
 pub use midi::{Controller, hits_as_midi};
 pub use output::Output;

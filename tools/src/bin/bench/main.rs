@@ -19,6 +19,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use trundle_files::{Audio, AudioReader, Block};
+use trundle_tests::built::{python, succeed};
 use trundle_tests::signal::{RATE, music};
 
 /// Measures Trundle beside LSP's sidechain compressor, ffmpeg's, signal-envelope and SciPy.
@@ -68,6 +69,8 @@ enum Part {
     Decoders,
     /// The circle methods beside signal-envelope and SciPy
     Offline,
+    /// The Python package on arrays, beside SciPy, librosa and signal-envelope
+    Python,
 }
 
 fn read(path: &Path) -> Result<Audio> {
@@ -125,6 +128,9 @@ fn main() -> Result<()> {
     }
     if runs(Part::Offline) {
         offline::run(args.recordings.as_deref())?;
+    }
+    if runs(Part::Python) {
+        print!("{}", succeed(&mut python("time_arrays.py")));
     }
     Ok(())
 }

@@ -1,24 +1,21 @@
 //! `duck`, `unmask`, `follow`, `flatten`, `shape` and `render`: the plugin's engine, on files.
 
-mod job;
-mod settings;
-
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
-use trundle_dsp::{
-    Effect, Id, KeySource, Meter, SAMPLE_RATES, Settings, Trigger, Unit, db_to_gain,
+use anyhow::Result;
+use trundle_dsp::{Effect, Id, Meter, Settings, Unit, db_to_gain};
+use trundle_files::{
+    AudioReader, Block, Curve, Job, ReadOptions, Replay, Score, input_name, printable,
+    unlike_a_fader,
 };
-use trundle_files::{AudioReader, Curve, ReadOptions, Replay, input_name, printable};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{
-    AudioOutput, CurveOutput, Files, Form, Reading, Score, SettingsArgs, ShapeArgs, number, whole,
+    AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, ShapeArgs, number, whole,
 };
 use crate::batch::Batch;
 use crate::report::{Report, require};
-use crate::stream::{Stream, require_room};
-use job::Job;
+use crate::stream::{Process, Stream};
 
 /// A whole file's loudness that is further than this from the target gets a warning.
 const NEAR_LU: f32 = 0.5;
@@ -80,27 +77,40 @@ struct Run<'a> {
 
 /// `own` is the command's mode, or `None` to leave that to the preset and the flags.
 pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
-    let settings = settings::resolve(args, own, report)?;
-    require!(
-        !args.fade_ahead || matches!(settings.effect(), Effect::Duck | Effect::Shape),
-        "--fade-ahead is for Duck and Shape"
-    );
-    require!(
-        !args.whole_file || settings.rides_loudness(),
-        "--whole-file is for Flatten with --target-lufs, or Follow with --over-key"
-    );
-    let key = key_file(args, &settings, report)?;
+    let is_midi = args.encoding.is_midi(&args.files)?;
+    let mut request = args.shape.request()?;
+    request.effect = own;
+    request.preset.clone_from(&args.preset);
+    request.changes.clone_from(&args.settings.changes);
+    request.key = args.sidechain.as_ref().map(printable);
+    request.fades_ahead = args.fade_ahead;
+    request.is_whole_file = args.whole_file;
+    // Beside a MIDI file that gives Shape its tempo, the flag is the result's.
+    request.tempo = args.curve.tempo.filter(|_| !(is_midi && request.notes.is_some()));
+    let mut warnings = Vec::new();
+    let settings = request.settings(&mut warnings)?;
+    let uses_key = args.add_key || request.uses_key(&settings, &mut warnings)?;
+    let key = args.sidechain.as_deref().filter(|_| uses_key);
+    let fitted = |sample: &AudioReader| {
+        format!(
+            "{} gives --time {} --curve \"{}\"",
+            sample.name(),
+            settings.time_ms,
+            settings.curve
+        )
+    };
+    report.note(request.fit.as_ref().map(fitted));
 
     let top_db = if settings.uses(Id::MaxBoost) { settings.max_boost_db } else { 0.0 };
-    let is_midi = args.encoding.is_midi(&args.files)?;
     let wants_gain = args.gain_curve || is_midi;
     require!(!(is_midi && args.add_key), "--add-key is for a result that is sound");
     let mut curve_flags = args.curve.clone();
     curve_flags.tempo.take_if(|_| !is_midi && settings.effect() == Effect::Shape);
     let curve = wants_gain.then_some(Curve::Gain { top_db });
     let form = args.encoding.resolve(&args.files, curve, &curve_flags)?;
-    report.warn(settings::unlike_a_fader(&settings).filter(|_| wants_gain));
-    let score = args.shape.score(&settings, args.curve.tempo, is_midi, report)?;
+    warnings.extend(unlike_a_fader(&settings).filter(|_| wants_gain));
+    let score = Score::new(&request, &settings, &mut warnings)?;
+    report.warn(warnings);
 
     let options = args.reading.options();
     let also_reads: Vec<&Path> = args
@@ -118,25 +128,18 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     batch.run(report, |input, output| run.render(input, output))
 }
 
-fn key_file<'a>(args: &'a Args, settings: &Settings, report: &Report) -> Result<Option<&'a Path>> {
-    if settings.needs_sidechain() || args.add_key {
-        require!(
-            args.sidechain.is_some(),
-            "name the key with --sidechain KEY, or use --key-input main"
-        );
-        return Ok(args.sidechain.as_deref());
+impl Process for Job {
+    fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
+        Self::prepare(self, block, full_frames)
     }
-    let heard = match settings.trigger {
-        Trigger::Beat => "follow the beat",
-        Trigger::Note => "follow the notes",
-        _ => "listen to the main",
-    };
-    report.warn(
-        args.sidechain
-            .iter()
-            .map(|key| format!("{}: not used, because these settings {heard}", printable(key))),
-    );
-    Ok(None)
+
+    fn process(&mut self, block: &mut Block) -> Result<()> {
+        Self::process(self, block);
+        if self.wants_gain {
+            block.drain(..self.layout.channels);
+        }
+        Ok(())
+    }
 }
 
 impl Run<'_> {
@@ -156,28 +159,23 @@ impl Run<'_> {
         };
         let (first, job) = pass()?;
         let block_frames = self.block_frames(&job);
-        let plan = job.survey(first, block_frames, self.report)?.plan(&self.settings);
+        let bar = self.report.bar(&format!("{}, measuring", first.name()), first.claimed_frames());
+        let plan = job.survey(first, block_frames, move |frames| bar.inc(frames as u64))?;
         let (second, mut job) = pass()?;
         job.engine.ride_by(plan);
         self.write(second, job, output)
     }
 
     fn job(&self, main: &AudioReader, key: Option<Result<AudioReader>>) -> Result<Job> {
-        let sample_rate = main.sample_rate();
-        let fault = trundle_dsp::Error::SampleRate(sample_rate as f32);
-        ensure!(SAMPLE_RATES.contains(&(sample_rate as f32)), "{}: {fault}", main.name());
-        require_room(main, sample_rate)?;
-        // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
-        // the filters, since it is not linear.
-        let needs_all = self.settings.key_source == KeySource::Louder || self.args.add_key;
-        let fit = |key: Result<AudioReader>| {
-            let key = key?.first_channels(if needs_all { usize::MAX } else { 2 });
-            require_room(&key, sample_rate.max(key.sample_rate()))?;
-            key.at_rate(sample_rate)
-        };
-        let mut job =
-            Job::new(main, key.map(fit).transpose()?, &self.settings, self.args.fade_ahead)?;
-        job.cues = self.score.cues(sample_rate);
+        let added =
+            self.args.add_key.then(|| db_to_gain(self.args.add_key_gain.unwrap_or(0.0) as f32));
+        let mut job = Job::new(
+            main,
+            key.transpose()?,
+            (&self.settings, &self.score),
+            self.args.fade_ahead,
+            added,
+        )?;
         job.wants_gain = self.wants_gain;
         Ok(job)
     }
@@ -188,9 +186,6 @@ impl Run<'_> {
 
     fn write(&self, main: AudioReader, mut job: Job, output: &Path) -> Result<()> {
         let Self { args, settings, .. } = self;
-        if args.add_key {
-            job.add_key(db_to_gain(args.add_key_gain.unwrap_or(0.0) as f32))?;
-        }
         let is_measured = settings.rides_loudness() || settings.uses(Id::Ceiling) || args.add_key;
         let meter = (is_measured && !self.wants_gain)
             .then(|| Meter::new(main.sample_rate() as f32, job.layout));

@@ -3,19 +3,27 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result, ensure};
-use trundle_dsp::{Aligner, Cue, Engine, Layout, Observer, ScopeFrame, Settings, Survey};
-use trundle_files::{AudioReader, Block};
+use trundle_dsp::{
+    Aligner, Cue, Engine, KeySource, Layout, Observer, Plan, SAMPLE_RATES, ScopeFrame, Settings,
+    Survey,
+};
 
-use crate::report::Report;
-use crate::stream::Process;
+use super::{Score, require_room};
+use crate::{AudioReader, Block};
 
+/// An engine with its key and its cues. The caller reads the main, and gives each block to
+/// [`prepare`](Self::prepare), to an [`Aligner`], and to [`process`](Self::process).
 pub struct Job {
+    /// It is set up for the main and the key.
     pub engine: Engine,
+    /// The engine's.
     pub layout: Layout,
     settings: Settings,
-    pub cues: Vec<(u64, Cue)>,
+    cues: Vec<(u64, Cue)>,
+    /// At the main's rate.
     pub key: Option<AudioReader>,
     key_block: Block,
+    /// Whether each block gains a last channel: the gain, as it is heard.
     pub wants_gain: bool,
     added: Option<AddedKey>,
 }
@@ -41,12 +49,27 @@ impl Observer for Gains {
 }
 
 impl Job {
+    /// With `added_key_gain`, the key times that is added to the result.
     pub fn new(
         main: &AudioReader,
         key: Option<AudioReader>,
-        settings: &Settings,
+        (settings, score): (&Settings, &Score),
         fades_ahead: bool,
+        added_key_gain: Option<f32>,
     ) -> Result<Self> {
+        let sample_rate = main.sample_rate();
+        let fault = trundle_dsp::Error::SampleRate(sample_rate as f32);
+        ensure!(SAMPLE_RATES.contains(&(sample_rate as f32)), "{}: {fault}", main.name());
+        require_room(main.name(), main.channels(), sample_rate)?;
+        // Only `louder` hears more than the front pair. Its folding cannot come before resampling or
+        // the filters, since it is not linear.
+        let needs_all = settings.key_source == KeySource::Louder || added_key_gain.is_some();
+        let fit = |key: AudioReader| {
+            let key = key.first_channels(if needs_all { usize::MAX } else { 2 });
+            require_room(key.name(), key.channels(), sample_rate.max(key.sample_rate()))?;
+            key.at_rate(sample_rate)
+        };
+        let key = key.map(fit).transpose()?;
         let mut layout =
             Layout::new(main.channels(), key.as_ref().map_or(0, AudioReader::channels));
         layout.fades_ahead = fades_ahead;
@@ -54,20 +77,21 @@ impl Job {
         layout.key_speakers =
             key.as_ref().map_or(layout.speakers, |key| key.provenance().speakers());
         let engine = Engine::with_layout(main.sample_rate() as f32, layout, settings);
-        Ok(Self {
+        let mut job = Self {
             engine: engine.with_context(|| main.name().to_owned())?,
             layout,
             settings: *settings,
-            cues: Vec::new(),
+            cues: score.cues(sample_rate),
             key,
             key_block: Block::new(),
             wants_gain: false,
             added: None,
-        })
+        };
+        added_key_gain.map(|gain| job.add_key(gain)).transpose()?;
+        Ok(job)
     }
 
-    /// Has the key added to the result, times `gain`.
-    pub fn add_key(&mut self, gain: f32) -> Result<()> {
+    fn add_key(&mut self, gain: f32) -> Result<()> {
         let Layout { channels, key_channels, .. } = self.layout;
         ensure!(
             key_channels <= channels.max(2),
@@ -79,22 +103,21 @@ impl Job {
         Ok(())
     }
 
-    /// The first pass of two.
+    /// The first pass of two, for [`Engine::ride_by`]. `on_block` is told of each block's frames.
     pub fn survey(
         mut self,
         mut main: AudioReader,
         block_frames: usize,
-        report: &Report,
-    ) -> Result<Survey> {
-        let bar = report.bar(&format!("{}, measuring", main.name()), main.claimed_frames());
+        mut on_block: impl FnMut(usize),
+    ) -> Result<Plan> {
         let (mut survey, mut block) = (Survey::default(), Block::new());
         // The silence after the end completes the last frame.
         let mut aligner = Aligner::new(main.sample_rate() as usize / 50);
         loop {
-            bar.inc(main.read(block_frames, &mut block)? as u64);
+            on_block(main.read(block_frames, &mut block)?);
             self.prepare(&mut block, block_frames)?;
             if aligner.prepare(&mut block, block_frames).is_none() {
-                return Ok(survey);
+                return Ok(survey.plan(&self.settings));
             }
             self.run(&mut block, &mut survey);
         }
@@ -105,10 +128,10 @@ impl Job {
         let mut main: Vec<&mut [f32]> = block.iter_mut().map(Vec::as_mut_slice).collect();
         self.engine.process_cued(&mut main, &sidechain, &self.cues, observer);
     }
-}
 
-impl Process for Job {
-    fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
+    /// Reads the key for a block of the main, for which `full_frames` were asked. A key that is added
+    /// lengthens a block past the main's end.
+    pub fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
         let Some(key) = &mut self.key else { return Ok(()) };
         let frames = key.read(full_frames, &mut self.key_block)?;
         if self.added.is_some() && frames > block[0].len() {
@@ -117,18 +140,18 @@ impl Process for Job {
         Ok(())
     }
 
-    fn process(&mut self, block: &mut Block) -> Result<()> {
+    /// Turns a block of the main into one of the result.
+    pub fn process(&mut self, block: &mut Block) {
         if self.wants_gain {
             let mut gains = Gains(Vec::new());
             self.run(block, &mut gains);
-            *block = vec![gains.0.into_iter().map(|gain| self.settings.heard_gain(gain)).collect()];
-            return Ok(());
+            return block
+                .push(gains.0.into_iter().map(|gain| self.settings.heard_gain(gain)).collect());
         }
         self.run(block, &mut ());
         if let Some(added) = &mut self.added {
             added.add(&mut self.key_block, block);
         }
-        Ok(())
     }
 }
 

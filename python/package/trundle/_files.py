@@ -1,0 +1,59 @@
+"""Recordings and presets."""
+
+from __future__ import annotations
+
+import errno
+import os
+
+from . import _native
+from ._arrays import Samples, number, whole
+from ._messages import call, warn
+from ._threads import spread
+
+Path = str | os.PathLike[str]
+
+
+class MissingFileError(FileNotFoundError, ValueError):
+    """Bad input like any other, which can also be caught as Python's own files' is."""
+
+
+def read(
+    path: Path, *, track: int | None = None, sample_rate: float | None = None, column: str | int | None = None
+) -> tuple[Samples, float]:
+    """The samples and the rate of any audio file, movie or table that the command line reads.
+
+    Mono has one axis, and anything else is channels by frames. A whole rate is an `int`.
+
+    Parameters
+    ----------
+    track
+        Which audio track, from 1.
+    sample_rate
+        A table's rows a second, if it does not state them.
+    column
+        A table's column, by heading or by number from 1.
+
+    Examples
+    --------
+    >>> _ = open("scope.csv", "w").write("time [ms],volts\\n0,0.5\\n4,-0.5\\n8,0.25\\n")
+    >>> read("scope.csv")
+    (array([ 0.5 , -0.5 ,  0.25], dtype=float32), 250)
+    """
+    name = os.fspath(path)
+    if name != "-" and not os.path.exists(name):
+        raise MissingFileError(errno.ENOENT, os.strerror(errno.ENOENT), name)
+    chosen = None if track is None else whole(track, "track", 1, 999)
+    given = None if sample_rate is None else number(sample_rate, "sample_rate")
+    heading = None if column is None else str(column)
+    [(samples, rate, warnings)] = spread(lambda name: call(_native.read, name, chosen, given, heading), [name])
+    warn(warnings)
+    return samples[0] if len(samples) == 1 else samples, int(rate) if rate.is_integer() else rate
+
+
+def presets() -> dict[str, str]:
+    """The factory presets' names, and what each is for.
+
+    >>> "Podcast voice" in presets()
+    True
+    """
+    return dict(_native.presets())

@@ -1,0 +1,215 @@
+//! Envelopes, frontiers, cycles and models, of one channel at a time.
+
+use anyhow::Result;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use trundle_dsp::analysis::{self, Frontier, Orders, Radius, Scale, Signal, carrier, unlike_audio};
+use trundle_dsp::{Id, Lookahead, Side};
+use trundle_files::require_room;
+
+use crate::arrays::{Channels, Samples, to_array, to_block};
+use crate::{detached, refused};
+
+type Wave<'py> = PyReadonlyArray1<'py, f32>;
+type Indices<'py> = Bound<'py, PyArray1<i64>>;
+/// A result, and its warnings.
+type Warned<T> = PyResult<(T, Vec<String>)>;
+/// The frequency, the phase, the frontier, the starts and the average.
+type Cycles<'py> = (f64, f64, &'static str, Indices<'py>, Samples<'py>);
+
+fn lookahead(text: &str) -> PyResult<Lookahead> {
+    Id::Lookahead
+        .parameter()
+        .parse(text)
+        .map(|index| Lookahead::ALL[index as usize])
+        .map_err(refused)
+}
+
+fn indices(py: Python<'_>, indices: Vec<usize>) -> Indices<'_> {
+    indices.into_iter().map(|index| index as i64).collect::<Vec<i64>>().into_pyarray(py)
+}
+
+/// A method with its options, at a sample rate.
+#[pyclass(frozen, module = "trundle._native")]
+pub struct Recipe {
+    recipe: analysis::Recipe,
+    /// Without one, a sample lasts a second, and the wave is no more taken for sound than a table is.
+    sample_rate: Option<f64>,
+}
+
+impl Recipe {
+    fn run<T: Send>(
+        &self,
+        wave: &Wave<'_>,
+        work: impl FnOnce(&Signal) -> Result<T> + Send,
+    ) -> Warned<T> {
+        let (samples, sample_rate, is_table) =
+            (wave.as_slice()?, self.sample_rate.unwrap_or(1.0), self.sample_rate.is_none());
+        detached(wave.py(), || {
+            let signal = self.recipe.signal(samples, sample_rate, is_table)?;
+            let mut warnings = Vec::new();
+            if signal.had_gaps() {
+                let count = samples.iter().filter(|sample| !sample.is_finite()).count();
+                warnings.push(format!(
+                    "{count} NaN or infinite samples were taken to lie on the baseline"
+                ));
+            }
+            if self.recipe.assumes_audio(sample_rate, is_table) {
+                warnings.extend(unlike_audio(signal.wave(), sample_rate));
+            }
+            Ok((work(&signal)?, warnings))
+        })
+    }
+}
+
+#[pymethods]
+impl Recipe {
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        sample_rate: Option<f64>,
+        method: &str,
+        scale: Option<&str>,
+        baseline: Option<&str>,
+        lookahead: Option<&str>,
+        radius: Option<&str>,
+        smooth: bool,
+        window: Option<f64>,
+        bunch: Option<usize>,
+        cutoff: Option<f64>,
+    ) -> PyResult<Self> {
+        let mut recipe = analysis::Recipe::default();
+        recipe.method = method.parse().map_err(refused)?;
+        recipe.scale = scale
+            .map(str::parse)
+            .transpose()
+            .map_err(refused)?
+            .or(sample_rate.is_none().then_some(Scale::Auto));
+        recipe.baseline = baseline.map(str::parse).transpose().map_err(refused)?;
+        recipe.lookahead = lookahead.map(self::lookahead).transpose()?;
+        recipe.radius = match radius {
+            None => None,
+            Some("curvature") => Some(Radius::Curvature),
+            Some("mean-direction" | "mean_direction") => Some(Radius::MeanDirection),
+            Some(other) => {
+                return Err(refused(anyhow::anyhow!(
+                    "the radius must be curvature or mean-direction, not {other}"
+                )));
+            }
+        };
+        (recipe.smooth, recipe.window_ms, recipe.bunch_samples, recipe.cutoff_hz) =
+            (smooth, window, bunch, cutoff);
+        recipe.check().map_err(refused)?;
+        Ok(Self { recipe, sample_rate })
+    }
+
+    fn envelope<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
+        let (envelope, warnings) = self.run(&wave, |signal| Ok(self.recipe.envelope(signal)?))?;
+        Ok((envelope.into_pyarray(wave.py()), warnings))
+    }
+
+    fn carrier<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
+        let (carrier, warnings) =
+            self.run(&wave, |signal| Ok(carrier(signal.wave(), &self.recipe.envelope(signal)?)))?;
+        Ok((carrier.into_pyarray(wave.py()), warnings))
+    }
+
+    fn baseline<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
+        let line = |signal: &Signal| {
+            (0..signal.wave().len()).map(|index| signal.baseline().at(index)).collect::<Vec<f32>>()
+        };
+        let (line, warnings) = self.run(&wave, |signal| Ok(line(signal)))?;
+        Ok((line.into_pyarray(wave.py()), warnings))
+    }
+
+    fn scale(&self, wave: Wave<'_>) -> Warned<f64> {
+        self.run(&wave, |signal| Ok(signal.scale_seconds()))
+    }
+
+    /// The upper, the lower and the envelope's.
+    fn frontiers<'py>(&self, wave: Wave<'py>) -> Warned<[(Indices<'py>, Samples<'py>); 3]> {
+        let (found, warnings) =
+            self.run(&wave, |signal| Ok(signal.in_own_units(self.recipe.frontiers(signal)?)))?;
+        let arrays = |Frontier { index, value }: Frontier| {
+            (indices(wave.py(), index), value.into_pyarray(wave.py()))
+        };
+        Ok(([found.upper, found.lower, found.envelope].map(arrays), warnings))
+    }
+
+    fn cycles<'py>(&self, wave: Wave<'py>) -> Warned<Option<Cycles<'py>>> {
+        let (cycles, mut warnings) =
+            self.run(&wave, |signal| Ok(signal.cycles(&self.recipe.frontiers(signal)?)))?;
+        warnings.extend(
+            cycles.is_none().then(|| "it is unpitched, so it has no pseudo-cycles".to_owned()),
+        );
+        let parts = |cycles: analysis::Cycles| {
+            let frontier = if cycles.frontier == Side::Lower { "lower" } else { "upper" };
+            (
+                cycles.frequency_hz,
+                cycles.phase,
+                frontier,
+                indices(wave.py(), cycles.starts),
+                cycles.average.into_pyarray(wave.py()),
+            )
+        };
+        Ok((cycles.map(parts), warnings))
+    }
+
+    /// As JSON.
+    fn model(
+        &self,
+        wave: Wave<'_>,
+        envelope_order: Option<usize>,
+        cycle_order: Option<usize>,
+    ) -> Warned<String> {
+        let (samples, orders) =
+            (wave.as_slice()?, Orders { envelope: envelope_order, cycle: cycle_order });
+        let sample_rate = self.sample_rate.unwrap_or(1.0);
+        detached(wave.py(), || {
+            Ok((
+                serde_json::to_string(&self.recipe.model(samples, sample_rate, orders)?)?,
+                Vec::new(),
+            ))
+        })
+    }
+}
+
+/// A streaming detector for each channel.
+#[pyclass(module = "trundle._native")]
+pub struct Detector(Vec<trundle_dsp::Detector>);
+
+#[pymethods]
+impl Detector {
+    /// `channels` is at least one.
+    #[new]
+    fn new(sample_rate: f32, channels: usize, lookahead: Option<&str>) -> PyResult<Self> {
+        require_room("the stream", channels, sample_rate as u32).map_err(refused)?;
+        let lookahead = lookahead
+            .map_or(Ok(analysis::Recipe::default().lookahead(Scale::Audio)), self::lookahead)?;
+        let detectors =
+            (0..channels.max(1)).map(|_| trundle_dsp::Detector::new(sample_rate, lookahead));
+        detectors.collect::<Result<_, _>>().map(Self).map_err(refused)
+    }
+
+    fn latency(&self) -> usize {
+        self.0[0].latency_samples()
+    }
+
+    fn reset(&mut self) {
+        self.0.iter_mut().for_each(trundle_dsp::Detector::reset);
+    }
+
+    fn process<'py>(&mut self, block: PyReadonlyArray2<'py, f32>) -> PyResult<Channels<'py>> {
+        let (waves, channels) = (to_block(&block), block.as_array().nrows().clamp(1, self.0.len()));
+        let levels = detached(block.py(), || {
+            let mut levels = Vec::new();
+            for (detector, wave) in self.0.iter_mut().zip(&waves) {
+                let start = levels.len();
+                levels.resize(start + wave.len(), 0.0);
+                detector.process(wave, &mut levels[start..]);
+            }
+            Ok(levels)
+        })?;
+        to_array(block.py(), levels, channels)
+    }
+}
