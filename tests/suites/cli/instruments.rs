@@ -126,7 +126,10 @@ fn times_are_read_in_any_unit_and_from_any_calendar() {
         ("when, x\n", &|n| date(n, "oo/dd/2023 hh M"), 1.0 / 360.0),
     ];
     for (header, time, rate) in times {
-        assert_reads(&scratch, &envelope(&scratch, &table(header, "T, V", time), ""), rate, 1);
+        let text = table(header, "T, V", time);
+        for text in [text.replace(", ", ","), text.replace(", ", "\t"), text] {
+            assert_reads(&scratch, &envelope(&scratch, &text, ""), rate, 1);
+        }
     }
     let jittered =
         envelope(&scratch, &table("t [ms],x\n", "T,V", |n| (10 * n / 16 * 16).to_string()), "");
@@ -145,6 +148,13 @@ fn columns_may_start_late_end_early_and_hold_errors() {
         assert_reads(&scratch, &output, 1e6, 2);
         assert_says(&output, 0, &["501 missing samples"]);
     }
+    let damaged = envelope(
+        &scratch,
+        &untimed("x,Frame\n", "V,N").replacen("0.000", "about 0", 1),
+        "--sample-rate 9",
+    );
+    assert_reads(&scratch, &damaged, 9.0, 1);
+    assert_says(&damaged, 0, &["line 2", "left out"]);
     let slower = |n: usize| {
         if n < 300 { format!("{},{}", n as f64 / 50.0, lifted(n)) } else { ",".to_owned() }
     };
@@ -173,6 +183,7 @@ fn every_remedy_works_when_it_is_followed() {
         untimed("", "N V"),
         untimed("Sample Index,x\n", "N,V").replace("\n899,", "\n0,"),
         timed.replace("\n400,", "\n,"),
+        timed.replace("t [ms]", "X [ms]").replace("\n400,", "\n#REF!,"),
         table("time,x\n", "T,V", |_| "5".to_owned()),
         table("time,x\n", "T,V", |n| format!("{n}e-15")),
         without(&timed, 300..=300),

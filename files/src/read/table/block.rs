@@ -100,6 +100,7 @@ impl<'a> Table<'a> {
             remarks,
         };
         table.read_columns(rows, usual, block)?;
+        ensure!(!table.columns.is_empty(), "it has no regular block of numbers");
         table.header.name(rows, &mut table.columns, &mut table.remarks);
         table.unwrap_rows();
         header::take_stamp(&mut table);

@@ -25,9 +25,13 @@ impl<'a> Rows<'a> {
             return Ok(with(declared));
         }
         let lines: Vec<&str> = with(None).sample().collect();
+        // A date alone is not, or the space before its time of day would seem to be the separator.
+        let is_counted = |cell: &str| match Cell::of(cell) {
+            Cell::Clock => cell.contains(':'),
+            kind => kind == Cell::Number,
+        };
         let numbers = |separator: Option<char>| -> usize {
-            let count =
-                |cells: &[&str]| cells.iter().filter(|cell| Cell::of(cell).is_value()).count();
+            let count = |cells: &[&str]| cells.iter().filter(|cell| is_counted(cell)).count();
             lines.iter().map(|line| with(separator).with_cells(line, count)).sum()
         };
         let share = |separator: char| {

@@ -82,8 +82,15 @@ impl<'a> Header<'a> {
     /// Gives `columns` their headings, from the last lines that have a cell for each.
     pub fn name(&self, rows: &Rows, columns: &mut [Column], remarks: &mut Vec<String>) {
         let width = columns.last().map_or(0, |column| column.place + 1);
+        let damaged = self.damaged_row(rows, columns, width);
+        remarks.extend(damaged.map(|(number, line)| {
+            format!(
+                "line {number} (`{}`) has words among its numbers, and was left out",
+                printable(line.trim())
+            )
+        }));
         let mut found: Vec<Vec<String>> = Vec::new();
-        for &(_, line) in self.lines.iter().rev().take(MOST_HEADINGS) {
+        for &(_, line) in self.lines.iter().rev().skip(damaged.iter().len()).take(MOST_HEADINGS) {
             // "Labels:= a b c" names them too.
             let line = line
                 .split_once(":=")
@@ -113,19 +120,30 @@ impl<'a> Header<'a> {
                 .filter(|name| !name.is_empty())
                 .collect();
         }
-        if let [.., (_, upper), (number, line)] = self.lines[..]
-            && found.len() == 1
-            && found[0]
-                .iter()
-                .any(|name| name.contains(['.', ',']) && Cell::of(name) == Cell::Number)
-            && rows.with_cells(upper, |cells| cells.len() == width)
-            && self.rate(rows, 0).is_none_or(|stated| stated.1 != number)
-        {
-            remarks.push(format!(
-                "line {number} (`{}`) has words among its numbers, and was left out",
-                printable(line.trim())
-            ));
-        }
+    }
+
+    /// Its last line, if that has numbers right under a whole row of names, and so was meant as data.
+    fn damaged_row(
+        &self,
+        rows: &Rows,
+        columns: &[Column],
+        width: usize,
+    ) -> Option<(usize, &'a str)> {
+        let [.., (_, upper), last] = self.lines[..] else { return None };
+        let kinds = |line: &str| {
+            rows.with_cells(line, |cells| {
+                (cells.len() == width).then(|| {
+                    columns
+                        .iter()
+                        .map(|column| Cell::of(cells[column.place]))
+                        .collect::<Vec<Cell>>()
+                })
+            })
+        };
+        let is_damaged = kinds(upper)?.iter().all(|&kind| kind == Cell::Words)
+            && kinds(last.1)?.into_iter().any(Cell::is_value)
+            && self.rate(rows, 0).is_none_or(|stated| stated.1 != last.0);
+        is_damaged.then_some(last)
     }
 
     /// Whether it says that there are `count` samples.

@@ -103,7 +103,8 @@ pub(super) fn take_timers(columns: &mut Vec<Column>) -> Vec<Timer> {
     for column in columns.drain(..) {
         let values = filled(&column);
         let steps = || values.array_windows().map(|[a, b]| b - a);
-        let rises = steps().all(|step| step >= 0.0) && values.first() < values.last();
+        let known = || values.iter().filter(|value| value.is_finite());
+        let rises = known().is_sorted() && known().next() < values.last();
         // It may stand still, or go round.
         let is_round = |[_, next]: &[f64; 2]| *next == 0.0 || *next == 1.0;
         let counts = steps().any(|step| step == 1.0)
@@ -121,9 +122,10 @@ pub(super) fn take_timers(columns: &mut Vec<Column>) -> Vec<Timer> {
                 && is_named
                 && !(is_counted && counts)
                 && (rises || (is_first && starts_as_time)));
-        let is_counter = is_leading
-            && ((is_counted && (counts || steps().all(|step| step == 0.0)))
-                || steps().all(|step| step == 1.0));
+        let is_counter = match steps().all(|step| step == 1.0) {
+            true => is_leading || (is_counted && count > 1),
+            false => is_leading && is_counted && (counts || steps().all(|step| step == 0.0)),
+        };
         if is_time || is_counter || (rises && is_leading && timers.is_empty()) {
             timers.push(Timer { column, is_counter: is_counter && !is_time });
         } else {
@@ -138,9 +140,13 @@ pub(super) fn take_timers(columns: &mut Vec<Column>) -> Vec<Timer> {
 pub(super) fn keep_one_clock(table: &mut Table, timers: Vec<Timer>) -> Vec<Timer> {
     let times: Vec<&Column> =
         timers.iter().filter(|timer| !timer.is_counter).map(|timer| &timer.column).collect();
-    // A column's times are the nearest to its left.
-    let own = |column: &Column| {
-        times.iter().rfind(|times| times.place < column.place).or(times.first()).copied()
+    // A column's times are the nearest to its left, unless the table starts with samples and ends with times.
+    let [start, end] = [0, table.columns.len() - 1].map(|index| table.columns[index].place);
+    let come_after = times.iter().all(|times| times.place > start)
+        && times.iter().any(|times| times.place > end);
+    let own = |column: &Column| match come_after {
+        true => times.iter().find(|times| times.place > column.place).copied(),
+        false => times.iter().rfind(|times| times.place < column.place).or(times.first()).copied(),
     };
     let Some(first) = own(&table.columns[0]) else { return timers };
     let bits =
@@ -294,6 +300,9 @@ fn unit(column: &Column, first: f64) -> (f64, Option<&'static str>) {
     match (stated_unit(column), first) {
         _ if column.has_clock_times => (1.0, None),
         (Some(seconds), _) => (seconds, None),
+        (None, 2e4..8e4) if has_word(column, &["date", "datetime"]) => {
+            (DAY_SECONDS, Some("a spreadsheet's days"))
+        }
         (None, 1e17..) => (1e-9, Some("nanoseconds since 1970")),
         (None, 1e14..) => (1e-6, Some("microseconds since 1970")),
         (None, 1e11..) => (1e-3, Some("milliseconds since 1970")),
