@@ -1,10 +1,14 @@
-"""Prints the Python package's time and error on arrays, beside its peers'. Each gets one thread."""
+"""Prints the Python package's time and error on arrays, beside its peers'. Each gets one thread.
+
+Usage: time_arrays.py [FOLDER], where the folder has recordings as WAV files
+"""
 
 import contextlib
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from pathlib import Path
 
 import librosa
 import numpy as np
@@ -83,6 +87,12 @@ def main() -> None:
         speed = long["rectify and filtfilt"] / long[name]
         nanoseconds = 1e9 * long[name] / waves[0].size
         print(f"  {name:<24} {error_db(follow):6.2f} {nanoseconds:9.1f} {speed:7.2f} {1e6 * short[name]:9.0f}")
+    for folder in sys.argv[1:]:
+        recordings = [np.atleast_2d(trundle.read(path)[0])[0] for path in sorted(Path(folder).glob("*.wav"))]
+        times = quickest({name: follow for name, follow in everyone.items() if name not in slow}, recordings, 15)
+        print(f"  On {len(recordings)} recordings, taken as at 44.1 kHz: times as fast as filtfilt")
+        for name, seconds in times.items():
+            print(f"  {name:<24} {times['rectify and filtfilt'] / seconds:24.2f}")
     tracemalloc.start()
     trundle.envelope(waves[0], RATE)
     print(f"  NumPy allocates {tracemalloc.get_traced_memory()[1] / waves[0].nbytes:.3f} of the input's size in a call")

@@ -40,7 +40,7 @@ struct Args {
     /// Two recordings of speech for `levelling`, in place of generated talkers
     #[arg(long, value_names = ["ONE", "OTHER"], num_args = 2)]
     voices: Vec<PathBuf>,
-    /// A folder of mono WAV files for `offline`, in place of synthesised notes
+    /// A folder of mono WAV files for `offline` and `python`
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
 }
@@ -130,7 +130,7 @@ fn main() -> Result<()> {
         offline::run(args.recordings.as_deref())?;
     }
     if runs(Part::Python) {
-        print!("{}", succeed(&mut python("time_arrays.py")));
+        print!("{}", succeed(python("time_arrays.py").args(&args.recordings)));
     }
     Ok(())
 }
