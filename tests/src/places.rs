@@ -11,7 +11,7 @@ pub const GRIP: [usize; 2] = [1114, 734];
 pub const SCALE_MENU: [usize; 2] = [162, 24];
 /// 150 %, while that menu is open.
 pub const LARGER_SCALE: [usize; 2] = [162, 147];
-pub const FILES_TAB: [usize; 2] = [914, 581];
+pub const FILES_TAB: [usize; 2] = [1001, 581];
 pub const KEY_FILE: [usize; 2] = [700, 664];
 /// The browser's first entry, while it is open for the key.
 pub const FIRST_FILE: [usize; 2] = [575, 366];
