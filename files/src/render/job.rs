@@ -76,7 +76,7 @@ impl Job {
         layout.speakers = main.provenance().speakers();
         layout.key_speakers =
             key.as_ref().map_or(layout.speakers, |key| key.provenance().speakers());
-        let engine = Engine::with_layout(main.sample_rate() as f32, layout, settings);
+        let engine = Engine::with_layout(sample_rate as f32, layout, settings);
         let mut job = Self {
             engine: engine.with_context(|| main.name().to_owned())?,
             layout,

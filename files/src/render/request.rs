@@ -47,16 +47,19 @@ impl Request {
         self.changes.iter().any(|change| change.0 == id)
     }
 
+    fn has_notes(&self) -> bool {
+        self.notes.is_some() || self.note_times.is_some()
+    }
+
     /// It adds to `warnings`.
     pub fn settings(&mut self, warnings: &mut Vec<String>) -> Result<Settings> {
         let mut settings = self.in_its_mode(warnings)?;
-        let has_notes = self.notes.is_some() || self.note_times.is_some();
         let is_shaped = self.curve.is_some()
             || self.fit.is_some()
             || self.metre.is_some()
             || self.first_beat_ms.is_some();
         require!(
-            settings.effect() == Effect::Shape || !(is_shaped || has_notes),
+            settings.effect() == Effect::Shape || !(is_shaped || self.has_notes()),
             "--curve, --fit, --notes, --metre and --first-beat are for `trundle shape`"
         );
         settings.curve = self.curve.unwrap_or(settings.curve);
@@ -94,7 +97,7 @@ impl Request {
         settings.switch_to(effect);
         if effect == Effect::Shape && presets_effect != effect {
             settings.trigger = match self.key {
-                _ if self.notes.is_some() || self.note_times.is_some() => Trigger::Note,
+                _ if self.has_notes() => Trigger::Note,
                 Some(_) => Trigger::Hit,
                 None => Trigger::Beat,
             };

@@ -164,16 +164,10 @@ impl<'a> Table<'a> {
                 for column in &mut self.columns {
                     let cell = cells.get(column.place).copied().unwrap_or_default();
                     let value = marks.read(cell).or_else(|| {
-                        order
-                            .seconds(
-                                cell,
-                                column
-                                    .place
-                                    .checked_sub(1)
-                                    .and_then(|place| cells.get(place))
-                                    .unwrap_or(&""),
-                            )
-                            .inspect(|_| column.has_clock_times = true)
+                        let before = column.place.checked_sub(1).and_then(|place| cells.get(place));
+                        let seconds = order.seconds(cell, before.unwrap_or(&""));
+                        column.has_clock_times |= seconds.is_some();
+                        seconds
                     });
                     ensure!(
                         value.is_some() || Cell::of(cell) != Cell::Number,
@@ -189,16 +183,12 @@ impl<'a> Table<'a> {
 
     /// Makes one column of samples that run along the rows, which shows in a header that counts all cells.
     fn unwrap_rows(&mut self) {
-        let cells = self
-            .columns
-            .iter()
-            .flat_map(|column| &column.values)
-            .filter(|value| value.is_finite())
-            .count();
         let is_plain = |column: &Column| column.headings.is_empty() && !column.has_clock_times;
+        let cells =
+            self.columns.iter().flat_map(|column| &column.values).filter(|value| value.is_finite());
         if self.columns.len() < 2
             || !self.columns.iter().all(is_plain)
-            || !self.header.counts_samples(cells)
+            || !self.header.counts_samples(cells.count())
         {
             return;
         }

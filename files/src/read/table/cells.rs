@@ -83,9 +83,8 @@ impl<'a> Rows<'a> {
         };
         (1..).zip(self.text.lines()).filter_map(move |(number, line)| {
             let start = line.trim_start();
-            let has_error =
-                |_: &&str| start.split([',', ';', '|', '\t', ' ']).next().is_some_and(is_error);
-            let comment = start.strip_prefix(['#', '%']).filter(|rest| !has_error(rest));
+            let has_error = || start.split([',', ';', '|', '\t', ' ']).next().is_some_and(is_error);
+            let comment = start.strip_prefix(['#', '%']).filter(|_| !has_error());
             let line = comment.unwrap_or(line);
             (!is_blank(line)).then_some((number, line, comment.is_some()))
         })

@@ -149,11 +149,12 @@ pub(super) fn keep_one_clock(table: &mut Table, timers: Vec<Timer>) -> Vec<Timer
         false => times.iter().rfind(|times| times.place < column.place).or(times.first()).copied(),
     };
     let Some(first) = own(&table.columns[0]) else { return timers };
-    let bits =
-        |column: &Column| filled(column).iter().map(|time| time.to_bits()).collect::<Vec<u64>>();
-    let (wanted, first_place) = (bits(first), first.place);
+    let (wanted, first_place) = (filled(first), first.place);
+    let is_alike = |times: &[f64]| {
+        times.iter().map(|time| time.to_bits()).eq(wanted.iter().map(|time| time.to_bits()))
+    };
     let alike: Vec<usize> =
-        times.iter().filter(|times| bits(times) == wanted).map(|times| times.place).collect();
+        times.iter().filter(|times| is_alike(filled(times))).map(|times| times.place).collect();
     let others: Vec<Column> = table
         .columns
         .extract_if(.., |column| own(column).is_some_and(|times| !alike.contains(&times.place)))
