@@ -3,7 +3,7 @@
 //! Each step of a cell waits for the one before it, so a processor is kept busy only by doing that
 //! step for several cells. A step with no memory then also fills the vectors.
 
-/// The most cells in a batch.
+/// The most cells in a batch of the engine.
 pub(crate) const BATCH: usize = 16;
 
 /// A value for each cell, oldest first. Those past the batch's count are worked on too, so they must

@@ -26,8 +26,9 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub fn new(grid: Grid, rows: usize) -> Self {
-        let row_samples = (grid.cell_samples + PIECE).next_multiple_of(8);
+    /// It has room for pieces of `piece_frames`.
+    pub fn new(grid: Grid, rows: usize, piece_frames: usize) -> Self {
+        let row_samples = (grid.cell_samples + piece_frames).next_multiple_of(8);
         Self {
             cell_samples: grid.cell_samples,
             samples: vec![0.0; rows * row_samples],
@@ -61,7 +62,7 @@ impl Clock {
     #[inline(always)]
     pub fn start_piece(&mut self, length: usize) {
         debug_assert!(self.is_piece_over(), "some of the last piece was not taken");
-        debug_assert!(length <= PIECE);
+        debug_assert!(self.cell_samples + length <= self.row_samples);
         let unfinished = self.cell_start..self.cell_start + self.filled;
         if unfinished.end + length > self.row_samples {
             self.samples

@@ -30,7 +30,7 @@ impl Circle {
     pub fn centre(self, left: Point, right: Point) -> Option<Point> {
         let (dx, dy) = (right.x - left.x, (right.y - left.y) * self.scale);
         let lift_squared = self.radius * self.radius / (dx * dx + dy * dy) - 0.25;
-        (lift_squared >= 0.0 && lift_squared.is_finite()).then(|| {
+        (0.0..=f64::MAX).contains(&lift_squared).then(|| {
             let lift = lift_squared.sqrt();
             Point {
                 x: left.x + 0.5 * dx - lift * dy,
@@ -53,7 +53,7 @@ impl Circle {
 /// The top of a peak that was sampled at -1, 0 and 1, with the middle sample highest and above one
 /// of the others: its offset and its height. The height is that of a cosine through the three,
 /// since a parabola would underrate a narrow peak.
-#[inline]
+#[inline(always)]
 pub(crate) fn summit([left, peak, right]: [f64; 3]) -> (f64, f64) {
     // Under four samples a cycle, three samples fit too many cosines, and noise would fit any.
     let (cosine, slope) = (((left + right) / (2.0 * peak)).max(0.0), 0.5 * (right - left));

@@ -81,10 +81,19 @@ pub(crate) fn height_db(amplitude: f32) -> f64 {
     if amplitude > SILENCE { db } else { SILENCE_DB }
 }
 
-/// The inverse of [`height_db`]: silence comes back as zero.
-#[inline]
+/// The inverse of [`height_db`], written like [`factor`]. Silence comes back as zero.
+#[inline(always)]
 pub(crate) fn amplitude(db: f64) -> f32 {
-    if db > SILENCE_DB { (db * (std::f64::consts::LOG2_10 / 20.0)).exp2() as f32 } else { 0.0 }
+    const ROUNDER: f64 = 6_755_399_441_055_744.0;
+    let octaves = db * (1.0 / DB_PER_OCTAVE);
+    let whole = octaves + ROUNDER;
+    let x = (octaves - (whole - ROUNDER)) * std::f64::consts::LN_2;
+    let (square, fourth) = (x * x, (x * x) * (x * x));
+    let low = (1.0 + x) + square * (0.5 + x * (1.0 / 6.0));
+    let middle = (1.0 / 24.0 + x * (1.0 / 120.0)) + square * (1.0 / 720.0 + x * (1.0 / 5040.0));
+    let power = low + fourth * (middle + fourth * (1.0 / 40_320.0 + x * (1.0 / 362_880.0)));
+    let amplitude = f64::from_bits(power.to_bits().wrapping_add(whole.to_bits() << 52));
+    if db > SILENCE_DB { amplitude as f32 } else { 0.0 }
 }
 
 /// Makes a sample safe for arithmetic. NaN and infinity become silence, as does anything so small
@@ -136,6 +145,7 @@ mod tests {
             let slack_db = 1e-6 + 2.0 * f32::EPSILON * db.abs();
             assert!((decibels(gain) - height_db(gain) as f32).abs() < slack_db, "{db}");
             assert!((height_db(gain) - 20.0 * f64::from(gain).log10()).abs() < 1e-8, "{db}");
+            assert_eq!(amplitude(height_db(gain)), gain);
         }
     }
 }

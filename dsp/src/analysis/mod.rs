@@ -57,9 +57,11 @@ pub fn working_rate(sample_rate: f32) -> f32 {
 
 /// `wave` at a level that the detector is made for, and what it has been multiplied by to get there.
 /// Measurements come in any unit, and may be far smaller or larger than sound.
-fn in_range(wave: &[f32]) -> (Cow<'_, [f32]>, f32) {
-    let (wave, peak) = match largest(wave) {
-        peak @ ..=f32::MAX => (Cow::Borrowed(wave), peak),
+///
+/// `peak` is its [`largest`].
+fn in_range(wave: &[f32], peak: f32) -> (Cow<'_, [f32]>, f32) {
+    let (wave, peak) = match peak {
+        ..=f32::MAX => (Cow::Borrowed(wave), peak),
         _ => {
             let wave = finite(wave);
             let peak = largest(&wave);

@@ -37,6 +37,8 @@ pub struct Signal<'a> {
     source: Cow<'a, [f32]>,
     /// `source` less the baseline, unless that is zero.
     centred: Option<Vec<f32>>,
+    /// The largest magnitude in that.
+    peak: f32,
     baseline: BaselineLine,
     sample_rate: f64,
     scale: Scale,
@@ -54,20 +56,20 @@ impl<'a> Signal<'a> {
         if !(sample_rate > 0.0 && (sample_rate as f32).is_normal()) {
             return Err(Error::value("the sample rate", "a number above 0", sample_rate));
         }
-        let mut source = finite(wave);
-        if let Cow::Owned(silenced) = &mut source
-            && baseline != Baseline::Level(0.0)
-        {
-            let mut bridged = wave.to_vec();
-            bridge_gaps(&mut bridged);
-            *silenced = finite(&bridged).into_owned();
+        let (mut source, mut peak) = (Cow::Borrowed(wave), largest(wave));
+        if !peak.is_finite() {
+            if baseline != Baseline::Level(0.0) {
+                bridge_gaps(source.to_mut());
+            }
+            source = finite(&source).into_owned().into();
+            peak = largest(&source);
         }
         let audio = Timebase::audio(sample_rate as f32);
         let (timebase, cycle) = match scale {
             Scale::Audio => (audio, audio.samples),
             Scale::Auto => {
                 // What is flat has the same envelope at any scale.
-                let own = OwnScale::of(&in_range(&source).0)
+                let own = OwnScale::of(&in_range(&source, peak).0)
                     .unwrap_or(OwnScale { period: 32.0, span: None });
                 let timebase = Timebase::found(own);
                 (timebase, timebase.samples.min(MOST_BASELINE_PERIODS * own.period))
@@ -88,9 +90,10 @@ impl<'a> Signal<'a> {
         let centre = |(index, sample): (usize, &f32)| {
             (sample - baseline.at(index)).clamp(f32::MIN, f32::MAX)
         };
-        let centred = (baseline.level() != Some(0.0))
+        let centred: Option<Vec<f32>> = (baseline.level() != Some(0.0))
             .then(|| source.iter().enumerate().map(centre).collect());
-        Ok(Self { source, centred, baseline, sample_rate, scale, timebase })
+        let peak = centred.as_deref().map_or(peak, largest);
+        Ok(Self { source, centred, peak, baseline, sample_rate, scale, timebase })
     }
 
     /// The wave less its baseline.
@@ -132,7 +135,7 @@ impl<'a> Signal<'a> {
     pub fn envelope(&self, method: Method) -> Result<Vec<f32>, Error> {
         match method {
             Method::Adaptive { lookahead } => {
-                super::envelope::adaptive(self.wave(), self.timebase, lookahead)
+                super::envelope::adaptive(self.wave(), self.peak, self.timebase, lookahead)
             }
             _ => method.envelope(self.wave(), self.sample_rate as f32),
         }
@@ -191,7 +194,8 @@ pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
     const RUN: usize = 1 << 15;
     let start = &wave[..wave.len().min(SURVEYED_SAMPLES)];
     let runs = start.chunks(start.len().div_ceil((start.len() / RUN).max(1)).max(1));
-    let (wave, _) = in_range(runs.max_by_key(|run| largest(run).to_bits())?);
+    let (run, peak) = runs.map(|run| (run, largest(run))).max_by_key(|run| run.1.to_bits())?;
+    let (wave, _) = in_range(run, peak);
     let own = OwnScale::of(&wave)?;
     let [period, scale] =
         [own.period, own.span.unwrap_or(own.period)].map(|samples| samples / sample_rate);

@@ -1,187 +1,160 @@
 //! A running normalised autocorrelation.
 
-use crate::geometry::summit;
+use super::fade::Fade;
+use super::hops::MOST_HOPS;
 use crate::simd::*;
 
 /// Lags come in groups of two vectors.
-const GROUP: usize = 2 * VECTOR;
+pub(super) const GROUP: usize = 2 * VECTOR;
 /// The longest period at the finest grid fits in these.
-const MOST_LAGS: usize = u128::BITS as usize;
-const SPARE_HOPS: usize = 12;
-/// Sums below this are cleared before they can decay into denormals. Input is scaled to about 1.
+pub(super) const MOST_LAGS: usize = u128::BITS as usize;
+const SPARE_HOPS: usize = 2 * MOST_HOPS;
+/// An energy below this is cleared before it can decay into a denormal. Input is scaled to about 1.
 const NEGLIGIBLE: f32 = 1e-18;
-/// A peak lower than this cannot interpolate to anything that counts as a repeat.
-const FAINTEST: f32 = 0.4;
+/// Taken from each sum in every hop, for the same reason. Silence then correlates just under zero.
+const LEAK: f32 = 1e-24;
 
-/// A lag at which the signal resembles itself.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Repeat {
-    /// In decimated samples.
-    pub lag: f32,
-    /// Zero for an exact repeat at any gain, one for no resemblance.
-    pub difference: f32,
-}
-
-/// Correlates a signal with its past, forgetting exponentially. The work is the same for every
-/// hop, and at these few lags is less than an FFT's.
+/// Correlates a signal with its past after every `HOP` samples, forgetting exponentially. The work is
+/// the same for every hop, and at these few lags is less than an FFT's.
 #[derive(Debug)]
-pub(crate) struct Correlator {
-    /// From `newest` on and newest first: one hop, then one sample per lag. There is room for more
-    /// hops before it, so that it seldom has to be moved.
+pub(super) struct Correlator<const HOP: usize> {
+    /// From `newest` on and newest first: the hops of the last run, then one sample per lag. There is
+    /// room for more hops before it, so that it seldom has to be moved.
     history: Vec<f32>,
     newest: usize,
-    /// Root of the running energy at each sample of `history`.
-    norms: Vec<f32>,
+    /// One over the root of the running energy at each sample of `history`.
+    scales: Vec<f32>,
     /// Running sum of products, by lag.
     products: Vec<f32>,
-    /// `products`, normalised to -1..1, and then a vector of zeros.
-    correlation: Vec<f32>,
-    /// What is left of a product after 0, 1, ... `hop` samples.
-    fade: Vec<f32>,
+    /// What is left of a product after 0, 1, ... samples, and after a whole hop.
+    weights: [f32; HOP],
+    hop_weight: f32,
+    fade: Fade,
     energy: f32,
-    /// Room for the answer of `repeats`.
-    repeats: Vec<Repeat>,
+    /// For each hop of the last run: its samples times `weights`, and the energy after it.
+    weighted: [[f32; HOP]; MOST_HOPS],
+    energies: [f32; MOST_HOPS],
+    /// And `products`, normalised to -1..1, then a vector of zeros.
+    correlations: Vec<f32>,
 }
 
-impl Correlator {
-    pub fn new(hop: usize, longest_lag: f32, memory_samples: f32) -> Self {
+impl<const HOP: usize> Correlator<HOP> {
+    pub fn new(longest_lag: f32, memory_samples: f32) -> Self {
         let lags = (longest_lag as usize + 2).next_multiple_of(GROUP).min(MOST_LAGS);
+        let weight = |age: usize| (-(age as f32) / memory_samples).exp();
         Self {
-            history: vec![0.0; SPARE_HOPS * hop + lags],
-            newest: SPARE_HOPS * hop,
-            norms: vec![0.0; SPARE_HOPS * hop + lags],
+            history: vec![0.0; SPARE_HOPS * HOP + lags],
+            newest: SPARE_HOPS * HOP,
+            scales: vec![0.0; SPARE_HOPS * HOP + lags],
             products: vec![0.0; lags],
-            correlation: vec![0.0; lags + VECTOR],
-            fade: (0..=hop).map(|age| (-(age as f32) / memory_samples).exp()).collect(),
+            weights: std::array::from_fn(weight),
+            hop_weight: weight(HOP),
+            fade: Fade::new(memory_samples),
             energy: 0.0,
-            repeats: Vec::with_capacity(lags),
+            weighted: [[0.0; _]; _],
+            energies: [0.0; _],
+            correlations: vec![0.0; MOST_HOPS * (lags + VECTOR)],
         }
     }
 
     pub fn reset(&mut self) {
-        for buffer in [&mut self.history, &mut self.norms, &mut self.products] {
+        for buffer in [&mut self.history, &mut self.scales, &mut self.products] {
             buffer.fill(0.0);
         }
         self.energy = 0.0;
     }
 
-    /// Takes one hop of samples, whole vectors of them, oldest first.
+    /// Takes up to [`MOST_HOPS`] hops of samples, oldest first.
     #[inline(always)]
-    pub fn push<S: Simd, const HOP: usize>(&mut self, simd: S, samples: &[f32; HOP]) {
+    pub fn run<S: Simd>(&mut self, simd: S, hops: &[[f32; HOP]]) {
         let lags = self.products.len();
-        if self.newest < HOP {
-            self.history.copy_within(..lags, SPARE_HOPS * HOP);
-            self.norms.copy_within(..lags, SPARE_HOPS * HOP);
+        if self.newest < hops.len() * HOP {
+            let kept = self.newest..self.newest + lags;
+            self.history.copy_within(kept.clone(), SPARE_HOPS * HOP);
+            self.scales.copy_within(kept, SPARE_HOPS * HOP);
             self.newest = SPARE_HOPS * HOP;
         }
-        self.newest -= HOP;
-        let (history, norms) =
-            (&mut self.history[self.newest..][..HOP], &mut self.norms[self.newest..][..HOP]);
-        let mut weighted = [0.0; HOP];
-        for start in (0..HOP).step_by(VECTOR) {
-            let newest = above(load(simd, samples, HOP - VECTOR - start).reverse(), 1e-7);
-            store(newest, history, start);
-            store(newest * load(simd, &self.fade, start), &mut weighted, start);
+        for (hop, samples) in hops.iter().enumerate() {
+            self.remember(simd, hop, samples);
         }
-        // Two samples at a step, so that each step waits for half as many before it.
-        let (fade, fade_twice) = (self.fade[1], self.fade[2]);
-        let pairs = norms.as_chunks_mut().0.iter_mut().zip(history.as_chunks().0);
-        let mut energy = self.energy;
-        for (energies, [newer, older]) in pairs.rev() {
-            let between = energy * fade + older * older;
-            energy = energy * fade_twice + (older * older * fade + newer * newer);
-            *energies = [energy, between];
-        }
-        norms.iter_mut().for_each(|norm| *norm = norm.sqrt());
-        self.energy = energy;
-        if self.energy < NEGLIGIBLE {
-            self.energy = 0.0;
-        }
-
-        // Six sums at once fill the registers.
-        let mut start = 0;
-        while start + 6 * VECTOR <= lags {
-            start = self.add_products::<S, 6, HOP>(simd, start, &weighted);
-        }
-        while start < lags {
-            start = self.add_products::<S, 2, HOP>(simd, start, &weighted);
+        for hop in 0..hops.len() {
+            self.newest -= HOP;
+            let mut start = 0;
+            while start + 2 * GROUP <= lags {
+                start = self.add_products::<S, 4>(simd, hop, start);
+            }
+            if start < lags {
+                self.add_products::<S, 2>(simd, hop, start);
+            }
         }
     }
 
-    /// Fades the sums of some lags from `start` on, and adds a hop to them. Returns where they end.
+    /// Puts a hop and its scales in their place before `newest`.
     #[inline(always)]
-    fn add_products<S: Simd, const VECTORS: usize, const HOP: usize>(
+    fn remember<S: Simd>(&mut self, simd: S, hop: usize, samples: &[f32; HOP]) {
+        let place = self.newest - (hop + 1) * HOP;
+        let (history, scales) =
+            (&mut self.history[place..][..HOP], &mut self.scales[place..][..HOP]);
+        let mut energy = self.energy;
+        for start in (0..HOP).step_by(VECTOR) {
+            let (samples, age) = (above(load(simd, samples, start), 1e-7), HOP - VECTOR - start);
+            let energies = self.fade.sums(energy, samples * samples);
+            energy = energies[VECTOR - 1];
+            store(samples.reverse(), history, age);
+            store(1.0 / (energies + NEGLIGIBLE).sqrt().reverse(), scales, age);
+            store(samples.reverse() * load(simd, &self.weights, age), &mut self.weighted[hop], age);
+        }
+        self.energy = if energy < NEGLIGIBLE { 0.0 } else { energy };
+        self.energies[hop] = self.energy;
+    }
+
+    /// Fades the sums of some lags from `start` on, adds a hop to them and normalises them. Returns where
+    /// they end.
+    #[inline(always)]
+    fn add_products<S: Simd, const VECTORS: usize>(
         &mut self,
         simd: S,
+        hop: usize,
         start: usize,
-        weighted: &[f32; HOP],
     ) -> usize {
+        let (row, weighted) = (hop * (self.products.len() + VECTOR), &self.weighted[hop]);
         let products = &mut self.products[start..][..VECTORS * VECTOR];
         let past = &self.history[self.newest + start..][..HOP + VECTORS * VECTOR];
-        let mut sums = [f32x8::splat(simd, self.fade[HOP]); VECTORS];
+        let mut sums = [f32x8::splat(simd, self.hop_weight); VECTORS];
         for (index, sum) in sums.iter_mut().enumerate() {
-            *sum *= load(simd, products, index * VECTOR);
+            *sum = *sum * load(simd, products, index * VECTOR) - LEAK;
         }
-        for (age, &weighted) in weighted.iter().enumerate() {
+        // Ages that are a vector apart go together, since they read the same vectors of the past.
+        for first in 0..VECTOR {
             for (index, sum) in sums.iter_mut().enumerate() {
-                *sum += load(simd, past, age + index * VECTOR) * weighted;
+                let mut part = f32x8::splat(simd, -0.0);
+                for step in 0..HOP / VECTOR {
+                    let age = first + step * VECTOR;
+                    part += load(simd, past, age + index * VECTOR) * weighted[age];
+                }
+                *sum += part;
             }
         }
+        let (now, then) =
+            (self.scales[self.newest], &self.scales[self.newest + start..][..VECTORS * VECTOR]);
+        let correlation = &mut self.correlations[row + start..][..VECTORS * VECTOR];
         for (index, &sum) in sums.iter().enumerate() {
-            store(above(sum, NEGLIGIBLE), products, index * VECTOR);
+            store(sum, products, index * VECTOR);
+            store(sum * (load(simd, then, index * VECTOR) * now), correlation, index * VECTOR);
         }
         start + VECTORS * VECTOR
     }
 
-    /// Root mean square of the remembered input.
-    pub fn level(&self) -> f32 {
-        (self.energy * (1.0 - self.fade[1])).sqrt()
+    /// Mean square of the remembered input, after a hop of the last run.
+    #[inline(always)]
+    pub fn power(&self, hop: usize) -> f32 {
+        self.energies[hop] * self.fade.rate()
     }
 
-    /// The peaks of the correlation after its first zero, shortest lag first.
+    /// The correlation then, by lag, and a vector of zeros.
     #[inline(always)]
-    pub fn repeats<S: Simd>(&mut self, simd: S) -> &[Repeat] {
-        let norms = &self.norms[self.newest..];
-        let now = norms[0];
-        let sums = self.products.as_chunks().0.iter().zip(norms.as_chunks().0);
-        for (out, (products, then)) in self.correlation.as_chunks_mut().0.iter_mut().zip(sums) {
-            (f32x8::load_array_ref(simd, products)
-                / (f32x8::load_array_ref(simd, then) * now + NEGLIGIBLE))
-                .store_array(out);
-        }
-        // Peaks are few, so all lags are searched with no branch, and give a bit each from lag 1 on.
-        let (mut peaks, mut crossings) = (0u128, 0u128);
-        for start in (0..self.products.len()).step_by(GROUP).rev() {
-            let around = &self.correlation[start..][..GROUP + 2];
-            let (mut new_peaks, mut new_crossings) = (0, 0);
-            for place in [0, VECTOR] {
-                let (left, middle, right) = (
-                    load(simd, around, place),
-                    load(simd, around, place + 1),
-                    load(simd, around, place + 2),
-                );
-                new_peaks |= (middle.simd_ge(left.max(FAINTEST)) & middle.simd_gt(right))
-                    .to_bitmask()
-                    << place;
-                new_crossings |= left.simd_le(0.0).to_bitmask() << place;
-            }
-            peaks = peaks << GROUP | u128::from(new_peaks);
-            crossings = crossings << GROUP | u128::from(new_crossings);
-        }
-        // Keeps what is from the first crossing on, and has a lag on either side.
-        peaks &= (crossings | crossings.wrapping_neg())
-            & (u128::MAX >> (MOST_LAGS + 2 - self.products.len()));
-        self.repeats.clear();
-        while peaks != 0 {
-            let before = peaks.trailing_zeros() as usize;
-            peaks &= peaks - 1;
-            let around = &self.correlation[before..before + 3];
-            let (offset, height) = summit([around[0], around[1], around[2]].map(f64::from));
-            self.repeats.push(Repeat {
-                lag: (before + 1) as f32 + offset as f32,
-                difference: (1.0 - height as f32).max(0.0),
-            });
-        }
-        &self.repeats
+    pub fn correlation(&self, hop: usize) -> &[f32] {
+        let row = self.products.len() + VECTOR;
+        &self.correlations[hop * row..][..row]
     }
 }

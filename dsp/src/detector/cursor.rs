@@ -1,7 +1,5 @@
 //! Draws the envelope from one contact to the next.
 
-use std::collections::VecDeque;
-
 use super::frontier::Frontier;
 use super::grid::Grid;
 use super::pulse::Crest;
@@ -35,8 +33,9 @@ pub(crate) struct Cursor {
     at: Point,
     /// Position of the contact that the route leads to.
     goal: f64,
-    /// Corners still ahead, at most one to a cell.
-    route: VecDeque<Point>,
+    /// Its corners, at most one to a cell, and how many of them are behind.
+    route: Vec<Point>,
+    passed: usize,
     /// How fast the last two edges of the frontier fell, in dB a sample.
     decays: [f64; 2],
 }
@@ -48,7 +47,8 @@ impl Cursor {
             fall_db_per_sample: FALL_DB_PER_MS / grid.samples(1.0),
             at: Point { x: 0.0, y: SILENCE_DB },
             goal: f64::NEG_INFINITY,
-            route: VecDeque::with_capacity(span_cells + 4),
+            route: Vec::with_capacity(span_cells + 4),
+            passed: 0,
             decays: [0.0; 2],
         }
     }
@@ -58,13 +58,14 @@ impl Cursor {
         self.goal = f64::NEG_INFINITY;
         self.decays = [0.0; 2];
         self.route.clear();
+        self.passed = 0;
     }
 
     /// Moves along the route as far as `position`. Past the route's end a steady decay carries on,
     /// down to `floor_db` at most; anything else is held.
     #[inline(always)]
-    pub fn travel(&mut self, position: f64, floor_db: f64) {
-        while let Some(&corner) = self.route.front() {
+    pub fn travel(&mut self, position: f64, floor_db: impl Fn() -> f64) {
+        while let Some(&corner) = self.route.get(self.passed) {
             if corner.x > position {
                 if position > self.at.x {
                     let share = (position - self.at.x) / (corner.x - self.at.x);
@@ -80,9 +81,10 @@ impl Cursor {
                 return;
             }
             self.at = Point { x: greater(corner.x, self.at.x), y: corner.y };
-            self.route.pop_front();
+            self.passed += 1;
         }
         if position > self.at.x {
+            let floor_db = floor_db();
             if self.at.y > floor_db {
                 let fall = self.decay() * (position - self.at.x);
                 self.at.y = greater(self.at.y - fall, floor_db);
@@ -100,7 +102,7 @@ impl Cursor {
     /// Travels to `contact`, which has just followed `anchor` onto the frontier.
     #[inline(always)]
     pub fn pass(&mut self, anchor: Point, contact: Point) {
-        self.travel(contact.x, contact.y);
+        self.travel(contact.x, || contact.y);
         self.decays =
             [self.decays[1], greater((anchor.y - contact.y) / (contact.x - anchor.x), 0.0)];
     }
@@ -124,12 +126,13 @@ impl Cursor {
     fn plan(&mut self, frontier: &Frontier, next: Point) {
         let anchor = frontier.anchor();
         self.route.clear();
+        self.passed = 0;
         let rise = next.y - anchor.y;
         if (-END_DB..=ONSET_DB).contains(&rise) {
             let is_late_fall = next.y < self.at.y && self.at.x > anchor.x + self.cell;
             let soonest =
                 if is_late_fall { self.at.x + LATE_GLIDE * (next.x - anchor.x) } else { next.x };
-            return self.route.push_back(Point { x: greater(next.x, soonest), y: next.y });
+            return self.route.push(Point { x: greater(next.x, soonest), y: next.y });
         }
         let between = frontier.crests_between(anchor.x, next.x);
         if rise > 0.0 {
@@ -137,8 +140,8 @@ impl Cursor {
         } else {
             self.plan_end(between, anchor, next);
         }
-        if self.route.back().is_some_and(|corner| corner.x < next.x) {
-            self.route.push_back(next);
+        if self.route.last().is_some_and(|corner| corner.x < next.x) {
+            self.route.push(next);
         }
     }
 
@@ -160,11 +163,7 @@ impl Cursor {
                 Point { y: greater(carried(quiet, crest.point.x).y, crest.point.y), ..crest.point };
         }
         let foot = between.peek().map_or(next.x, |crest| crest.point.x) - self.cell;
-        self.route.push_back(if foot > self.at.x {
-            Point { x: foot, y: quiet.y }
-        } else {
-            self.at
-        });
+        self.route.push(if foot > self.at.x { Point { x: foot, y: quiet.y } } else { self.at });
         let mut pulse_start = None;
         for crest in between {
             let x = *pulse_start.get_or_insert(crest.point.x);
@@ -188,7 +187,7 @@ impl Cursor {
             quiet_db = greater(quiet_db, crest.point.y);
             between.next_back();
         }
-        self.route.push_back(self.at);
+        self.route.push(self.at);
         let mut top = anchor;
         for crest in between {
             if crest.is_peak {
@@ -212,6 +211,6 @@ impl Cursor {
             kept -= 1;
         }
         self.route.truncate(kept);
-        self.route.push_back(corner);
+        self.route.push(corner);
     }
 }

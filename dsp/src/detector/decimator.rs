@@ -1,16 +1,12 @@
 //! Decimates the key for the period estimator.
 
+use super::fade::Fade;
 use super::grid::{Grid, STRIDES_PER_CELL};
+use super::hops::{Gist, HOP_CELLS, HOP_STRIDES, Hop, MOST_HOPS};
 use crate::batch::each;
-use crate::level::{SILENCE, greater, peak, tame};
+use crate::level::tame;
 use crate::simd::*;
 
-/// Cells between period estimates (4 ms).
-pub(crate) const HOP_CELLS: usize = 8;
-pub(crate) const HOP_STRIDES: usize = HOP_CELLS * STRIDES_PER_CELL;
-/// The bands are divided by the peak of this many hops, so that a loud note is not remembered for
-/// longer than a quiet one. They must outlast the longest period, or the scale itself ripples.
-const SCALE_HOPS: usize = 12;
 /// Time constant of the DC blocker (10 Hz). Shorter eats the lowest notes.
 const OFFSET_MS: f32 = 16.0;
 /// Time constant of each of the lower band's two poles (100 Hz). Shorter lets a high note mask the
@@ -22,160 +18,132 @@ const RECTIFIED_SHARE: f32 = 0.008;
 /// A bass pulse counts while it is this high, as a share of the recent peak. Lower measures rumble;
 /// higher misses the body of a kick after its click.
 const PULSE_HEIGHT: f32 = 0.2;
-/// A hop this far under the recent peak is a pause, and says nothing about the period. Lower lets
-/// the filters' ringing speak; higher leaves few hops to a spiky wave.
-const PAUSE_HEIGHT: f32 = 0.1;
 
-/// Four milliseconds of the key, without DC and scaled to a peak of about one.
-pub(crate) struct Hop {
-    /// Up to about 1.5 kHz, three samples to a cell.
-    pub upper: [f32; HOP_STRIDES],
-    /// Tilted toward the bass, one sample to a cell.
-    pub lower: [f32; HOP_CELLS],
-    /// How long the bass has gone without crossing zero, at most, while it was loud.
-    pub widest_pulse_cells: f32,
-    pub is_pause: bool,
-}
-
+/// Makes two bands of each hop of a run, without DC and scaled to a peak of about one.
 #[derive(Debug)]
-pub(crate) struct Decimator {
-    stride: usize,
-    /// Sums over strides: two left from the hop before, then this hop's.
-    sums: [f32; 2 + HOP_STRIDES],
-    cell_peaks: [f32; HOP_CELLS],
-    cells_filled: usize,
-    /// Whether this hop began at an onset.
-    has_onset: bool,
-    /// A ring of the hops before this one.
-    hop_peaks: [f32; SCALE_HOPS - 1],
-    oldest_hop: usize,
-    scale: f32,
+pub(super) struct Decimator {
+    /// Up to about 1.5 kHz, three samples to a cell.
+    pub upper: [[f32; HOP_STRIDES]; MOST_HOPS],
+    /// Tilted toward the bass, one sample to a cell.
+    pub lower: [[f32; HOP_CELLS]; MOST_HOPS],
+    /// How long the bass has gone without crossing zero, at most, while it was loud.
+    pub widest_pulses_cells: [f32; MOST_HOPS],
+    /// One over a stride's length.
+    per_stride: f32,
+    /// The last two sums of the hop before.
+    sums_before: [f32; 2],
     offset: f32,
-    offset_rate: f32,
+    offset_fade: Fade,
     bass: [f32; 2],
-    bass_rate: f32,
+    bass_fade: Fade,
+    was_positive: bool,
     pulse_cells: f32,
 }
 
 impl Decimator {
     pub fn new(grid: Grid) -> Self {
-        let rate = |ms: f32| 1.0 - (-1.0 / grid.cells(ms)).exp();
         Self {
-            stride: grid.cell_samples / STRIDES_PER_CELL,
-            sums: [0.0; _],
-            cell_peaks: [0.0; _],
-            cells_filled: 0,
-            has_onset: false,
-            hop_peaks: [0.0; _],
-            oldest_hop: 0,
-            scale: 0.0,
+            upper: Default::default(),
+            lower: Default::default(),
+            widest_pulses_cells: [0.0; _],
+            per_stride: STRIDES_PER_CELL as f32 / grid.cell_samples as f32,
+            sums_before: [0.0; _],
             offset: 0.0,
-            offset_rate: rate(OFFSET_MS),
+            offset_fade: Fade::new(grid.cells(OFFSET_MS)),
             bass: [0.0; 2],
-            bass_rate: rate(BASS_MS),
+            bass_fade: Fade::new(grid.cells(BASS_MS)),
+            was_positive: false,
             pulse_cells: 0.0,
         }
     }
 
-    /// Whether a cell with this peak is over `ratio` times all that came just before it.
+    /// After a far louder sound each step starts afresh, or what that left in the filters would pass for
+    /// a very low note.
     #[inline(always)]
-    pub fn is_over(&self, cell_peak: f32, ratio: f32) -> bool {
-        cell_peak * self.stride as f32 > ratio * self.scale
-    }
-
-    /// Makes the next cell the first of a hop, unless this hop was begun in that way.
-    #[inline(always)]
-    pub fn begin_hop(&mut self) {
-        if !std::mem::replace(&mut self.has_onset, true) {
-            self.cells_filled = 0;
+    pub fn run<S: Simd>(&mut self, simd: S, hops: &[Hop]) {
+        for (hop, index) in hops.iter().zip(0..MOST_HOPS) {
+            self.split(simd, hop, index);
+        }
+        for (hop, index) in hops.iter().zip(0..MOST_HOPS) {
+            self.keep_bass(simd, hop, index);
+        }
+        for (hop, index) in hops.iter().zip(0..MOST_HOPS) {
+            self.measure_pulses(simd, hop, index);
         }
     }
 
+    /// Takes out the DC, and makes the upper band and what the lower is made from.
     #[inline(always)]
-    pub fn push(&mut self, Gist { sums, peak: cell_peak }: Gist) -> Option<Hop> {
-        self.sums[2 + self.cells_filled * STRIDES_PER_CELL..][..STRIDES_PER_CELL]
-            .copy_from_slice(&sums);
-        self.cell_peaks[self.cells_filled] = cell_peak * self.stride as f32;
-        self.cells_filled = (self.cells_filled + 1) % HOP_CELLS;
-        if self.cells_filled == 0 { Some(self.finish_hop()) } else { None }
+    fn split<S: Simd>(&mut self, simd: S, hop: &Hop, index: usize) {
+        let [first, second, third, peaks] = by_cell(simd, &hop.cells);
+        let (second_before, third_before) = (
+            second.shift_elements_right::<1>(self.sums_before[0]),
+            third.shift_elements_right::<1>(self.sums_before[1]),
+        );
+        self.sums_before = [second[HOP_CELLS - 1], third[HOP_CELLS - 1]];
+        let mut smooth = [
+            (second_before + first + third_before * 2.0) * (0.25 * self.per_stride),
+            (third_before + second + first * 2.0) * (0.25 * self.per_stride),
+            (first + third + second * 2.0) * (0.25 * self.per_stride),
+        ];
+        let means = (smooth[0] + smooth[1] + smooth[2]) * (1.0 / 3.0);
+        if hop.is_far_quieter {
+            self.offset = means.as_slice().iter().sum::<f32>() / HOP_CELLS as f32;
+        }
+        let means = means + peaks * RECTIFIED_SHARE;
+        // Taken from the last offset, a steady one leaves no rounding to pass for a wave.
+        let moves = self.offset_fade.sums(0.0, (means - self.offset) * self.offset_fade.rate());
+        let offsets = moves.shift_elements_right::<1>(0.0) + self.offset;
+        self.offset = tame(self.offset + moves[HOP_CELLS - 1]);
+        for samples in &mut smooth {
+            *samples = (*samples - offsets) * hop.gain;
+        }
+        self.upper[index] =
+            each(|place| smooth[place % STRIDES_PER_CELL][place / STRIDES_PER_CELL]);
+        self.lower[index] = (means - offsets).into();
     }
 
     #[inline(always)]
-    fn finish_hop(&mut self) -> Hop {
-        let sums = &self.sums;
-        let mut upper: [f32; HOP_STRIDES] =
-            each(|i| 0.25 * (sums[i] + sums[i + 2]) + 0.5 * sums[i + 1]);
-        self.sums.copy_within(HOP_STRIDES.., 0);
-
-        let hop_peak = peak(&self.cell_peaks);
-        let scale = greater(hop_peak, peak(&self.hop_peaks));
-        self.hop_peaks[self.oldest_hop] = hop_peak;
-        self.oldest_hop = (self.oldest_hop + 1) % self.hop_peaks.len();
-        if scale < 0.5 * self.scale {
-            // What a louder sound left in the filters would pass for a very low note.
-            self.offset = upper.iter().sum::<f32>() / HOP_STRIDES as f32;
+    fn keep_bass<S: Simd>(&mut self, simd: S, hop: &Hop, index: usize) {
+        if hop.is_far_quieter {
             self.bass = [0.0; 2];
-            self.pulse_cells = 0.0;
         }
-        self.scale = scale;
-        self.has_onset = false;
-        let gain = if scale > SILENCE { 1.0 / scale } else { 0.0 };
-
-        let means: [f32; HOP_CELLS] = each(|cell| {
-            let [first, second, third] = upper.as_chunks().0[cell];
-            (first + second + third) * (1.0 / 3.0) + RECTIFIED_SHARE * self.cell_peaks[cell]
-        });
-        let (mut offset, mut bass, mut pulse_cells) = (self.offset, self.bass, self.pulse_cells);
-        let (mut lower, mut widest_pulse_cells) = ([0.0f32; HOP_CELLS], 0.0);
-        let cells = upper.as_chunks_mut::<STRIDES_PER_CELL>().0;
-        for ((out, cell), mean) in lower.iter_mut().zip(cells).zip(means) {
-            *cell = cell.map(|sample| sample - offset);
-            let (mean, was_positive) = (mean - offset, bass[1] > 0.0);
-            offset += self.offset_rate * mean;
-            bass[0] += self.bass_rate * (mean - bass[0]);
-            bass[1] += self.bass_rate * (bass[0] - bass[1]);
-            *out = bass[1] * gain;
-            pulse_cells = 1.0 + if was_positive == (bass[1] > 0.0) { pulse_cells } else { 0.0 };
-            let width = if out.abs() > PULSE_HEIGHT { pulse_cells } else { 0.0 };
-            widest_pulse_cells = greater(width, widest_pulse_cells);
+        let mut bass = load(simd, &self.lower[index], 0);
+        for state in &mut self.bass {
+            bass = self.bass_fade.sums(*state, bass * self.bass_fade.rate());
+            *state = tame(bass[HOP_CELLS - 1]);
         }
-        (self.offset, self.bass, self.pulse_cells) = (tame(offset), bass.map(tame), pulse_cells);
-        let upper = each(|index| upper[index] * gain);
-        Hop { upper, lower, widest_pulse_cells, is_pause: hop_peak * gain <= PAUSE_HEIGHT }
+        self.lower[index] = (bass * hop.gain).into();
     }
-}
 
-/// All that is needed of a cell.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Gist {
-    pub sums: [f32; STRIDES_PER_CELL],
-    /// The largest magnitude.
-    pub peak: f32,
-}
-
-impl Gist {
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, cell: &[f32], peak: f32) -> Self {
-        Self { sums: stride_sums(simd, cell), peak }
+    fn measure_pulses<S: Simd>(&mut self, simd: S, hop: &Hop, index: usize) {
+        if hop.is_far_quieter {
+            (self.was_positive, self.pulse_cells) = (false, 0.0);
+        }
+        let bass = load(simd, &self.lower[index], 0);
+        let before = bass.shift_elements_right::<1>(self.was_positive.into());
+        self.was_positive = bass[HOP_CELLS - 1] > 0.0;
+        // Where each cell's pulse starts, counted from the start of the hop.
+        let places = f32x8::from_fn(simd, |cell| cell as f32);
+        let crosses = bass.simd_gt(0.0) ^ before.simd_gt(0.0);
+        let starts = crosses.select(places, f32x8::splat(simd, f32::MIN));
+        let starts = starts.max(starts.shift_elements_right::<1>(f32::MIN));
+        let starts = starts.max(starts.shift_elements_right::<2>(f32::MIN));
+        let starts = starts.max(starts.shift_elements_right::<4>(f32::MIN));
+        let widths = places + 1.0 - starts.max(-self.pulse_cells);
+        self.pulse_cells = widths[HOP_CELLS - 1];
+        let loud = bass.abs().simd_gt(PULSE_HEIGHT).select(widths, f32x8::splat(simd, 0.0));
+        self.widest_pulses_cells[index] = loud.reduce_max();
     }
 }
 
+/// The three sums and the peak, each as a vector over the cells.
 #[inline(always)]
-fn stride_sums<S: Simd>(simd: S, cell: &[f32]) -> [f32; STRIDES_PER_CELL] {
-    let stride = cell.len() / STRIDES_PER_CELL;
-    let mut sums = [f32x4::splat(simd, -0.0); STRIDES_PER_CELL];
-    for (index, sum) in sums.iter_mut().enumerate() {
-        let (whole, rest) = cell[index * stride..][..stride].as_chunks();
-        for samples in whole {
-            *sum += f32x4::load_array_ref(simd, samples);
-        }
-        *sum += f32x4::from_fn(simd, |place| rest.get(place).copied().unwrap_or(-0.0));
-    }
-    let [first, second, third] = sums;
-    let (front, back) = (
-        first.unzip_low(second) + first.unzip_high(second),
-        third.unzip_low(third) + third.unzip_high(third),
-    );
-    let sums = front.unzip_low(back) + front.unzip_high(back);
-    [sums[0], sums[1], sums[2]]
+fn by_cell<S: Simd>(simd: S, cells: &[Gist; HOP_CELLS]) -> [f32x8<S>; 4] {
+    let values = cells.as_flattened();
+    let (a, b) = load(simd, values, 0).deinterleave(load(simd, values, VECTOR));
+    let (c, d) = load(simd, values, 2 * VECTOR).deinterleave(load(simd, values, 3 * VECTOR));
+    let ((first, third), (second, peaks)) = (a.deinterleave(c), b.deinterleave(d));
+    [first, second, third, peaks]
 }

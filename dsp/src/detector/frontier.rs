@@ -5,7 +5,6 @@ use super::wheel::Wheel;
 use crate::Side;
 use crate::geometry::Point;
 use crate::parts::Ring;
-use crate::simd::Simd;
 
 /// A pulse is closed after this many reaches without a peak, or a drift or a subsonic wave would
 /// never give one. Under one would put points on the flanks of notes.
@@ -49,10 +48,11 @@ impl Frontier {
         self.crests.fill(Crest::silent(now - 1.0));
     }
 
-    /// Finds the crest of the cell that begins at sample `start`. Each is then to be pushed, in order.
+    /// The crest of the cell that begins at sample `start`, whose `highest` sample is known. Each is then to
+    /// be pushed, in order.
     #[inline(always)]
-    pub fn scan<S: Simd>(&mut self, simd: S, cell: &[f32], start: f64, side: Side) -> Scan {
-        self.scanner.scan(simd, cell, start, side)
+    pub fn scan(&mut self, cell: &[f32], highest: usize, start: f64, side: Side) -> Scan {
+        self.scanner.scan(cell, highest, start, side)
     }
 
     /// Takes a scan, and the height of its sample.

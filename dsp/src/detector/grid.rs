@@ -4,6 +4,9 @@ use crate::{Error, Lookahead, SAMPLE_RATES};
 
 /// How many decimated samples of the period estimator's upper band make one cell.
 pub(crate) const STRIDES_PER_CELL: usize = 3;
+/// The most cells that go through the detector at once. Fewer leave each step waiting for the one before
+/// it; more leave the cache.
+pub(crate) const RUN: usize = 64;
 /// Shorter cells place edges more finely and cost proportionally more.
 const CELL_MS: f32 = 0.5;
 

@@ -3,9 +3,13 @@
 //! A circle that is too large only bridges the quickest dips; one that is too small falls between
 //! the peaks of a note, and ripples. So a short period needs good evidence and a long one little.
 
-use super::correlator::{Correlator, Repeat};
-use super::decimator::{Decimator, Gist, HOP_CELLS, HOP_STRIDES};
+use super::correlator::Correlator;
+use super::decimator::Decimator;
 use super::grid::{Grid, STRIDES_PER_CELL};
+use super::hops::{Gist, HOP_CELLS, HOP_STRIDES, Hop, Hops, MOST_HOPS};
+use super::repeats::{Repeat, Repeats};
+use crate::batch::each;
+use crate::level::lesser;
 use crate::simd::Simd;
 
 /// Shorter would follow the sampling jitter of high notes; longer would blunt a 60 Hz tremolo.
@@ -44,25 +48,32 @@ const PULSES_WHEN_SURE: f32 = 1.4;
 const SHRINK_WHEN_SURE_MS: f32 = 20.0;
 const SHRINK_WHEN_UNSURE_MS: f32 = 300.0;
 
-/// A cell this many times the recent peak is an onset. Lower drops hops of a swelling note; higher
-/// misses the hits of a busy loop.
-const ONSET_RATIO: f32 = 3.0;
-/// And this many times, a sound that owes nothing to the last. Lower forgets a bass line's period at
-/// every accent; higher lets a reverb tail carry one hit's period to the next.
-const NEW_SOUND_RATIO: f32 = 30.0;
+/// For each hop of a run.
+type Lags = [Option<f32>; MOST_HOPS];
+
+/// The period from the end of a hop on.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Estimate {
+    /// The cell of the run that ends the hop.
+    pub cell: usize,
+    pub period_samples: f64,
+    pub is_pitched: bool,
+}
 
 /// Estimates the longest gap to expect between like peaks, every four milliseconds.
 #[derive(Debug)]
 pub(crate) struct PeriodEstimator {
     grid: Grid,
+    hops: Hops,
     decimator: Decimator,
-    upper: Correlator,
-    lower: Correlator,
+    upper: Correlator<HOP_STRIDES>,
+    lower: Correlator<HOP_CELLS>,
+    repeats: Repeats,
+    estimates: [Estimate; MOST_HOPS],
     period_cells: f32,
     /// The least and the most that it gives, in ms.
     pub limits_ms: [f32; 2],
-    /// Whether the last estimate found a repeat.
-    pub is_pitched: bool,
+    is_pitched: bool,
 }
 
 impl PeriodEstimator {
@@ -70,13 +81,12 @@ impl PeriodEstimator {
         let strides = |ms: f32| grid.cells(ms) * STRIDES_PER_CELL as f32;
         Self {
             grid,
+            hops: Hops::new(),
             decimator: Decimator::new(grid),
-            upper: Correlator::new(
-                HOP_STRIDES,
-                strides(UPPER_LONGEST_MS),
-                strides(UPPER_MEMORY_MS),
-            ),
-            lower: Correlator::new(HOP_CELLS, grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS)),
+            upper: Correlator::new(strides(UPPER_LONGEST_MS), strides(UPPER_MEMORY_MS)),
+            lower: Correlator::new(grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS)),
+            repeats: Repeats::new(),
+            estimates: Default::default(),
             period_cells: grid.cells(UNPITCHED_MS),
             limits_ms: [SHORTEST_MS, LONGEST_MS],
             is_pitched: false,
@@ -84,6 +94,7 @@ impl PeriodEstimator {
     }
 
     pub fn reset(&mut self) {
+        self.hops = Hops::new();
         self.decimator = Decimator::new(self.grid);
         self.upper.reset();
         self.lower.reset();
@@ -95,39 +106,80 @@ impl PeriodEstimator {
         f64::from(self.period_cells) * self.grid.cell_samples as f64
     }
 
-    /// Call before `push` to have like hits measured alike, wherever they fall and whatever came
-    /// before: an onset starts a hop, and a new sound forgets the period.
+    /// Whether the last estimate found a repeat.
+    pub fn is_pitched(&self) -> bool {
+        self.is_pitched
+    }
+
+    /// Takes up to [`RUN`](super::grid::RUN) cells, and returns the estimates that they bring.
+    ///
+    /// With `from_onsets`, like hits are measured alike, wherever they fall and whatever came before: an
+    /// onset starts a hop, and a new sound forgets the period.
     #[inline(always)]
-    pub fn notice_onset(&mut self, peak: f32) {
-        if self.decimator.is_over(peak, ONSET_RATIO) {
-            self.decimator.begin_hop();
-            if self.decimator.is_over(peak, NEW_SOUND_RATIO) {
+    pub fn run<S: Simd>(&mut self, simd: S, cells: &[Gist], from_onsets: bool) -> &[Estimate] {
+        self.hops.run(simd, cells, from_onsets);
+        let hops = self.hops.ended();
+        if hops.is_empty() {
+            return &[];
+        }
+        self.decimator.run(simd, hops);
+        self.upper.run(simd, &self.decimator.upper[..hops.len()]);
+        self.lower.run(simd, &self.decimator.lower[..hops.len()]);
+        let (count, mut renewed) = (hops.len(), 0);
+        let shorts = self.short_lags(simd);
+        let longs = self.long_lags(simd, &shorts);
+        for index in 0..count {
+            let Hop { last_cell, is_new_sound, is_pause, .. } = self.hops.ended()[index];
+            if is_new_sound {
                 self.period_cells = self.grid.cells(UNPITCHED_MS);
             }
+            if !is_pause {
+                self.estimate(
+                    shorts[index],
+                    longs[index],
+                    self.decimator.widest_pulses_cells[index],
+                );
+                let (period_samples, is_pitched) = (self.period_samples(), self.is_pitched);
+                self.estimates[renewed] = Estimate { cell: last_cell, period_samples, is_pitched };
+                renewed += 1;
+            }
         }
+        &self.estimates[..renewed]
     }
 
-    /// Takes one cell. Returns whether the estimate was renewed.
+    /// The upper band's period in each hop, in strides.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, cell: Gist) -> bool {
-        let Some(hop) = self.decimator.push(cell) else { return false };
-        self.upper.push(simd, &hop.upper);
-        self.lower.push(simd, &hop.lower);
-        if !hop.is_pause {
-            self.estimate(simd, hop.widest_pulse_cells);
+    fn short_lags<S: Simd>(&mut self, simd: S) -> Lags {
+        let (hops, mut lags) = (self.hops.ended(), [None; _]);
+        let wanted = each(|index| hops.get(index).is_some_and(|hop| !hop.is_pause));
+        self.repeats.find(simd, &self.upper, hops.len(), wanted);
+        for (index, lag) in lags.iter_mut().enumerate().take(hops.len()) {
+            *lag = choose(self.repeats.of(index), UPPER_TOLERANCE);
         }
-        !hop.is_pause
+        lags
     }
 
+    /// The lower band's, in cells, where it is heard or the upper has none.
     #[inline(always)]
-    fn estimate<S: Simd>(&mut self, simd: S, widest_pulse_cells: f32) {
-        let short = choose(self.upper.repeats(simd), UPPER_TOLERANCE);
-        let mut long = None;
-        if short.is_none() || self.lower.level() > AUDIBLE_BASS * self.upper.level() {
-            let repeats = self.lower.repeats(simd);
-            let best = repeats.iter().fold(1.0, |best, repeat| repeat.difference.min(best));
-            long = choose(repeats, (2.0 * best + EARLIER_ALLOWANCE).min(LOWER_TOLERANCE));
+    fn long_lags<S: Simd>(&mut self, simd: S, shorts: &Lags) -> Lags {
+        let (hops, mut lags, mut wanted) = (self.hops.ended(), [None; _], [false; _]);
+        for (index, hop) in hops.iter().enumerate() {
+            let is_heard =
+                self.lower.power(index) > AUDIBLE_BASS * AUDIBLE_BASS * self.upper.power(index);
+            wanted[index] = !hop.is_pause && (is_heard || shorts[index].is_none());
         }
+        self.repeats.find(simd, &self.lower, hops.len(), wanted);
+        for (index, lag) in lags.iter_mut().enumerate().take(hops.len()) {
+            let repeats = self.repeats.of(index);
+            let best = repeats.iter().fold(1.0, |best, repeat| lesser(repeat.difference, best));
+            *lag = choose(repeats, lesser(2.0 * best + EARLIER_ALLOWANCE, LOWER_TOLERANCE));
+        }
+        lags
+    }
+
+    /// Moves the period toward what the lags of the two bands and the widest pulse call for.
+    #[inline(always)]
+    fn estimate(&mut self, short: Option<f32>, long: Option<f32>, widest_pulse_cells: f32) {
         self.is_pitched = short.or(long).is_some();
         let (pulses, shrink_ms) = match self.is_pitched {
             true => (PULSES_WHEN_SURE, SHRINK_WHEN_SURE_MS),
@@ -145,6 +197,7 @@ impl PeriodEstimator {
 }
 
 /// The lag of the first repeat within `tolerance`, unless a far better one follows soon after.
+#[inline(always)]
 fn choose(repeats: &[Repeat], tolerance: f32) -> Option<f32> {
     let mut repeats = repeats.iter();
     let first = repeats.find(|repeat| repeat.difference < tolerance)?;

@@ -56,7 +56,7 @@ const INDEX_MASK: i32 = 0x1ff;
 
 /// The index of the highest sample on one side, found without a branch.
 #[inline(always)]
-fn highest<S: Simd>(simd: S, cell: &[f32], side: Side) -> usize {
+pub(super) fn highest<S: Simd>(simd: S, cell: &[f32], side: Side) -> usize {
     // Floats sort as their bits do, and those on the wrong side stay negative.
     let (flipped, kept) = match side {
         Side::Both => (0, i32::MAX & !INDEX_MASK),
@@ -97,8 +97,7 @@ impl PulseScanner {
     pub const NEW: Self = Self { last_height: 0.0, undecided: false };
 
     #[inline(always)]
-    pub fn scan<S: Simd>(&mut self, simd: S, cell: &[f32], start: f64, side: Side) -> Scan {
-        let index = highest(simd, cell, side);
+    pub fn scan(&mut self, cell: &[f32], index: usize, start: f64, side: Side) -> Scan {
         let last = cell.len() - 1;
         let height = side.rectify(cell[index]);
         let previous_is_peak = self.undecided & (self.last_height > side.rectify(cell[0]));

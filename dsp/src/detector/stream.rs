@@ -1,13 +1,16 @@
 //! The detector at sample rate.
 
-use super::tracker::Tracked;
+use super::grid::RUN;
 use super::{Contact, Grid, OnContact, Tracker};
-use crate::batch::BATCH;
-use crate::clock::{Clock, PIECE};
-use crate::level::{amplitude, greater, tame};
+use crate::batch::each;
+use crate::clock::Clock;
+use crate::level::{amplitude, greater, lesser, tame};
 use crate::parts::Delay;
 use crate::simd::*;
 use crate::{Error, Lookahead, Side};
+
+/// The most samples that are read at once. Fewer, and a long signal waits for memory; more leave the cache.
+const PIECE: usize = 4096;
 
 /// Follows the envelope of one channel, block by block, with no setting to tune.
 ///
@@ -53,7 +56,7 @@ impl Detector {
             tracker: Tracker::new(grid, latency_samples),
             latency_samples,
             cell_samples: grid.cell_samples,
-            clock: Clock::new(grid, 1),
+            clock: Clock::new(grid, 1, PIECE),
             delay: Delay::new(latency_samples),
             line: (0.0, 0.0),
             highest: 0.0,
@@ -99,15 +102,23 @@ impl Detector {
     /// The envelope of a whole signal, in line with it. Resets the detector first.
     pub fn envelope(&mut self, wave: &[f32]) -> Vec<f32> {
         self.reset();
-        let (mut envelope, mut before) = (vec![0.0; wave.len()], vec![0.0; self.latency_samples]);
         // What comes out first belongs to the time before the wave, and silence brings out the last.
-        let (start, rest) = wave.split_at(wave.len().min(before.len()));
-        let silence = before.clone();
+        let (latency, silence) = (self.latency_samples, vec![0.0; self.latency_samples]);
+        let mut envelope = Vec::with_capacity(wave.len());
+        let (start, rest) = wave.split_at(wave.len().min(latency));
+        let mut before = silence.clone();
         self.process(start, &mut before);
         self.process(&silence[start.len()..], &mut before);
-        let (head, tail) = envelope.split_at_mut(rest.len());
-        self.process(rest, head);
-        self.process(&silence, tail);
+        // From there on the wave itself serves as the delay.
+        widest!(self.vectors, simd => {
+            for input in rest.chunks(PIECE).chain(silence[..start.len()].chunks(PIECE)) {
+                let done = envelope.len();
+                self.take_in(input);
+                envelope.extend(wave[done..][..input.len()].iter().map(rectified));
+                self.draw(simd, &mut envelope[done..], &mut None);
+            }
+        });
+        self.delay.reset(latency);
         envelope
     }
 
@@ -115,60 +126,74 @@ impl Detector {
         widest!(self.vectors, simd => {
             for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
                 let length = input.len().min(envelope.len());
-                self.run_piece(simd, &input[..length], &mut envelope[..length], &mut on_contact);
+                let (input, envelope) = (&input[..length], &mut envelope[..length]);
+                self.take_in(input);
+                for (level, sample) in envelope.iter_mut().zip(input) {
+                    *level = rectified(sample);
+                }
+                self.delay.exchange(envelope);
+                self.draw(simd, envelope, &mut on_contact);
             }
         });
     }
 
+    /// Starts a piece.
     #[inline(always)]
-    fn run_piece<S: Simd>(
-        &mut self,
-        simd: S,
-        input: &[f32],
-        envelope: &mut [f32],
-        on_contact: &mut OnContact,
-    ) {
+    fn take_in(&mut self, input: &[f32]) {
         self.clock.start_piece(input.len());
         for row in self.clock.rows_mut() {
-            for ((kept, rectified), &sample) in row.iter_mut().zip(envelope.iter_mut()).zip(input) {
-                *kept = tame(sample);
-                *rectified = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
-            }
+            row.iter_mut().zip(input).for_each(|(kept, &sample)| *kept = tame(sample));
         }
-        self.delay.exchange(envelope);
+    }
+
+    /// Raises the piece's rectified input, one lookahead late, to its envelope.
+    #[inline(always)]
+    fn draw<S: Simd>(&mut self, simd: S, envelope: &mut [f32], on_contact: &mut OnContact) {
+        let ((mut from, mut to), mut highest) = (self.line, self.highest);
+        let cell = self.cell_samples as f32;
         while !self.clock.is_piece_over() {
-            let stretch = self.clock.take(BATCH);
-            let mut levels = [0.0; BATCH];
+            let stretch = self.clock.take(RUN);
+            let mut levels = [0.0; RUN];
             if stretch.cells > 0 {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                let mut levels_db = [0.0; BATCH];
-                let keep = |cell: usize, tracked: Tracked| levels_db[cell] = tracked.level_db;
-                self.tracker.run(simd, stretch.whole_cells(0), Side::Both, on_contact, keep);
-                for (level, &level_db) in levels.iter_mut().zip(&levels_db[..stretch.cells]) {
-                    *level = amplitude(level_db);
+                let tracked =
+                    self.tracker.run(simd, stretch.whole_cells(0), Side::Both, on_contact);
+                let vectors = levels
+                    .as_chunks_mut::<4>()
+                    .0
+                    .iter_mut()
+                    .zip(tracked.levels_db.as_chunks::<4>().0);
+                for (levels, levels_db) in vectors.take(stretch.cells.div_ceil(4)) {
+                    *levels = each(|index| amplitude(levels_db[index]));
                 }
             }
             for span in stretch.spans() {
                 let output = &mut envelope[span.frames.clone()];
                 if self.latency_samples == 0 {
                     for rectified in output.iter_mut() {
-                        self.highest = greater(*rectified, self.highest);
-                        *rectified = self.highest;
+                        highest = greater(*rectified, highest);
+                        *rectified = highest;
                     }
                 }
-                let slope = (self.line.1 - self.line.0) / self.cell_samples as f32;
+                let slope = (to - from) / cell;
                 unrolled(
                     output.len(),
                     #[inline(always)]
-                    |length| raise(simd, &mut output[..length], span.offset, self.line.0, slope),
+                    |length| raise(simd, &mut output[..length], span.offset, from, slope),
                 );
                 if let Some(level) = span.ends.map(|cell| levels[cell]) {
-                    self.line = (greater(self.line.1, self.highest.min(level)), level);
-                    self.highest = 0.0;
+                    (from, to) = (greater(to, lesser(highest, level)), level);
+                    highest = 0.0;
                 }
             }
         }
+        (self.line, self.highest) = ((from, to), highest);
     }
+}
+
+#[inline(always)]
+fn rectified(sample: &f32) -> f32 {
+    if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 }
 }
 
 /// Raises `levels` to a line, along which they start `offset` samples in.

@@ -2,13 +2,13 @@
 
 use super::contact::Contact;
 use super::cursor::Cursor;
-use super::decimator::Gist;
 use super::frontier::Frontier;
-use super::grid::Grid;
+use super::grid::{Grid, RUN};
+use super::hops::{Gist, gist};
 use super::period::{LONGEST_MS, PeriodEstimator};
-use super::pulse::{Crest, Scan};
+use super::pulse::{Crest, Scan, highest};
 use super::wheel::{REACH_PERIODS, Wheel};
-use crate::batch::{BATCH, each};
+use crate::batch::each;
 use crate::level::height_db;
 use crate::simd::{Simd, short_peak, unrolled};
 use crate::{Lookahead, Side};
@@ -38,20 +38,21 @@ pub(crate) struct Tracker {
     /// onlooker; `traced_until` tells when they have missed something.
     traced: [Frontier; 2],
     traced_until: f64,
-    /// For each cell of a batch: what it shows, and the period in samples if it renews that.
-    scans: [Scan; BATCH],
-    gists: [Gist; BATCH],
-    periods: [Option<f64>; BATCH],
+    /// For each cell of a run: what it shows, and the period in samples if it renews that.
+    scans: [Scan; RUN],
+    gists: [Gist; RUN],
+    periods: [Option<f64>; RUN],
+    tracked: Tracked,
 }
 
-/// The result for one cell, in dB.
-#[derive(Debug, Clone, Copy)]
+/// The results for a run, by cell. Those past its end are ordinary numbers, but mean nothing.
+#[derive(Debug)]
 pub(crate) struct Tracked {
-    pub level_db: f64,
+    pub levels_db: [f64; RUN],
     /// The highest sample of the cell itself, which is a whole lookahead further on.
-    pub crest_db: f64,
+    pub crests_db: [f64; RUN],
     /// Whether the sound there has a period.
-    pub is_pitched: bool,
+    pub are_pitched: [bool; RUN],
 }
 
 impl Tracker {
@@ -77,6 +78,7 @@ impl Tracker {
             scans: [Scan::default(); _],
             gists: [Gist::default(); _],
             periods: [None; _],
+            tracked: Tracked { levels_db: [0.0; _], crests_db: [0.0; _], are_pitched: [false; _] },
         };
         tracker.restart(lookahead_samples);
         tracker
@@ -103,18 +105,17 @@ impl Tracker {
         self.cursor.restart(-self.delay_samples);
     }
 
-    /// Takes up to [`BATCH`] cells of tame samples, and gives `give` the index and the result of each.
+    /// Takes up to [`RUN`] cells of tame samples.
     #[inline(always)]
     pub fn run<S: Simd>(
         &mut self,
         simd: S,
         cells: &[f32],
         side: Side,
-        mut on_contact: OnContact,
-        mut give: impl FnMut(usize, Tracked),
-    ) {
+        on_contact: OnContact,
+    ) -> &Tracked {
         let cell_samples = self.grid.cell_samples;
-        let count = BATCH.min(unrolled(
+        let count = RUN.min(unrolled(
             cell_samples,
             #[inline(always)]
             |length| match side {
@@ -122,33 +123,54 @@ impl Tracker {
                 _ => self.scan(simd, cells, length, side),
             },
         ));
-        let mut are_pitched = [false; BATCH];
-        for (index, &gist) in self.gists[..count].iter().enumerate() {
-            if self.counts_from_onsets {
-                self.period.notice_onset(gist.peak);
-            }
-            self.periods[index] =
-                self.period.push(simd, gist).then(|| self.period.period_samples());
-            are_pitched[index] = self.period.is_pitched;
-        }
-        let mut crests_db = [0.0; BATCH];
-        let vectors =
-            crests_db.as_chunks_mut::<4>().0.iter_mut().zip(self.scans.as_chunks::<4>().0);
+        let crests_db = self.tracked.crests_db.as_chunks_mut::<4>().0;
+        let vectors = crests_db.iter_mut().zip(self.scans.as_chunks::<4>().0);
         for (crests_db, scans) in vectors.take(count.div_ceil(4)) {
             *crests_db = each(|index| height_db(scans[index].sample.abs()));
         }
-        for (index, &crest_db) in crests_db[..count].iter().enumerate() {
-            self.envelope.push(self.scans[index], crest_db, &self.wheel);
-            if let Some(on_contact) = &mut on_contact {
-                self.trace(simd, &cells[index * cell_samples..][..cell_samples], on_contact);
+        self.estimate(simd, count);
+        match on_contact {
+            None => self.roll_unseen(count),
+            Some(on_contact) => {
+                for (index, cell) in cells.chunks_exact(cell_samples).enumerate().take(count) {
+                    self.trace(simd, cell, on_contact);
+                    self.roll(index, &mut Some(on_contact));
+                }
             }
-            if let Some(period_samples) = self.periods[index] {
-                self.wheel = Wheel::new(period_samples, self.grid.cell_samples);
-            }
-            self.now += self.cell;
-            let level_db = self.follow(&mut on_contact);
-            give(index, Tracked { level_db, crest_db, is_pitched: are_pitched[index] });
         }
+        &self.tracked
+    }
+
+    /// Notes at which of `count` cells the period changes, and which are pitched.
+    #[inline(always)]
+    fn estimate<S: Simd>(&mut self, simd: S, count: usize) {
+        self.periods[..count].fill(None);
+        let (mut known, mut is_pitched) = (0, self.period.is_pitched());
+        for estimate in self.period.run(simd, &self.gists[..count], self.counts_from_onsets) {
+            self.periods[estimate.cell] = Some(estimate.period_samples);
+            self.tracked.are_pitched[known..estimate.cell].fill(is_pitched);
+            (known, is_pitched) = (estimate.cell, estimate.is_pitched);
+        }
+        self.tracked.are_pitched[known..count].fill(is_pitched);
+    }
+
+    /// It has no use for vectors, and on its own keeps more in registers.
+    #[inline(never)]
+    fn roll_unseen(&mut self, count: usize) {
+        for index in 0..count.min(RUN) {
+            self.roll(index, &mut None);
+        }
+    }
+
+    /// Rolls the circle over one cell of the run.
+    #[inline(always)]
+    fn roll(&mut self, index: usize, on_contact: &mut OnContact) {
+        self.envelope.push(self.scans[index], self.tracked.crests_db[index], &self.wheel);
+        if let Some(period_samples) = self.periods[index] {
+            self.wheel = Wheel::new(period_samples, self.grid.cell_samples);
+        }
+        self.now += self.cell;
+        self.tracked.levels_db[index] = self.follow(on_contact);
     }
 
     /// Does all that reads the samples of `cells`, each of `length`. Returns how many there are.
@@ -156,15 +178,16 @@ impl Tracker {
     fn scan<S: Simd>(&mut self, simd: S, cells: &[f32], length: usize, side: Side) -> usize {
         let (cells, mut start) = (cells.chunks_exact(length), self.now);
         let count = cells.len();
-        for (cell, index) in cells.zip(0..BATCH) {
-            let scan = self.envelope.scan(simd, cell, start, side);
+        let mut places = [0; RUN];
+        for (cell, place) in cells.clone().zip(&mut places) {
+            *place = highest(simd, cell, side) as u16;
+        }
+        for (cell, index) in cells.zip(0..RUN) {
+            let scan = self.envelope.scan(cell, places[index].into(), start, side);
             let height = scan.sample.abs();
             self.scans[index] = scan;
-            self.gists[index] = Gist::new(
-                simd,
-                cell,
-                if side == Side::Both { height } else { short_peak(simd, cell) },
-            );
+            self.gists[index] =
+                gist(simd, cell, if side == Side::Both { height } else { short_peak(simd, cell) });
             start += self.cell;
         }
         count
@@ -187,7 +210,7 @@ impl Tracker {
             }
         }
         self.cursor
-            .travel(position, self.envelope.candidate().map_or(f64::INFINITY, |next| next.y));
+            .travel(position, || self.envelope.candidate().map_or(f64::INFINITY, |next| next.y));
 
         // On a flank whose peak is still out of sight, climb with the wave.
         let behind = self.envelope.crest(self.delay_cells).y;
@@ -202,7 +225,7 @@ impl Tracker {
             if self.traced_until != self.now {
                 frontier.restart(self.now);
             }
-            let scan = frontier.scan(simd, cell, self.now, side);
+            let scan = frontier.scan(cell, highest(simd, cell, side), self.now, side);
             frontier.push(scan, height_db(scan.sample.abs()), &self.wheel);
             while frontier
                 .next(end, &self.wheel)
@@ -238,9 +261,11 @@ mod tests {
             tracker.cursor.restart(tracker.now - tracker.delay_samples);
             let mut report = |contact: Contact| positions.push(contact.position - start);
             let mut levels = Vec::new();
-            for cells in wave.chunks(BATCH * grid.cell_samples) {
-                let keep = |_, tracked: Tracked| levels.push(tracked.level_db);
-                widest!(detect(), simd => tracker.run(simd, cells, Side::Both, Some(&mut report), keep));
+            for cells in wave.chunks(RUN * grid.cell_samples) {
+                widest!(detect(), simd => {
+                    let tracked = tracker.run(simd, cells, Side::Both, Some(&mut report));
+                    levels.extend_from_slice(&tracked.levels_db[..cells.len() / grid.cell_samples]);
+                });
             }
             (levels, positions)
         };

@@ -11,7 +11,7 @@ use super::ride::Ride;
 use super::shape::Shaper;
 use super::unmask::Unmask;
 use super::{Cue, Found, Layout, Plan, Timing};
-use crate::clock::Clock;
+use crate::clock::{Clock, PIECE};
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
 use crate::simd::{Level, Simd, detect, widest};
@@ -81,7 +81,7 @@ impl Engine {
             settings,
             channels: layout.channels,
             inputs: Inputs::new(timing, layout),
-            clock: Clock::new(grid, 2 * rows.lanes()),
+            clock: Clock::new(grid, 2 * rows.lanes(), PIECE),
             pause: Pause::new(grid),
             control: Control::new(timing, rows),
             shaper: Shaper::new(timing),

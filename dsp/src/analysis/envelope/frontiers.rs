@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::published::{self, Pulse, Radius};
 use crate::analysis::scale::Timebase;
-use crate::analysis::{finite, in_range};
+use crate::analysis::{finite, in_range, largest};
 use crate::{Error, Lookahead};
 
 /// Samples of a wave, in order.
@@ -78,7 +78,7 @@ impl Frontiers {
         timebase: Timebase,
         lookahead: Lookahead,
     ) -> Result<Self, Error> {
-        let (wave, factor) = in_range(wave);
+        let (wave, factor) = in_range(wave, largest(wave));
         let mut found = timebase.frontiers(&wave, lookahead)?;
         for frontier in [&mut found.upper, &mut found.lower, &mut found.envelope] {
             frontier.value.iter_mut().for_each(|value| *value /= factor);

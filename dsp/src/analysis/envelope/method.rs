@@ -3,7 +3,7 @@
 use super::{Frontiers, Radius, butterworth, published, windows};
 use crate::analysis::fourier::Fourier;
 use crate::analysis::scale::Timebase;
-use crate::analysis::{finite, in_range};
+use crate::analysis::{finite, in_range, largest};
 use crate::{Error, Lookahead};
 
 /// A way to find the envelope of a whole signal.
@@ -81,7 +81,7 @@ impl Method {
         };
         let envelope = match self {
             Self::Adaptive { lookahead } => {
-                return adaptive(wave, Timebase::audio(sample_rate), lookahead);
+                return adaptive(wave, largest(wave), Timebase::audio(sample_rate), lookahead);
             }
             Self::Published { radius } => return Ok(line(radius, f64::INFINITY)),
             Self::Bounded { most_radius_samples } => {
@@ -118,13 +118,14 @@ impl Method {
     }
 }
 
-/// The detector's envelope, in any unit.
+/// The detector's envelope, in any unit. `peak` is the [`largest`] of `wave`.
 pub(in crate::analysis) fn adaptive(
     wave: &[f32],
+    peak: f32,
     timebase: Timebase,
     lookahead: Lookahead,
 ) -> Result<Vec<f32>, Error> {
-    let (wave, factor) = in_range(wave);
+    let (wave, factor) = in_range(wave, peak);
     let mut envelope = timebase.envelope(&wave, lookahead)?;
     if factor != 1.0 {
         envelope.iter_mut().for_each(|level| *level /= factor);

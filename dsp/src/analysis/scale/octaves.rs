@@ -4,7 +4,7 @@
 //! there the blocks grow until their range, from lowest to highest, stops growing with them. For a tone
 //! that is at once. For a heartbeat it is the time between beats, and for noise a handful of cycles.
 
-use crate::level::{greater, lesser};
+use crate::simd::*;
 
 /// The share of the power that is slower than the period. More takes a harmonic for the wave; less takes
 /// a wander of the baseline.
@@ -28,6 +28,9 @@ const SCALE_BLOCKS: f64 = 2.0;
 const ROUNDING_SHARE: f64 = 1e-5;
 /// Over this share of a few slow cycles, it is the signal, and they are its baseline.
 const RIDING_SHARE: f64 = 0.002;
+
+/// The values that make a vector of pairs.
+const PAIRS: usize = 2 * VECTOR;
 
 /// In samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -124,17 +127,18 @@ fn octaves(wave: &[f32]) -> Vec<Octave> {
     let mut sums = vec![Octave::default(); wave.len().max(1).ilog2() as usize];
     let (fine, coarse) = sums.split_at_mut(PIECE_OCTAVES.min(wave.len().max(1).ilog2() as usize));
     let [mut blocks, mut spare, mut kept]: [Blocks; 3] = Default::default();
+    let vectors = detect();
     for piece in wave.chunks(4096) {
         for (index, sum) in fine.iter_mut().enumerate() {
             std::mem::swap(&mut blocks, &mut spare);
             let halves = if index == 0 { [piece; 3] } else { spare.each_ref().map(Vec::as_slice) };
-            pair_up(halves, &mut blocks, sum);
+            pair_up(vectors, halves, &mut blocks, sum);
         }
         kept.iter_mut().zip(&blocks).for_each(|(kept, row)| kept.extend(row));
     }
     for sum in coarse {
         std::mem::swap(&mut kept, &mut spare);
-        pair_up(spare.each_ref().map(Vec::as_slice), &mut kept, sum);
+        pair_up(vectors, spare.each_ref().map(Vec::as_slice), &mut kept, sum);
     }
     let mean = |(sum, k): (&Octave, u32)| {
         let count = (wave.len() >> k) as f64;
@@ -144,22 +148,36 @@ fn octaves(wave: &[f32]) -> Vec<Octave> {
 }
 
 /// Makes `blocks` of twice the size of `halves`, and adds theirs to `sum`.
-fn pair_up(halves: [&[f32]; 3], blocks: &mut Blocks, sum: &mut Octave) {
-    fn join(row: &mut Vec<f32>, halves: &[f32], both: impl Fn(f32, f32) -> f32) {
-        row.clear();
-        row.extend(halves.as_chunks().0.iter().map(|&[first, second]| both(first, second)));
-    }
-    let [means, lows, highs] = blocks;
-    join(means, halves[0], |first, second| (first - second) * (first - second));
-    sum.power += total(means);
-    join(lows, halves[1], lesser);
-    join(highs, halves[2], greater);
-    means
-        .iter_mut()
-        .zip(lows.iter().zip(&*highs))
-        .for_each(|(range, (low, high))| *range = high - low);
-    sum.range += total(means);
-    join(means, halves[0], |first, second| 0.5 * (first + second));
+fn pair_up(vectors: Level, halves: [&[f32]; 3], blocks: &mut Blocks, sum: &mut Octave) {
+    let count = halves[0].len() / 2;
+    let halves = halves.map(|row| row[..2 * count].as_chunks::<PAIRS>());
+    // Pairs of zeros fill the last vector, and add nothing.
+    let ends = halves.map(|(_, rest)| {
+        let mut end = [0.0; PAIRS];
+        end[..rest.len()].copy_from_slice(rest);
+        end
+    });
+    let whole = count / VECTOR;
+    blocks.iter_mut().for_each(|row| row.resize((whole + 1) * VECTOR, 0.0));
+    let [means, lows, highs] = blocks.each_mut().map(|row| row.as_chunks_mut().0);
+    widest!(vectors, simd => {
+        let [mut power, mut range] = [f32x8::splat(simd, 0.0); 2];
+        for index in 0..whole + 1 {
+            let pairs = |row: usize| {
+                let values = halves[row].0.get(index).unwrap_or(&ends[row]);
+                load(simd, values, 0).deinterleave(load(simd, values, VECTOR))
+            };
+            let ((first, second), low, high) = (pairs(0), pairs(1), pairs(2));
+            let (low, high) = (low.0.min(low.1), high.0.max(high.1));
+            power += (first - second) * (first - second);
+            range += high - low;
+            means[index] = ((first + second) * 0.5).into();
+            (lows[index], highs[index]) = (low.into(), high.into());
+        }
+        sum.power += total(power.as_slice());
+        sum.range += total(range.as_slice());
+    });
+    blocks.iter_mut().for_each(|row| row.truncate(count));
 }
 
 /// Several sums at once, which the compiler can do in one instruction.

@@ -1,6 +1,7 @@
 //! The envelope of the whole key, and of the whole main.
 
 use super::levels::{Cells, Hearing, Key, Levels};
+use crate::batch::each;
 use crate::detector::{Grid, OnContact, Tracker};
 use crate::simd::Simd;
 use crate::{Contact, Side};
@@ -56,17 +57,10 @@ impl Key for KeyEnvelope {
                 report(Contact { position: origin + contact.position, ..contact })
             }
         });
-        self.tracker.run(
-            simd,
-            key,
-            half,
-            placed.as_mut().map(|report| report as _),
-            |cell, key| {
-                levels.key_db[cell] = key.level_db as f32;
-                levels.key_crest_db[cell] = key.crest_db as f32;
-                levels.key_pitch[cell] = key.is_pitched.into();
-            },
-        );
+        let key = self.tracker.run(simd, key, half, placed.as_mut().map(|report| report as _));
+        levels.key_db = each(|cell| key.levels_db[cell] as f32);
+        levels.key_crest_db = each(|cell| key.crests_db[cell] as f32);
+        levels.key_pitch = each(|cell| key.are_pitched[cell].into());
     }
 }
 
@@ -96,8 +90,7 @@ impl Key for MainEnvelope {
         _: OnContact,
         levels: &mut Levels,
     ) {
-        self.0.run(simd, cells.main, Side::Both, None, |cell, main| {
-            levels.main_db[cell] = main.level_db as f32;
-        });
+        let main = self.0.run(simd, cells.main, Side::Both, None);
+        levels.main_db = each(|cell| main.levels_db[cell] as f32);
     }
 }

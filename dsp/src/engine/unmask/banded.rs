@@ -2,7 +2,7 @@
 
 use super::split::{Splitter, WIDENING};
 use crate::batch::each;
-use crate::detector::{Circles, Gist, Grid, PeriodEstimator, QUIETEST_DB, Sight};
+use crate::detector::{Circles, Grid, PeriodEstimator, QUIETEST_DB, Sight, gist};
 use crate::engine::key::Rows;
 use crate::level::{decibels, greater};
 use crate::parts::auditory::{Spectrum, band_hz};
@@ -53,13 +53,13 @@ impl BandedLevels {
     /// Takes a cell of the whole input.
     #[inline(always)]
     pub fn hear<S: Simd>(&mut self, simd: S, cell: &[f32]) {
-        let gist = unrolled(
+        let gist @ [.., peak] = unrolled(
             cell.len(),
             #[inline(always)]
-            |length| Gist::new(simd, &cell[..length], short_peak(simd, &cell[..length])),
+            |length| gist(simd, &cell[..length], short_peak(simd, &cell[..length])),
         );
-        self.crest = greater(gist.peak, self.crest);
-        self.period.push(simd, gist);
+        self.crest = greater(peak, self.crest);
+        self.period.run(simd, &[gist], false);
     }
 
     /// Ends a step in which it has heard no cells, and whose levels are not wanted.

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::batch::{BATCH, Batch, each};
-use crate::detector::{Gist, Grid};
+use crate::detector::{Grid, gist};
 use crate::level::greater;
 use crate::parts::History;
 use crate::simd::{Simd, short_peak, unrolled};
@@ -73,7 +73,7 @@ impl Rises {
             #[inline(always)]
             |length| {
                 for (cell, index) in cells.chunks_exact(length).zip(0..BATCH) {
-                    let Gist { sums, peak } = Gist::new(simd, cell, short_peak(simd, cell));
+                    let [sums @ .., peak] = gist(simd, cell, short_peak(simd, cell));
                     let sum = sums[0] + sums[1] + sums[2];
                     self.heard[index] = Heard { low: sum / length as f32, peak };
                     levels[0][index] = peak;
