@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
-use trundle_dsp::{Aligner, Meter};
-use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, printable};
+use trundle_dsp::Meter;
+use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, Pass, Process, printable};
 
 use crate::args::Form;
 use crate::report::Report;
@@ -82,31 +82,13 @@ impl Writer {
     }
 }
 
-/// What a stream goes through.
-pub trait Process {
-    /// Gets each block as it was read, when `full_frames` were asked for. It may lengthen one past the
-    /// input's end.
-    fn prepare(&mut self, _block: &mut Block, _full_frames: usize) -> Result<()> {
-        Ok(())
-    }
-
-    fn process(&mut self, block: &mut Block) -> Result<()>;
-}
-
-impl<Work: FnMut(&mut Block) -> Result<()>> Process for Work {
-    fn process(&mut self, block: &mut Block) -> Result<()> {
-        self(block)
-    }
-}
-
 /// One pass from a reader to a file.
 pub struct Stream<'a> {
     pub output: &'a Path,
     pub form: Form,
-    /// What `process` leaves in a block.
+    /// The result is the last of the channels that `process` leaves in a block.
     pub channels: usize,
-    pub block_frames: usize,
-    pub latency_frames: usize,
+    pub pass: Pass,
     /// Whether `process` may make the result longer than the input.
     pub may_outlast: bool,
     /// For [`Writer::finish`].
@@ -137,21 +119,16 @@ impl Stream<'_> {
             report,
         )?;
         let bar = report.bar(reader.name(), reader.claimed_frames());
-        let mut block = Block::new();
-        let mut aligner = Aligner::new(self.latency_frames);
-        loop {
-            let read = reader.read(self.block_frames, &mut block)?;
-            process.prepare(&mut block, self.block_frames)?;
-            let Some(kept) = aligner.prepare(&mut block, self.block_frames) else { break };
-            process.process(&mut block)?;
+        self.pass.run(&mut reader, process, |block, kept, read| {
+            block.drain(..block.len() - self.channels);
             if let Some(meter) = &mut self.meter {
                 meter.process(
                     &block.iter().map(|channel| &channel[kept.clone()]).collect::<Vec<_>>(),
                 );
             }
-            writer.write(&block, kept)?;
             bar.inc(read as u64);
-        }
+            writer.write(block, kept)
+        })?;
         report.on_reading(&reader);
         writer.finish(self.remedy, report)
     }

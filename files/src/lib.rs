@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub use model::ModelFile;
 pub use preset::Preset;
 pub use read::{Audio, AudioReader, FILE_RATES, ReadOptions, Replay, TABLE_RATES, is_decoding};
-pub use render::{Job, Request, Score, find_hits, require_room, unlike_a_fader};
+pub use render::{Job, Pass, Process, Request, Score, find_hits, require_room, unlike_a_fader};
 pub use song::Song;
 pub use usage::Usage;
 pub use write::{

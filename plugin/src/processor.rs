@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Cue, Effect, Engine, Found, Id, Layout, Lookahead, Observer,
-    ScopeFrame, Settings, SoundFrame, Sweep, Transport,
+    Contact, ControlChange, Cue, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
+    Settings, SoundFrame, Sweep, Transport,
 };
 
 use crate::feed::{Feed, Frame, Peak, Sender};
@@ -30,11 +30,6 @@ pub fn usual_layout(channels: usize) -> Layout {
         _ => (1 << channels) - 1,
     };
     layout_of(speakers, speakers)
-}
-
-/// Whether the loudness is measured and shown.
-pub fn is_measured(settings: &Settings) -> bool {
-    settings.rides_loudness() || settings.uses(Id::Ceiling)
 }
 
 pub struct Processor {
@@ -145,7 +140,7 @@ impl Processor {
             meter(&self.sender.feed.input, main);
             key.iter().for_each(|samples| self.sender.feed.sidechain.raise(samples));
         }
-        let mut meters = self.meters.as_mut().filter(|_| is_measured(&self.settings));
+        let mut meters = self.meters.as_mut().filter(|_| self.settings.is_measured());
         meters
             .iter_mut()
             .for_each(|meters| meters.measure(Meters::INPUT, main, &self.sender.feed.loudness));

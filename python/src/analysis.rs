@@ -1,10 +1,11 @@
 //! Envelopes, frontiers, cycles and models, of one channel at a time.
 
+use std::str::FromStr;
+
 use anyhow::Result;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use trundle_dsp::analysis::{self, Frontier, Orders, Radius, Scale, Signal, carrier, unlike_audio};
-use trundle_dsp::{Id, Lookahead, Side};
+use trundle_dsp::analysis::{self, Frontier, Orders, Scale, Signal, carrier, unlike_audio};
 use trundle_files::require_room;
 
 use crate::arrays::{Channels, Samples, to_array, to_block};
@@ -17,12 +18,9 @@ type Warned<T> = PyResult<(T, Vec<String>)>;
 /// The frequency, the phase, the frontier, the starts and the average.
 type Cycles<'py> = (f64, f64, &'static str, Indices<'py>, Samples<'py>);
 
-fn lookahead(text: &str) -> PyResult<Lookahead> {
-    Id::Lookahead
-        .parameter()
-        .parse(text)
-        .map(|index| Lookahead::ALL[index as usize])
-        .map_err(refused)
+/// An option that may be left out.
+fn parsed<T: FromStr<Err = trundle_dsp::Error>>(text: Option<&str>) -> PyResult<Option<T>> {
+    text.map(str::parse).transpose().map_err(refused)
 }
 
 fn indices(py: Python<'_>, indices: Vec<usize>) -> Indices<'_> {
@@ -80,23 +78,10 @@ impl Recipe {
     ) -> PyResult<Self> {
         let mut recipe = analysis::Recipe::default();
         recipe.method = method.parse().map_err(refused)?;
-        recipe.scale = scale
-            .map(str::parse)
-            .transpose()
-            .map_err(refused)?
-            .or(sample_rate.is_none().then_some(Scale::Auto));
-        recipe.baseline = baseline.map(str::parse).transpose().map_err(refused)?;
-        recipe.lookahead = lookahead.map(self::lookahead).transpose()?;
-        recipe.radius = match radius {
-            None => None,
-            Some("curvature") => Some(Radius::Curvature),
-            Some("mean-direction" | "mean_direction") => Some(Radius::MeanDirection),
-            Some(other) => {
-                return Err(refused(anyhow::anyhow!(
-                    "the radius must be curvature or mean-direction, not {other}"
-                )));
-            }
-        };
+        recipe.scale = parsed(scale)?.or(sample_rate.is_none().then_some(Scale::Auto));
+        recipe.baseline = parsed(baseline)?;
+        recipe.lookahead = parsed(lookahead)?;
+        recipe.radius = parsed(radius)?;
         (recipe.smooth, recipe.window_ms, recipe.bunch_samples, recipe.cutoff_hz) =
             (smooth, window, bunch, cutoff);
         recipe.check().map_err(refused)?;
@@ -139,15 +124,12 @@ impl Recipe {
     fn cycles<'py>(&self, wave: Wave<'py>) -> Warned<Option<Cycles<'py>>> {
         let (cycles, mut warnings) =
             self.run(&wave, |signal| Ok(signal.cycles(&self.recipe.frontiers(signal)?)))?;
-        warnings.extend(
-            cycles.is_none().then(|| "it is unpitched, so it has no pseudo-cycles".to_owned()),
-        );
+        warnings.extend(cycles.is_none().then(|| format!("it {}", analysis::Cycles::UNPITCHED)));
         let parts = |cycles: analysis::Cycles| {
-            let frontier = if cycles.frontier == Side::Lower { "lower" } else { "upper" };
             (
                 cycles.frequency_hz,
                 cycles.phase,
-                frontier,
+                cycles.frontier.id(),
                 indices(wave.py(), cycles.starts),
                 cycles.average.into_pyarray(wave.py()),
             )
@@ -162,15 +144,10 @@ impl Recipe {
         envelope_order: Option<usize>,
         cycle_order: Option<usize>,
     ) -> Warned<String> {
-        let (samples, orders) =
-            (wave.as_slice()?, Orders { envelope: envelope_order, cycle: cycle_order });
-        let sample_rate = self.sample_rate.unwrap_or(1.0);
-        detached(wave.py(), || {
-            Ok((
-                serde_json::to_string(&self.recipe.model(samples, sample_rate, orders)?)?,
-                Vec::new(),
-            ))
-        })
+        let (recipe, orders) =
+            (self.recipe.for_model(), Orders { envelope: envelope_order, cycle: cycle_order });
+        Self { recipe, ..*self }
+            .run(&wave, |signal| Ok(serde_json::to_string(&recipe.model(signal, orders)?)?))
     }
 }
 
@@ -184,8 +161,9 @@ impl Detector {
     #[new]
     fn new(sample_rate: f32, channels: usize, lookahead: Option<&str>) -> PyResult<Self> {
         require_room("the stream", channels, sample_rate as u32).map_err(refused)?;
-        let lookahead = lookahead
-            .map_or(Ok(analysis::Recipe::default().lookahead(Scale::Audio)), self::lookahead)?;
+        let mut recipe = analysis::Recipe::default();
+        recipe.lookahead = parsed(lookahead)?;
+        let lookahead = recipe.lookahead(Scale::Audio);
         let detectors =
             (0..channels.max(1)).map(|_| trundle_dsp::Detector::new(sample_rate, lookahead));
         detectors.collect::<Result<_, _>>().map(Self).map_err(refused)

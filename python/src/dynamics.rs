@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use trundle_dsp::{Aligner, Cue, Effect, Id, Kind, Layout, Settings, peak};
-use trundle_files::{Block, Job, Score, find_hits, over_full_scale, require_room, unlike_a_fader};
+use trundle_dsp::{Cue, Effect, Id, Kind, Layout, Settings, peak};
+use trundle_files::{Job, Pass, Score, find_hits, over_full_scale, require_room, unlike_a_fader};
 
 use crate::arrays::{Channels, reader, to_array, to_block};
 use crate::{detached, refused};
@@ -133,7 +133,7 @@ impl Request {
     ) -> PyResult<(Channels<'py>, Vec<String>)> {
         let (py, frames, rows) =
             (main.py(), main.shape()[1], main.shape()[0] + usize::from(wants_gain));
-        let pass = || -> PyResult<_> {
+        let open = || -> PyResult<_> {
             let key =
                 key.as_ref().filter(|_| self.uses_key).map(|key| reader("key", key, sample_rate));
             let main = reader("main", &main, sample_rate)?;
@@ -146,25 +146,23 @@ impl Request {
             );
             Ok((main, job.map_err(refused)?))
         };
-        let (first, (mut main, mut job)) = (self.is_whole_file.then(pass).transpose()?, pass()?);
+        let (first, (mut main, mut job)) = (self.is_whole_file.then(open).transpose()?, open()?);
         let (result, warnings) = detached(py, move || {
             if let Some((main, first)) = first {
                 job.engine.ride_by(first.survey(main, BLOCK_FRAMES, |_| ())?);
             }
             job.wants_gain = wants_gain;
-            let (mut result, mut block, mut done) = (zeros(rows * frames)?, Block::new(), 0);
-            let mut aligner = Aligner::new(job.engine.latency_samples());
-            loop {
-                main.read(BLOCK_FRAMES, &mut block)?;
-                job.prepare(&mut block, BLOCK_FRAMES)?;
-                let Some(kept) = aligner.prepare(&mut block, BLOCK_FRAMES) else { break };
-                job.process(&mut block);
+            let (mut result, mut done) = (zeros(rows * frames)?, 0);
+            let latency_frames = job.engine.latency_samples();
+            let pass = Pass { block_frames: BLOCK_FRAMES, latency_frames };
+            pass.run(&mut main, &mut job, |block, kept, _| {
                 for (row, channel) in block.iter().enumerate() {
                     result[row * frames + done..][..kept.len()]
                         .copy_from_slice(&channel[kept.clone()]);
                 }
                 done += kept.len();
-            }
+                Ok(())
+            })?;
             let mut warnings = main.warnings();
             warnings.extend(job.key.iter().flat_map(|key| key.warnings()));
             warnings.extend(over_full_scale(peak(&result[..main.channels() * frames])));
@@ -193,9 +191,9 @@ pub fn hits(
     let (mut reader, settings) =
         (reader("key", &key, sample_rate)?, Settings::default().with(&changes(&settings)?));
     detached(key.py(), move || {
-        let hits = find_hits(&mut reader, &settings, |_| ())?;
-        let mut warnings = reader.warnings();
-        warnings.extend(hits.is_empty().then(|| "key: there is no hit in it".to_owned()));
+        let mut warnings = Vec::new();
+        let hits = find_hits(&mut reader, &settings, &mut warnings, |_| ())?;
+        warnings.extend(reader.warnings());
         let (positions, levels_db) = hits.iter().map(|hit| (hit.position, hit.level_db)).unzip();
         Ok((positions, levels_db, warnings))
     })

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 import trundle
 from conftest import RATE, ROOT, SOUNDS, assert_same_bits, flags, rendered, run
 
@@ -58,6 +59,16 @@ def test_cycles_model_and_resynth():
     assert model == json.loads(Path("model.json").read_text())
     for source in (model, "model.json", Path("model.json")):
         assert_same_bits(trundle.resynth(source), rendered("resynth", "model.json"))
+
+
+@pytest.mark.parametrize("options", [{"scale": "auto"}, {"scale": "25ms", "baseline": "moving"}], ids=str)
+def test_model_about_a_baseline(options):
+    counts = np.float32(2048 + 300 * np.sin(0.3 * np.arange(4000)))
+    soundfile.write("short.wav", counts, 1000, "FLOAT")
+    run("model", "short.wav", "-o", "model.json", *flags(options))
+    model = trundle.model(counts, 1000, **options)
+    assert model == json.loads(Path("model.json").read_text())
+    np.testing.assert_allclose(trundle.resynth(model)[500:-500], counts[500:-500] - 2048, atol=6)
 
 
 def test_hits():
@@ -132,6 +143,13 @@ def test_streams_are_the_whole_array_but_late(wave):
         assert_same_bits(sound[..., engine.latency :], trundle.duck(wave, KEY, RATE, threshold=-30)[..., :-960])
         detector.reset()
         engine.reset()
+
+
+def test_a_stream_takes_the_options_of_shape():
+    options = {"tempo": 300, "metre": (7, 8), "first_beat": 30, "fit": "key.wav"}
+    engine = trundle.Engine(RATE, trigger="beat", **options)
+    expected = trundle.shape(MAIN, RATE, **options)
+    assert_same_bits(engine.process(MAIN)[:, engine.latency :], expected[:, : -engine.latency])
 
 
 def test_get_frontiers_is_signal_envelopes():

@@ -16,6 +16,8 @@ import trundle
 from scipy import signal
 
 RATE = 44_100
+# Enough for each to have a turn while a shared machine is quiet.
+ROUNDS = 50
 Follower = Callable[[np.ndarray], np.ndarray]
 
 
@@ -80,7 +82,7 @@ def main() -> None:
     short = quickest(everyone, [wave[:1000] for wave in waves[2:]], 100)
     # On Linux signal-envelope is pure Python, and ten seconds of sound would take it minutes.
     slow = {"signal-envelope": everyone["signal-envelope"]}
-    long = quickest({name: follow for name, follow in everyone.items() if name not in slow}, waves, 15)
+    long = quickest({name: follow for name, follow in everyone.items() if name not in slow}, waves, ROUNDS)
     long["signal-envelope"] = 10 * quickest(slow, [wave[:RATE] for wave in waves], 1)["signal-envelope"]
     print("\nArrays of float32: error in dB; ns a sample in 10 s, and times as fast as filtfilt; µs for 1,000 samples")
     for name, follow in everyone.items():
@@ -89,7 +91,7 @@ def main() -> None:
         print(f"  {name:<24} {error_db(follow):6.2f} {nanoseconds:9.1f} {speed:7.2f} {1e6 * short[name]:9.0f}")
     for folder in sys.argv[1:]:
         recordings = [np.atleast_2d(trundle.read(path)[0])[0] for path in sorted(Path(folder).glob("*.wav"))]
-        times = quickest({name: follow for name, follow in everyone.items() if name not in slow}, recordings, 15)
+        times = quickest({name: follow for name, follow in everyone.items() if name not in slow}, recordings, ROUNDS)
         print(f"  On {len(recordings)} recordings, taken as at 44.1 kHz: times as fast as filtfilt")
         for name, seconds in times.items():
             print(f"  {name:<24} {times['rectify and filtfilt'] / seconds:24.2f}")

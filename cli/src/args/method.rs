@@ -1,30 +1,25 @@
 //! Flags that choose an envelope method.
 
+use std::str::FromStr;
+
 use anyhow::Result;
+use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
+use trundle_dsp::Lookahead;
 use trundle_dsp::analysis::{Baseline, MethodName, Radius, Recipe, Scale};
-use trundle_dsp::{Id, Lookahead};
 
 use super::{hertz, milliseconds, whole};
 use crate::report::Usage;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum RadiusName {
-    /// From the mean curvature, as in the authors' program
-    Curvature,
-    /// Against the mean direction, as in the 2020 paper
-    MeanDirection,
-}
-
-fn lookahead(text: &str) -> Result<Lookahead, trundle_dsp::Error> {
-    Id::Lookahead.parameter().parse(text).map(|index| Lookahead::ALL[index as usize])
-}
-
-fn methods(is_wanted: fn(MethodName) -> bool) -> impl TypedValueParser<Value = MethodName> {
-    let wanted = MethodName::ALL.iter().filter(|method| is_wanted(method.0));
-    PossibleValuesParser::new(wanted.map(|&(_, name, help)| PossibleValue::new(name).help(help)))
-        .try_map(|name| name.parse::<MethodName>())
+/// A choice among names, each with its help.
+fn named<T>(
+    choices: impl IntoIterator<Item = &'static (T, &'static str, &'static str)>,
+) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = trundle_dsp::Error> + Clone + Send + Sync + 'static,
+{
+    let values = choices.into_iter().map(|&(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
 }
 
 fn checked(recipe: Recipe) -> Result<Recipe> {
@@ -43,6 +38,11 @@ pub struct ScaleArgs {
 }
 
 impl ScaleArgs {
+    /// Gives `--scale` the help that suits [`Recipe::for_model`].
+    pub fn for_model(scale: clap::Arg) -> clap::Arg {
+        scale.help("auto, audio or a time, as for envelope. The model leaves out any baseline [default: audio]")
+    }
+
     pub fn over(&self, mut recipe: Recipe) -> Recipe {
         (recipe.scale, recipe.baseline) = (self.scale, self.baseline);
         recipe
@@ -53,20 +53,20 @@ impl ScaleArgs {
 #[derive(Args, Clone, Copy)]
 pub struct CircleArgs {
     /// How the envelope is found
-    #[arg(long, default_value = "adaptive", value_parser = methods(|_| true))]
+    #[arg(long, default_value = "adaptive", value_parser = named(MethodName::ALL))]
     method: MethodName,
     /// adaptive: 0, 5, 10, 20 or 40 [default: 20, and 40 at another scale than audio's]
-    #[arg(long, value_name = "MS", value_parser = lookahead)]
+    #[arg(long, value_name = "MS")]
     lookahead: Option<Lookahead>,
     /// published: how the radius is chosen [default: curvature, up to 100 times any scale but audio's]
-    #[arg(long)]
-    radius: Option<RadiusName>,
+    #[arg(long, value_parser = named(Radius::ALL))]
+    radius: Option<Radius>,
 }
 
 impl CircleArgs {
     /// Narrows `--method` to the circles, in the help and the completions too.
     pub fn only(method: clap::Arg) -> clap::Arg {
-        method.value_parser(methods(MethodName::has_frontiers))
+        method.value_parser(named(MethodName::ALL.iter().filter(|method| method.0.has_frontiers())))
     }
 
     /// It refuses flags that the method would ignore.
@@ -74,10 +74,7 @@ impl CircleArgs {
         let mut recipe = Recipe::default();
         recipe.method = self.method;
         recipe.lookahead = self.lookahead;
-        recipe.radius = self.radius.map(|radius| match radius {
-            RadiusName::Curvature => Radius::Curvature,
-            RadiusName::MeanDirection => Radius::MeanDirection,
-        });
+        recipe.radius = self.radius;
         checked(recipe)
     }
 }

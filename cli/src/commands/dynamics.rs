@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use trundle_dsp::{Effect, Id, Meter, Settings, Unit, db_to_gain};
 use trundle_files::{
-    AudioReader, Block, Curve, Job, ReadOptions, Replay, Score, input_name, printable,
+    AudioReader, Curve, Job, Pass, ReadOptions, Replay, Score, input_name, printable,
     unlike_a_fader,
 };
 
@@ -15,7 +15,7 @@ use crate::args::{
 };
 use crate::batch::Batch;
 use crate::report::{Report, require};
-use crate::stream::{Process, Stream};
+use crate::stream::Stream;
 
 /// A whole file's loudness that is further than this from the target gets a warning.
 const NEAR_LU: f32 = 0.5;
@@ -128,20 +128,6 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     batch.run(report, |input, output| run.render(input, output))
 }
 
-impl Process for Job {
-    fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
-        Self::prepare(self, block, full_frames)
-    }
-
-    fn process(&mut self, block: &mut Block) -> Result<()> {
-        Self::process(self, block);
-        if self.wants_gain {
-            block.drain(..self.layout.channels);
-        }
-        Ok(())
-    }
-}
-
 impl Run<'_> {
     fn render(&self, input: &Path, output: &Path) -> Result<()> {
         let (options, mut key_options) = (self.args.reading.options(), ReadOptions::default());
@@ -186,7 +172,7 @@ impl Run<'_> {
 
     fn write(&self, main: AudioReader, mut job: Job, output: &Path) -> Result<()> {
         let Self { args, settings, .. } = self;
-        let is_measured = settings.rides_loudness() || settings.uses(Id::Ceiling) || args.add_key;
+        let is_measured = settings.is_measured() || args.add_key;
         let meter = (is_measured && !self.wants_gain)
             .then(|| Meter::new(main.sample_rate() as f32, job.layout));
         let remedy = match settings.bypass {
@@ -199,8 +185,10 @@ impl Run<'_> {
             output,
             form: self.form,
             channels: if self.wants_gain { 1 } else { job.layout.channels },
-            block_frames: self.block_frames(&job),
-            latency_frames: job.engine.latency_samples(),
+            pass: Pass {
+                block_frames: self.block_frames(&job),
+                latency_frames: job.engine.latency_samples(),
+            },
             may_outlast: args.add_key,
             remedy,
             meter: meter.transpose()?,

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use trundle_dsp::analysis::{Baseline, MethodName, Recipe, SURVEYED_SAMPLES, Scale, carrier};
 use trundle_dsp::{Detector, SAMPLE_RATES};
-use trundle_files::{AudioReader, Block, Curve, require_room};
+use trundle_files::{AudioReader, Block, Curve, Pass, require_room};
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK, channels};
 use crate::args::{AudioOutput, CurveOutput, Files, Form, MethodArgs, Reading, whole};
@@ -108,8 +108,7 @@ impl Job<'_> {
             output,
             form,
             channels,
-            block_frames,
-            latency_frames,
+            pass: Pass { block_frames, latency_frames },
             may_outlast: false,
             remedy: Some(""),
             meter: None,
@@ -128,7 +127,6 @@ impl Job<'_> {
                     std::mem::swap(wave, &mut envelope);
                 }
             }
-            Ok(())
         })?;
         if self.recipe.assumes_audio(sample_rate, false) {
             // The silence that flushed the detectors is no part of it.

@@ -67,9 +67,11 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         let mut reader = AudioReader::open_with(input, &options)?;
         let (bar, sample_rate) =
             (report.bar(reader.name(), reader.claimed_frames()), reader.sample_rate());
-        let hits = find_hits(&mut reader, &settings, |frames| bar.inc(frames as u64))?;
+        let mut warnings = Vec::new();
+        let hits =
+            find_hits(&mut reader, &settings, &mut warnings, |frames| bar.inc(frames as u64))?;
         report.on_reading(&reader);
-        report.warn(hits.is_empty().then(|| format!("{}: there is no hit in it", reader.name())));
+        report.warn(warnings);
         let rows = hits.iter().map(|hit| Row {
             time_s: hit.position as f64 / f64::from(sample_rate),
             index: hit.position,

@@ -4,15 +4,15 @@ use anyhow::{Context, Result, bail};
 use trundle_dsp::analysis::{Model, Orders, signal_to_error_db};
 use trundle_files::{AudioReader, AudioWriter, ModelFile, input_name, is_standard_stream};
 
-use super::BLOCK_FRAMES;
+use super::{BLOCK_FRAMES, channels};
 use crate::args::{
-    AudioOutput, CircleArgs, CurveOutput, Files, Form, Reading, require_json, whole,
+    AudioOutput, CircleArgs, CurveOutput, Files, Form, Reading, ScaleArgs, require_json, whole,
 };
 use crate::batch::Batch;
 use crate::report::Report;
 
 #[derive(clap::Args)]
-#[command(mut_arg("method", CircleArgs::only))]
+#[command(mut_arg("method", CircleArgs::only), mut_arg("scale", ScaleArgs::for_model))]
 pub struct FitArgs {
     #[command(flatten)]
     files: Files,
@@ -24,6 +24,8 @@ pub struct FitArgs {
     cycle_order: Option<usize>,
     #[command(flatten)]
     circle: CircleArgs,
+    #[command(flatten)]
+    scale: ScaleArgs,
     #[command(flatten)]
     reading: Reading,
 }
@@ -37,21 +39,27 @@ pub struct ResynthArgs {
 }
 
 pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
-    let recipe = args.circle.recipe()?;
+    let recipe = args.scale.over(args.circle.recipe()?).for_model();
     let orders = Orders { envelope: args.envelope_order, cycle: args.cycle_order };
     require_json(&args.files)?;
     let options = args.reading.options();
     let batch = Batch::new(&args.files, Some(&options), "json");
     batch.run(report, |input, output| {
-        let (name, (audio, spinner)) = (input_name(input), report.load(&mut AudioReader::open_with(input, &options)?)?);
-        let models = audio.channels.iter().map(|wave| recipe.model(wave, audio.sample_rate.into(), orders));
-        let file = ModelFile::new(audio.sample_rate, audio.frames(), models.collect::<Result<_, _>>()?);
+        let (name, mut reader) = (input_name(input), AudioReader::open_with(input, &options)?);
+        let (audio, spinner) = report.load(&mut reader)?;
+        let (mut models, mut swings) = (Vec::new(), Vec::new());
+        for channel in audio.channels.iter().map(Vec::as_slice).enumerate() {
+            let signal = channels::signal(&recipe, &reader, channel, report)?;
+            models.push(recipe.model(&signal, orders)?);
+            swings.extend(signal.wave());
+        }
+        let file = ModelFile::new(audio.sample_rate, audio.frames(), models);
         let (first, unpitched) = file.first_model().with_context(|| name.clone())?;
         report.warn(unpitched.into_iter().map(|warning| format!("{name}: {warning}")));
         let envelope_order = first.envelope.len() - 1;
 
         let (samples, numbers) = (audio.frames() * audio.channels.len(), file.channels.iter().flatten().map(Model::size).sum::<usize>());
-        let error_db = signal_to_error_db(&audio.channels.concat(), &file.render(0..file.frames).concat());
+        let error_db = signal_to_error_db(&swings, &file.render(0..file.frames).concat());
         let bytes = file.save(output)?;
         drop(spinner);
         let summary = format!(

@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 use serde::Serialize;
-use trundle_dsp::Side;
 use trundle_dsp::analysis::{Cycles, Frontiers, Scale, Signal};
 use trundle_files::{AudioReader, Output, input_name};
 
@@ -71,10 +70,10 @@ pub fn cycles(args: &Args, report: &Report) -> Result<()> {
         let Some(Cycles { frequency_hz, phase, frontier, starts, average, .. }) =
             signal.cycles(&frontiers)
         else {
-            report.warn([format!("{name} is unpitched, so it has no pseudo-cycles")]);
+            report.warn([format!("{name} {}", Cycles::UNPITCHED)]);
             return CyclesOfChannel::default();
         };
-        let frontier = Some(if frontier == Side::Lower { "lower" } else { "upper" });
+        let frontier = Some(frontier.id());
         CyclesOfChannel {
             pitched: true,
             frequency_hz: Some(frequency_hz),

@@ -39,7 +39,9 @@ pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
 pub use fourier::spectrum;
 pub use recipe::{MethodName, Recipe};
-pub use scale::{Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds};
+pub use scale::{
+    Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds, unit_seconds,
+};
 pub use signal::{SURVEYED_SAMPLES, Signal, unlike_audio};
 
 /// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`

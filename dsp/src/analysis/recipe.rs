@@ -60,16 +60,36 @@ impl MethodName {
     }
 }
 
+impl Radius {
+    /// Each with its name and a line of help.
+    pub const ALL: &[(Self, &str, &str)] = &[
+        (Self::Curvature, "curvature", "From the mean curvature, as in the authors' program"),
+        (Self::MeanDirection, "mean-direction", "Against the mean direction, as in the 2020 paper"),
+    ];
+}
+
 impl FromStr for MethodName {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|method| method.1.eq_ignore_ascii_case(text));
-        found.map(|method| method.0).ok_or_else(|| {
-            let names: Vec<&str> = Self::ALL.iter().map(|method| method.1).collect();
-            Error::value("the method", format!("one of {}", names.join(", ")), text)
-        })
+        by_name(Self::ALL, "the method", text)
     }
+}
+
+impl FromStr for Radius {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        by_name(Self::ALL, "the radius", text)
+    }
+}
+
+fn by_name<T: Copy>(all: &[(T, &str, &str)], what: &'static str, text: &str) -> Result<T, Error> {
+    let found = all.iter().find(|entry| entry.1.eq_ignore_ascii_case(&text.replace('_', "-")));
+    found.map(|entry| entry.0).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().map(|entry| entry.1).collect();
+        Error::value(what, format!("one of {}", names.join(", ")), text)
+    })
 }
 
 /// How to find an envelope. What is left out takes a default that suits the method and the signal.
@@ -208,18 +228,15 @@ impl Recipe {
         signal.frontiers(self.method(signal))
     }
 
-    /// The model of `wave`, unless it is unpitched. A model has no baseline, and is made for sound.
-    pub fn model(
-        &self,
-        wave: &[f32],
-        sample_rate: f64,
-        orders: Orders,
-    ) -> Result<Option<Model>, Error> {
-        let signal = Signal::new(wave, sample_rate, Scale::Audio, Baseline::Level(0.0))?;
-        signal
-            .cycles(&self.frontiers(&signal)?)
-            .map(|cycles| Model::fit(wave, &cycles, orders))
-            .transpose()
+    /// The same for a model, which keeps no baseline, and so is at the plugin's scale unless told otherwise.
+    pub fn for_model(self) -> Self {
+        Self { scale: self.scale.or(Some(Scale::Audio)), ..self }
+    }
+
+    /// The model of `signal` less its baseline, unless it is unpitched.
+    pub fn model(&self, signal: &Signal, orders: Orders) -> Result<Option<Model>, Error> {
+        let cycles = signal.cycles(&self.frontiers(signal)?);
+        cycles.map(|cycles| Model::fit(signal.wave(), &cycles, orders)).transpose()
     }
 
     /// Every method at its defaults for `scale`, and the two variants that the papers use, by name.

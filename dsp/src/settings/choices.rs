@@ -1,6 +1,9 @@
 //! The settings that take one of a few named values.
 
+use std::str::FromStr;
+
 use super::parameter::Choice;
+use crate::{Error, Id};
 
 /// A field of the settings, as the `f32` that hosts and files deal in.
 pub(super) trait Value {
@@ -105,6 +108,21 @@ choices! {
         Beat "beat" "Beat" "The host's grid, while it plays. It needs no sidechain.",
         Note "note" "Note" "Each MIDI note that is sent to Trundle.",
         Hit "hit" "Hit" "Each hit in the key.",
+    }
+}
+
+impl Side {
+    /// Its name in a command or a file.
+    pub fn id(self) -> &'static str {
+        Self::CHOICES[self as usize].id
+    }
+}
+
+impl FromStr for Lookahead {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Id::Lookahead.parameter().parse(text).map(Self::from_f32)
     }
 }
 

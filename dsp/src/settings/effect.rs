@@ -169,6 +169,11 @@ impl Settings {
         self.loudness && matches!(self.effect(), Effect::Follow | Effect::Flatten)
     }
 
+    /// Whether the result's loudness and true peak are worth measuring and showing.
+    pub fn is_measured(&self) -> bool {
+        self.rides_loudness() || self.uses(Id::Ceiling)
+    }
+
     /// Whether the envelope output and MIDI are slower than the envelope itself.
     pub fn slows_envelope(&self) -> bool {
         self.uses(Id::Scale) && self.scale_ms + self.rise_ms + self.fall_ms > 0.0

@@ -1,11 +1,12 @@
 //! An input that can be read more than once, even from a pipe.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::route::spool;
 use super::{AudioReader, ReadOptions};
 use crate::write::Temporary;
 use crate::{input_name, is_standard_stream};
@@ -22,8 +23,8 @@ impl Replay {
         let is_pipe =
             path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
         let copy = match is_standard_stream(path) {
-            true => Some(keep(io::stdin())),
-            false => is_pipe.then(|| keep(File::open(path)?)),
+            true => Some(spool(io::stdin())),
+            false => is_pipe.then(|| spool(File::open(path)?)),
         };
         Ok(Self {
             path: path.to_owned(),
@@ -38,10 +39,4 @@ impl Replay {
             None => AudioReader::open_with(&self.path, options),
         }
     }
-}
-
-fn keep(mut pipe: impl Read) -> Result<Temporary> {
-    let mut copy = Temporary::private().context("cannot make a temporary file for it")?;
-    io::copy(&mut pipe, copy.file_mut()).context("cannot copy it to a temporary file")?;
-    Ok(copy)
 }

@@ -113,35 +113,47 @@ pub(super) fn open_stream(
     mut stream: impl Read + Send + 'static,
     options: &ReadOptions,
 ) -> Result<Opened> {
-    /// Room for a tag with cover art before the audio.
-    const PROBED_BYTES: u64 = 32 << 20;
-    const MOST_SPOOLED_BYTES: u64 = 16 << 30;
-
     let mut start = Vec::new();
     (&mut stream).take(START_BYTES).read_to_end(&mut start)?;
     let is_text = table::is_text(&start);
     let is_plain = *options == ReadOptions::default()
         && !is_text
         && !matches!(pcm::open_stream(Cursor::new(start.clone())), Ok(None));
-    let mut stream = Cursor::new(start).chain(stream);
+    let stream = Cursor::new(start).chain(stream);
     if is_plain {
         return pcm::open_stream(stream)?
             .context("this kind of compressed audio can be read from a file, but not from a pipe");
     } else if is_text {
         return table::open(stream, options);
     }
-    let spool = Temporary::private().context("cannot make a temporary file")?;
-    let mut file = spool.file().try_clone()?;
-    if io::copy(&mut (&mut stream).take(PROBED_BYTES), &mut file)? == PROBED_BYTES {
-        // An endless stream of something else is stopped before it fills the disk.
-        let start = tags::start(&file);
-        let is_known = !matches!(recognise(&bytes_at(&file, start, START_BYTES)), Kind::Unknown)
-            || codec::has_frames(&file, start);
-        ensure!(is_known, Foreign::Unknown.to_string());
-        file.seek(io::SeekFrom::End(0))?;
-        let rest = io::copy(&mut stream.take(MOST_SPOOLED_BYTES), &mut file)?;
-        ensure!(rest < MOST_SPOOLED_BYTES, "a pipe may carry at most 16 GB of compressed audio");
-    }
-    let path = spool.path().to_owned();
+    let spool = spool(stream)?;
+    let (path, file) = (spool.path().to_owned(), spool.file().try_clone()?);
     open_file(&path, file, options, Some(spool))
+}
+
+/// Copies a pipe to a temporary file.
+pub(super) fn spool(mut stream: impl Read) -> Result<Temporary> {
+    /// Room for a tag with cover art before the audio.
+    const PROBED_BYTES: u64 = 32 << 20;
+    const MOST_BYTES: u64 = 16 << 30;
+
+    let spool = Temporary::private().context("cannot make a temporary file for it")?;
+    let mut file = spool.file();
+    let mut copy = |most_bytes: u64| {
+        file.seek(io::SeekFrom::End(0))
+            .and_then(|_| io::copy(&mut (&mut stream).take(most_bytes), &mut file))
+            .context("cannot copy it to a temporary file")
+    };
+    if copy(PROBED_BYTES)? == PROBED_BYTES {
+        // An endless stream of something else is stopped before it fills the disk.
+        let (file, start) = (spool.file(), tags::start(spool.file()));
+        let is_known = !matches!(recognise(&bytes_at(file, start, START_BYTES)), Kind::Unknown)
+            || codec::has_frames(file, start);
+        ensure!(is_known, Foreign::Unknown.to_string());
+        ensure!(
+            copy(MOST_BYTES)? < MOST_BYTES,
+            "it is over 16 GB, too much to keep from a pipe; give it as a file"
+        );
+    }
+    Ok(spool)
 }

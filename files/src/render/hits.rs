@@ -1,9 +1,9 @@
 //! The triggers that Shape finds in a key.
 
 use anyhow::{Context, Result};
-use trundle_dsp::{Aligner, Engine, Hit, KeyInput, Layout, Observer, Settings, Trigger};
+use trundle_dsp::{Engine, Error, Hit, KeyInput, Layout, Observer, Settings, Trigger};
 
-use super::require_room;
+use super::{Pass, require_room};
 use crate::{AudioReader, Block};
 
 const BLOCK_FRAMES: usize = 4096;
@@ -20,6 +20,7 @@ impl Observer for Hits {
 pub fn find_hits(
     key: &mut AudioReader,
     settings: &Settings,
+    warnings: &mut Vec<String>,
     mut on_block: impl FnMut(usize),
 ) -> Result<Vec<Hit>> {
     let (sample_rate, mut settings) = (key.sample_rate(), *settings);
@@ -28,18 +29,19 @@ pub fn find_hits(
     require_room(key.name(), key.channels(), sample_rate)?;
     let engine = Engine::with_layout(sample_rate as f32, Layout::new(key.channels(), 0), &settings);
     let mut engine = engine.with_context(|| key.name().to_owned())?;
-    let (mut block, mut hits) = (Block::new(), Hits(Vec::new()));
-    // A last hit is measured in the silence after the end.
-    let mut aligner = Aligner::new(sample_rate as usize / 10);
-    loop {
-        on_block(key.read(BLOCK_FRAMES, &mut block)?);
-        if aligner.prepare(&mut block, BLOCK_FRAMES).is_none() {
-            hits.0
-                .iter_mut()
-                .for_each(|hit| hit.level_db = (10.0 * hit.level_db).round() / 10.0 + 0.0);
-            return Ok(hits.0);
-        }
+    let mut hits = Hits(Vec::new());
+    let mut listen = |block: &mut Block| {
         let mut channels: Vec<&mut [f32]> = block.iter_mut().map(Vec::as_mut_slice).collect();
         engine.process_with(&mut channels, &[], &mut hits);
-    }
+    };
+    // A last hit is measured in the silence after the end.
+    let pass = Pass { block_frames: BLOCK_FRAMES, latency_frames: sample_rate as usize / 10 };
+    pass.run(key, &mut listen, |_, _, read| {
+        on_block(read);
+        Ok(())
+    })?;
+    let Hits(mut hits) = hits;
+    hits.iter_mut().for_each(|hit| hit.level_db = (10.0 * hit.level_db).round() / 10.0 + 0.0);
+    warnings.extend(hits.is_empty().then(|| format!("{}: {}", key.name(), Error::NoHit)));
+    Ok(hits)
 }

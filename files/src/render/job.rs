@@ -4,15 +4,13 @@ use std::collections::VecDeque;
 
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{
-    Aligner, Cue, Engine, KeySource, Layout, Observer, Plan, SAMPLE_RATES, ScopeFrame, Settings,
-    Survey,
+    Cue, Engine, KeySource, Layout, Observer, Plan, SAMPLE_RATES, ScopeFrame, Settings, Survey,
 };
 
-use super::{Score, require_room};
+use super::{Pass, Process, Score, require_room};
 use crate::{AudioReader, Block};
 
-/// An engine with its key and its cues. The caller reads the main, and gives each block to
-/// [`prepare`](Self::prepare), to an [`Aligner`], and to [`process`](Self::process).
+/// An engine with its key and its cues, for a [`Pass`] over the main.
 pub struct Job {
     /// It is set up for the main and the key.
     pub engine: Engine,
@@ -26,6 +24,8 @@ pub struct Job {
     /// Whether each block gains a last channel: the gain, as it is heard.
     pub wants_gain: bool,
     added: Option<AddedKey>,
+    /// What the first pass of two has heard.
+    survey: Option<Survey>,
 }
 
 /// The key on its way into the result.
@@ -86,6 +86,7 @@ impl Job {
             key_block: Block::new(),
             wants_gain: false,
             added: None,
+            survey: None,
         };
         added_key_gain.map(|gain| job.add_key(gain)).transpose()?;
         Ok(job)
@@ -110,28 +111,20 @@ impl Job {
         block_frames: usize,
         mut on_block: impl FnMut(usize),
     ) -> Result<Plan> {
-        let (mut survey, mut block) = (Survey::default(), Block::new());
+        self.survey = Some(Survey::default());
         // The silence after the end completes the last frame.
-        let mut aligner = Aligner::new(main.sample_rate() as usize / 50);
-        loop {
-            on_block(main.read(block_frames, &mut block)?);
-            self.prepare(&mut block, block_frames)?;
-            if aligner.prepare(&mut block, block_frames).is_none() {
-                return Ok(survey.plan(&self.settings));
-            }
-            self.run(&mut block, &mut survey);
-        }
+        let pass = Pass { block_frames, latency_frames: main.sample_rate() as usize / 50 };
+        pass.run(&mut main, &mut self, |_, _, read| {
+            on_block(read);
+            Ok(())
+        })?;
+        Ok(self.survey.unwrap_or_default().plan(&self.settings))
     }
+}
 
-    fn run(&mut self, block: &mut Block, observer: &mut dyn Observer) {
-        let sidechain: Vec<&[f32]> = self.key_block.iter().map(Vec::as_slice).collect();
-        let mut main: Vec<&mut [f32]> = block.iter_mut().map(Vec::as_mut_slice).collect();
-        self.engine.process_cued(&mut main, &sidechain, &self.cues, observer);
-    }
-
-    /// Reads the key for a block of the main, for which `full_frames` were asked. A key that is added
-    /// lengthens a block past the main's end.
-    pub fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
+impl Process for Job {
+    /// Reads the key. One that is added lengthens a block past the main's end.
+    fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
         let Some(key) = &mut self.key else { return Ok(()) };
         let frames = key.read(full_frames, &mut self.key_block)?;
         if self.added.is_some() && frames > block[0].len() {
@@ -140,17 +133,23 @@ impl Job {
         Ok(())
     }
 
-    /// Turns a block of the main into one of the result.
-    pub fn process(&mut self, block: &mut Block) {
-        if self.wants_gain {
+    fn process(&mut self, block: &mut Block) {
+        let sidechain: Vec<&[f32]> = self.key_block.iter().map(Vec::as_slice).collect();
+        let mut main: Vec<&mut [f32]> = block.iter_mut().map(Vec::as_mut_slice).collect();
+        let mut run = |observer: &mut dyn Observer| {
+            self.engine.process_cued(&mut main, &sidechain, &self.cues, observer);
+        };
+        if let Some(survey) = &mut self.survey {
+            run(survey);
+        } else if self.wants_gain {
             let mut gains = Gains(Vec::new());
-            self.run(block, &mut gains);
-            return block
-                .push(gains.0.into_iter().map(|gain| self.settings.heard_gain(gain)).collect());
-        }
-        self.run(block, &mut ());
-        if let Some(added) = &mut self.added {
-            added.add(&mut self.key_block, block);
+            run(&mut gains);
+            block.push(gains.0.into_iter().map(|gain| self.settings.heard_gain(gain)).collect());
+        } else {
+            run(&mut ());
+            if let Some(added) = &mut self.added {
+                added.add(&mut self.key_block, block);
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! A recording through the engine, as the command line and Python both do it. `request` turns options
-//! into settings, `score` gives Shape its song, and `job` runs the blocks.
+//! into settings, `score` gives Shape its song, `job` holds the engine and its key, and `pass` runs the
+//! blocks.
 
 mod hits;
 mod job;
+mod pass;
 mod request;
 mod score;
 
@@ -10,6 +12,7 @@ use anyhow::{Result, ensure};
 
 pub use hits::find_hits;
 pub use job::Job;
+pub use pass::{Pass, Process};
 pub use request::{Request, unlike_a_fader};
 pub use score::Score;
 

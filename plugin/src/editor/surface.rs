@@ -17,7 +17,6 @@ use super::widgets::Help;
 use super::{controls, header, shape, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
-use crate::processor::is_measured;
 use crate::source::Player;
 use crate::view::View;
 
@@ -160,7 +159,7 @@ impl Surface {
             side.split_top_bottom_at_y(side.top() + (0.5 * side.height()).min(1.05 * side.width()));
         match is_shape {
             true => shape::palette::factory(ui, top, &mut self.edits),
-            false if is_measured(&settings) => loudness::show(ui, top, &settings, &self.monitor),
+            false if settings.is_measured() => loudness::show(ui, top, &settings, &self.monitor),
             false => self.curve_or_cycle(ui, top, view, shown_until),
         }
         let meters = meters.with_min_y(meters.top() + GAP);

@@ -275,13 +275,16 @@ def model(
     envelope_order: int | None = None,
     cycle_order: int | None = None,
     method: str = "adaptive",
+    scale: float | str | None = None,
+    baseline: float | str | None = None,
     lookahead: float | str | None = None,
     radius: str | None = None,
     axis: int | None = None,
 ) -> dict[str, Any]:
     """A note as two polynomials and the starts of its cycles. `json.dump` makes a model file of it.
 
-    An order that is left out is the lowest that fits.
+    An order that is left out is the lowest that fits. The default `scale` is "audio" at any rate. The model
+    leaves out any baseline, which `find_baseline` gives.
 
     >>> note = np.sin(2 * np.pi * 220 * np.arange(8000) / 44_100)
     >>> bool(np.allclose(resynth(model(note, 44_100))[500:-500], note[500:-500], atol=0.02))
@@ -289,7 +292,7 @@ def model(
     """
     rate = whole(sample_rate, "sample_rate", 1, 10**8)
     samples = channels(time_last(wave, axis, "wave"), "wave")
-    recipe = _recipe(rate, method, lookahead=lookahead, radius=radius)
+    recipe = _recipe(rate, method, scale, baseline, lookahead, radius)
     of_envelope = None if envelope_order is None else whole(envelope_order, "envelope_order", 0, _HIGHEST_ORDER)
     of_cycle = None if cycle_order is None else whole(cycle_order, "cycle_order", 2, _HIGHEST_ORDER)
     models = _each(lambda row: recipe.model(row, of_envelope, of_cycle), samples)

@@ -41,6 +41,11 @@ def time_last(array: ArrayLike, axis: int | None, name: str, *, is_whole: bool =
         raise ValueError(f"{name} has samples past the range of float32; scale it down") from None
 
 
+def beside(array: ArrayLike, axis: int | None) -> int | None:
+    """The `axis` of a second input, which may be mono where the first is not."""
+    return axis if np.ndim(array) > 1 else None
+
+
 def rows(samples: Samples) -> Samples:
     """Channels by frames."""
     return samples.reshape(math.prod(samples.shape[:-1]), samples.shape[-1])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Samples, channels, like, number, time_last, whole
+from ._arrays import Samples, beside, channels, like, number, time_last, whole
 from ._files import Path, read
 from ._messages import call, warn
 from ._settings import Settings, as_text, takes_settings
@@ -47,6 +47,21 @@ def song(
     return options
 
 
+def curve_of(
+    curve: str | None, fit: Path | ArrayLike | None, sample_rate: float, axis: int | None, settings: Settings
+) -> dict[str, Any]:
+    """Shape's curve, or the kick that it is fitted to, in the same way."""
+    if fit is None:
+        return {"curve": curve}
+    if curve is not None or settings.keys() & {"time", "sync"}:
+        raise ValueError("fit gives the curve and its time, so leave out curve, time and sync")
+    if isinstance(fit, (str, os.PathLike)):
+        sample, rate = read(fit)
+    else:
+        sample, rate = time_last(fit, beside(fit, axis), "fit"), number(sample_rate, "sample_rate")
+    return {"fit": (channels(sample, "fit"), rate)}
+
+
 def _render(
     effect: str,
     main: ArrayLike,
@@ -59,11 +74,11 @@ def _render(
 ) -> Rendered:
     rate = number(sample_rate, "sample_rate")
     samples = time_last(main, axis, "main")
-    key_rows = None if key is None else channels(time_last(key, axis if np.ndim(key) > 1 else None, "key"), "key")
+    key_rows = None if key is None else channels(time_last(key, beside(key, axis), "key"), "key")
     request = call(_native.Request, effect, as_text(settings), key is not None, **options)
     result, warnings = call(request.render, channels(samples, "main"), key_rows, rate, bool(return_gain))
     warn(request.warnings + warnings)
-    sound = like(result[:-1] if return_gain else result, samples, axis if samples.ndim > 1 else None)
+    sound = like(result[:-1] if return_gain else result, samples, beside(samples, axis))
     return (sound, result[-1]) if return_gain else sound
 
 
@@ -207,16 +222,10 @@ def shape(
     >>> pumped[[23_000, 24_000]].round(2).tolist() == [1, np.float32(0.1)]
     True
     """
-    options = song(notes, tempo, metre, first_beat) | {"curve": curve, "preset": preset, "fade_ahead": fade_ahead}
-    if fit is not None:
-        if curve is not None or settings.keys() & {"time", "sync"}:
-            raise ValueError("fit gives the curve and its time, so leave out curve, time and sync")
-        sample, rate = read(fit) if isinstance(fit, (str, os.PathLike)) else (fit, number(sample_rate, "sample_rate"))
-        options["fit"] = (
-            channels(time_last(sample, axis if sample is fit and np.ndim(sample) > 1 else None, "fit"), "fit"),
-            rate,
-        )
-    return _render("shape", main, key, sample_rate, axis, return_gain, settings, **options)
+    options = song(notes, tempo, metre, first_beat) | curve_of(curve, fit, sample_rate, axis, settings)
+    return _render(
+        "shape", main, key, sample_rate, axis, return_gain, settings, preset=preset, fade_ahead=fade_ahead, **options
+    )
 
 
 @takes_settings("")

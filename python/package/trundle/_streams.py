@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
-from ._arrays import Samples, like, number, text, time_last, whole
-from ._dynamics import song
+from ._arrays import Samples, beside, like, number, text, time_last, whole
+from ._dynamics import curve_of, song
 from ._files import Path
 from ._messages import call, warn
 from ._settings import Settings, as_text, takes_settings
@@ -93,13 +93,16 @@ class Engine:
         tempo: float | None = None,
         notes: Path | ArrayLike | None = None,
         curve: str | None = None,
+        fit: Path | ArrayLike | None = None,
+        metre: tuple[int, int] | None = None,
+        first_beat: float | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         """Makes an engine that has heard only silence."""
         self._channels = whole(main_channels, "main_channels", 1, 1024)
         self._key_channels = self._channels if key_channels is None else whole(key_channels, "key_channels", 1, 1024)
-        options = song(notes, tempo, None, None)
-        request = call(_native.Request, "", as_text(settings), None, preset=preset, curve=curve, **options)
+        options = song(notes, tempo, metre, first_beat) | curve_of(curve, fit, sample_rate, None, settings)
+        request = call(_native.Request, "", as_text(settings), None, preset=preset, **options)
         self._native = call(
             _native.Engine, request, number(sample_rate, "sample_rate"), self._channels, self._key_channels
         )
@@ -113,11 +116,7 @@ class Engine:
     def process(self, main: ArrayLike, key: ArrayLike | None = None, *, axis: int | None = None) -> Samples:
         """The next of the result, in the shape of `main`. Without a key, that is silent."""
         samples, rows = _block(main, self._channels, axis, "main", "main_channels")
-        keys = (
-            None
-            if key is None
-            else _block(key, self._key_channels, axis if np.ndim(key) > 1 else None, "key", "key_channels")[1]
-        )
+        keys = None if key is None else _block(key, self._key_channels, beside(key, axis), "key", "key_channels")[1]
         if keys is not None and keys.shape[1] != rows.shape[1]:
             raise ValueError(
                 f"main has {rows.shape[1]} frames and key has {keys.shape[1]}; a block needs as many of each"

@@ -1,6 +1,7 @@
 //! Whole files, the finished mix, and what is said about them.
 
 use std::fs;
+use std::io::Write;
 use std::process::Stdio;
 
 use trundle_dsp::{Demo, db_to_gain};
@@ -156,4 +157,19 @@ fn a_gain_curve_that_cannot_stand_for_the_render_gets_a_warning() {
         assert_says(&curve(flags), 0, &["will not sound like the render"]);
     }
     assert!(curve("--preset voice-over-music --band-low off --band-high off").stderr.is_empty());
+}
+
+#[test]
+fn an_endless_pipe_of_something_else_is_not_kept_for_a_second_pass() {
+    const MEGABYTES: usize = 100;
+    let scratch = Scratch::default();
+    let mut command = scratch.command(WHOLE.replace("take.wav", "-").split(' '));
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut pipe, junk) = (child.stdin.take().unwrap(), vec![1; 1 << 20]);
+    let taken = (0..MEGABYTES).take_while(|_| pipe.write_all(&junk).is_ok()).count();
+    drop(pipe);
+    let output = child.wait_with_output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(!output.status.success() && said.contains("standard input"), "{said}");
+    assert!(taken < MEGABYTES / 2, "it took {taken} MB");
 }

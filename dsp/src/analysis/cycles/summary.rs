@@ -30,6 +30,9 @@ pub struct Cycles {
 }
 
 impl Cycles {
+    /// What is said of a wave that has none, after its name.
+    pub const UNPITCHED: &str = "is unpitched, so it has no pseudo-cycles";
+
     /// Finds the cycles that the `frontiers` of `wave` mark. Returns `None` for unpitched sound.
     pub fn find(wave: &[f32], sample_rate: f32, frontiers: &Frontiers) -> Option<Self> {
         let wave = &*finite(wave);

@@ -9,4 +9,4 @@ mod time;
 pub use baseline::{Baseline, BaselineLine, bridge_gaps};
 pub(super) use octaves::OwnScale;
 pub(super) use retime::Timebase;
-pub use time::{Scale, format_seconds, parse_seconds};
+pub use time::{Scale, format_seconds, parse_seconds, unit_seconds};

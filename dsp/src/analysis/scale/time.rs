@@ -4,16 +4,16 @@ use std::str::FromStr;
 
 use crate::{Error, Unit};
 
-/// Longest first.
-const UNITS: [(&str, f64); 8] = [
-    ("d", 86_400.0),
-    ("h", 3600.0),
-    ("min", 60.0),
-    ("s", 1.0),
-    ("ms", 1e-3),
-    ("us", 1e-6),
-    ("ns", 1e-9),
-    ("ps", 1e-12),
+/// Longest first, each with its symbol and then its other names.
+const UNITS: [(&[&str], f64); 8] = [
+    (&["d", "day", "days"], 86_400.0),
+    (&["h", "hour", "hours"], 3600.0),
+    (&["min", "minute", "minutes"], 60.0),
+    (&["s", "sec", "secs", "second", "seconds"], 1.0),
+    (&["ms", "msec", "millis", "millisecond", "milliseconds"], 1e-3),
+    (&["us", "µs", "μs", "usec", "micros", "microseconds"], 1e-6),
+    (&["ns", "nsec", "nanos", "nanoseconds"], 1e-9),
+    (&["ps"], 1e-12),
 ];
 
 /// What counts as the wave, and what as its envelope.
@@ -45,20 +45,25 @@ impl FromStr for Scale {
     }
 }
 
+/// The length of the unit of time that `word` names in lower case, such as "ms" or "hours".
+pub fn unit_seconds(word: &str) -> Option<f64> {
+    UNITS.iter().find(|unit| unit.0.contains(&word)).map(|unit| unit.1)
+}
+
 /// Reads a time in any unit from `ps` to `d`. A bare number is in milliseconds.
 pub fn parse_seconds(text: &str) -> Option<f64> {
-    let text = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
-    let with_unit = UNITS
-        .iter()
-        .find_map(|(unit, seconds)| Some(Unit::Ratio.read(text.strip_suffix(unit)?)? * seconds));
-    with_unit.or_else(|| Some(Unit::Ratio.read(&text)? / 1000.0)).filter(|time| time.is_finite())
+    let text = text.trim().to_lowercase();
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let number = Unit::Ratio.read(number)?;
+    let time = if unit.is_empty() { number / 1000.0 } else { number * unit_seconds(unit)? };
+    time.is_finite().then_some(time)
 }
 
 /// A time to three figures, as [`parse_seconds`] reads it.
 pub fn format_seconds(seconds: f64) -> String {
     // A minute and a half reads better as seconds.
-    let fits = |unit: &&(&str, f64)| seconds >= if unit.1 > 1.0 { 2.0 * unit.1 } else { unit.1 };
-    let (unit, size) = UNITS.iter().find(fits).unwrap_or(&UNITS[UNITS.len() - 1]);
+    let fits = |unit: &&(&[&str], f64)| seconds >= if unit.1 > 1.0 { 2.0 * unit.1 } else { unit.1 };
+    let (names, size) = UNITS.iter().find(fits).unwrap_or(&UNITS[UNITS.len() - 1]);
     let rounded: f64 = format!("{:.2e}", seconds / size).parse().unwrap_or_default();
-    format!("{rounded}{unit}")
+    format!("{rounded}{}", names[0])
 }

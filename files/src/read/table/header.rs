@@ -1,9 +1,11 @@
 //! What stands above the data: the columns' names, and perhaps the rate.
 
+use trundle_dsp::analysis::unit_seconds;
+
 use super::block::{Column, Table};
 use super::cells::Rows;
 use super::numbers::{Cell, Marks};
-use super::time::{is_unit, unit_seconds};
+use super::time::is_unit;
 use crate::printable;
 
 /// No header is longer, and only its end is read if one is.

@@ -1,6 +1,7 @@
 //! Finds a table's times and counters, and its rate from them or from its header.
 
 use anyhow::{Result, bail};
+use trundle_dsp::analysis::unit_seconds;
 
 use super::block::{Column, Table};
 use super::cells::Rows;
@@ -32,16 +33,6 @@ const COUNTERS: [&str; 12] = [
     "index", "sample", "samples", "n", "i", "no", "row", "id", "frame", "sequence", "nseq",
     "counter",
 ];
-const UNITS: [(&[&str], f64); 8] = [
-    (&["s", "sec", "secs", "second", "seconds"], 1.0),
-    (&["ms", "msec", "millis", "millisecond", "milliseconds"], 1e-3),
-    (&["us", "µs", "μs", "usec", "micros", "microseconds"], 1e-6),
-    (&["ns", "nsec", "nanos", "nanoseconds"], 1e-9),
-    (&["ps"], 1e-12),
-    (&["min", "minute", "minutes"], 60.0),
-    (&["h", "hour", "hours"], 3600.0),
-    (&["d", "day", "days"], DAY_SECONDS),
-];
 /// How far a time may be from its place, in steps. Times are often rounded, but at a half a missing row
 /// would go unnoticed.
 const UNEVENNESS: f64 = 0.4;
@@ -55,10 +46,6 @@ fn words(heading: &str) -> Vec<String> {
         .filter(|word| !word.is_empty())
         .map(str::to_owned)
         .collect()
-}
-
-pub(super) fn unit_seconds(word: &str) -> Option<f64> {
-    UNITS.iter().find(|unit| unit.0.contains(&word)).map(|unit| unit.1)
 }
 
 /// Whether a heading is only a unit, of time or of what instruments commonly measure.
