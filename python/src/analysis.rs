@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use anyhow::Result;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::prelude::*;
 use trundle_dsp::analysis::{self, Frontier, Orders, Scale, Signal, carrier, unlike_audio};
 use trundle_files::require_room;
@@ -12,6 +12,8 @@ use crate::arrays::{Channels, Samples, to_array, to_block};
 use crate::{detached, refused};
 
 type Wave<'py> = PyReadonlyArray1<'py, f32>;
+/// One channel of a result. NumPy makes it, since it knows how to get large pages.
+type Room<'py> = PyReadwriteArray1<'py, f32>;
 type Indices<'py> = Bound<'py, PyArray1<i64>>;
 /// A result, and its warnings.
 type Warned<T> = PyResult<(T, Vec<String>)>;
@@ -58,6 +60,16 @@ impl Recipe {
             Ok((work(&signal)?, warnings))
         })
     }
+
+    fn fill(
+        &self,
+        wave: &Wave<'_>,
+        mut out: Room<'_>,
+        work: impl FnOnce(&Signal, &mut [f32]) -> Result<(), trundle_dsp::Error> + Send,
+    ) -> Warned<()> {
+        let out = out.as_slice_mut()?;
+        self.run(wave, |signal| Ok(work(signal, out)?))
+    }
 }
 
 #[pymethods]
@@ -88,23 +100,23 @@ impl Recipe {
         Ok(Self { recipe, sample_rate })
     }
 
-    fn envelope<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
-        let (envelope, warnings) = self.run(&wave, |signal| Ok(self.recipe.envelope(signal)?))?;
-        Ok((envelope.into_pyarray(wave.py()), warnings))
+    fn envelope(&self, wave: Wave<'_>, out: Room<'_>) -> Warned<()> {
+        self.fill(&wave, out, |signal, out| signal.envelope_into(self.recipe.method(signal), out))
     }
 
-    fn carrier<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
-        let (carrier, warnings) =
-            self.run(&wave, |signal| Ok(carrier(signal.wave(), &self.recipe.envelope(signal)?)))?;
-        Ok((carrier.into_pyarray(wave.py()), warnings))
+    fn carrier(&self, wave: Wave<'_>, out: Room<'_>) -> Warned<()> {
+        self.fill(&wave, out, |signal, out| {
+            signal.envelope_into(self.recipe.method(signal), out)?;
+            out.copy_from_slice(&carrier(signal.wave(), out));
+            Ok(())
+        })
     }
 
-    fn baseline<'py>(&self, wave: Wave<'py>) -> Warned<Samples<'py>> {
-        let line = |signal: &Signal| {
-            (0..signal.wave().len()).map(|index| signal.baseline().at(index)).collect::<Vec<f32>>()
-        };
-        let (line, warnings) = self.run(&wave, |signal| Ok(line(signal)))?;
-        Ok((line.into_pyarray(wave.py()), warnings))
+    fn baseline(&self, wave: Wave<'_>, out: Room<'_>) -> Warned<()> {
+        self.fill(&wave, out, |signal, out| {
+            out.iter_mut().zip(0..).for_each(|(level, index)| *level = signal.baseline().at(index));
+            Ok(())
+        })
     }
 
     fn scale(&self, wave: Wave<'_>) -> Warned<f64> {

@@ -45,11 +45,12 @@ def test_any_axis_of_many_and_channels_in_parallel():
 
 def test_float32_is_not_copied():
     tracemalloc.start()
-    trundle.envelope(NOTE, RATE)
     trundle.duck(MAIN, KEY, RATE)
+    assert tracemalloc.get_traced_memory()[1] < NOTE.nbytes / 10
+    result = trundle.envelope(MAIN, RATE)
     most = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert most < NOTE.nbytes / 10
+    assert most - result.nbytes < NOTE.nbytes / 10
 
 
 @pytest.mark.parametrize(

@@ -96,8 +96,8 @@ def main() -> None:
         for name, seconds in times.items():
             print(f"  {name:<24} {times['rectify and filtfilt'] / seconds:24.2f}")
     tracemalloc.start()
-    trundle.envelope(waves[0], RATE)
-    print(f"  NumPy allocates {tracemalloc.get_traced_memory()[1] / waves[0].nbytes:.3f} of the input's size in a call")
+    beside_result = -trundle.envelope(waves[0], RATE).nbytes + tracemalloc.get_traced_memory()[1]
+    print(f"  Beside the result, NumPy allocates {beside_result / waves[0].nbytes:.3f} of the input's size in a call")
 
 
 main()

@@ -133,12 +133,21 @@ impl<'a> Signal<'a> {
 
     /// How far it swings from its baseline. Only [`Method::Adaptive`] goes by the scale.
     pub fn envelope(&self, method: Method) -> Result<Vec<f32>, Error> {
-        match method {
-            Method::Adaptive { lookahead } => {
-                super::envelope::adaptive(self.wave(), self.peak, self.timebase, lookahead)
-            }
-            _ => method.envelope(self.wave(), self.sample_rate as f32),
+        let mut envelope = vec![0.0; self.wave().len()];
+        self.envelope_into(method, &mut envelope).map(|()| envelope)
+    }
+
+    /// The same into the caller's `envelope`, which must be as long as the wave.
+    pub fn envelope_into(&self, method: Method, envelope: &mut [f32]) -> Result<(), Error> {
+        let wave = self.wave();
+        if envelope.len() != wave.len() {
+            return Err(Error::value("the envelope's length", wave.len(), envelope.len()));
         }
+        if let Method::Adaptive { lookahead } = method {
+            return super::envelope::adaptive(wave, self.peak, self.timebase, lookahead, envelope);
+        }
+        envelope.copy_from_slice(&method.envelope(wave, self.sample_rate as f32)?);
+        Ok(())
     }
 
     /// The frontiers of [`wave`](Self::wave), which only the circles have.

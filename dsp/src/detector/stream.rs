@@ -101,25 +101,32 @@ impl Detector {
 
     /// The envelope of a whole signal, in line with it. Resets the detector first.
     pub fn envelope(&mut self, wave: &[f32]) -> Vec<f32> {
+        let mut envelope = vec![0.0; wave.len()];
+        self.envelope_into(wave, &mut envelope);
+        envelope
+    }
+
+    /// The same into `envelope`, which is as long as `wave`.
+    pub(crate) fn envelope_into(&mut self, wave: &[f32], envelope: &mut [f32]) {
         self.reset();
         // What comes out first belongs to the time before the wave, and silence brings out the last.
         let (latency, silence) = (self.latency_samples, vec![0.0; self.latency_samples]);
-        let mut envelope = Vec::with_capacity(wave.len());
         let (start, rest) = wave.split_at(wave.len().min(latency));
         let mut before = silence.clone();
         self.process(start, &mut before);
         self.process(&silence[start.len()..], &mut before);
         // From there on the wave itself serves as the delay.
+        let mut done = 0;
         widest!(self.vectors, simd => {
             for input in rest.chunks(PIECE).chain(silence[..start.len()].chunks(PIECE)) {
-                let done = envelope.len();
+                let envelope = &mut envelope[done..][..input.len()];
                 self.take_in(input);
-                envelope.extend(wave[done..][..input.len()].iter().map(rectified));
-                self.draw(simd, &mut envelope[done..], &mut None);
+                rectify(&wave[done..], envelope);
+                self.draw(simd, envelope, &mut None);
+                done += input.len();
             }
         });
         self.delay.reset(latency);
-        envelope
     }
 
     fn run(&mut self, input: &[f32], envelope: &mut [f32], mut on_contact: OnContact) {
@@ -128,9 +135,7 @@ impl Detector {
                 let length = input.len().min(envelope.len());
                 let (input, envelope) = (&input[..length], &mut envelope[..length]);
                 self.take_in(input);
-                for (level, sample) in envelope.iter_mut().zip(input) {
-                    *level = rectified(sample);
-                }
+                rectify(input, envelope);
                 self.delay.exchange(envelope);
                 self.draw(simd, envelope, &mut on_contact);
             }
@@ -192,8 +197,10 @@ impl Detector {
 }
 
 #[inline(always)]
-fn rectified(sample: &f32) -> f32 {
-    if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 }
+fn rectify(samples: &[f32], levels: &mut [f32]) {
+    for (level, sample) in levels.iter_mut().zip(samples) {
+        *level = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
+    }
 }
 
 /// Raises `levels` to a line, along which they start `offset` samples in.

@@ -52,6 +52,19 @@ proptest! {
     #![proptest_config(cases(48))]
 
     #[test]
+    fn a_whole_signal_of_any_length_gives_the_bits_of_its_stream((seed, rate, lookahead) in any_case(), length in prop_oneof![0..40usize, 0..20_000usize]) {
+        let mut wave: Vec<f32> = medley(seed, rate).into_iter().cycle().take(length).collect();
+        let mut detector = Detector::new(rate as f32, lookahead).unwrap();
+        let (mut levels, latency) = (detector.envelope(&wave), detector.latency_samples());
+        // It can go on from there, as if it had heard the wave and one latency of silence.
+        let mut next = [0.0; 500];
+        detector.process(&[0.1; 500], &mut next);
+        levels.extend(next);
+        wave.extend(vec![0.0; latency].into_iter().chain([0.1; 500]));
+        prop_assert!(levels == stream(&wave, rate, lookahead, 100).0[latency..]);
+    }
+
+    #[test]
     fn any_block_size_gives_the_same_bits((seed, rate, lookahead) in any_case(), block in prop_oneof![1..4usize, 4..5000usize]) {
         let wave = medley(seed, rate);
         prop_assert!(stream(&wave, rate, lookahead, block) == stream(&wave, rate, lookahead, wave.len()));

@@ -80,23 +80,26 @@ def _recipe(
     )
 
 
-def _each(work: Callable[[Samples], tuple[T, list[str]]], samples: Samples) -> list[T]:
-    """`work` on every channel."""
+def _each(work: Callable[..., tuple[T, list[str]]], samples: Samples, *outs: Samples) -> list[T]:
+    """`work` on every channel, and on its row of each of `outs`."""
 
-    def on_row(row: Samples) -> tuple[T, list[str]]:
-        return call(work, np.ascontiguousarray(row))
+    def on_row(index: int) -> tuple[T, list[str]]:
+        return call(work, np.ascontiguousarray(waves[index]), *(out[index] for out in outs))
 
-    waves = [samples] if samples.ndim == 1 else list(rows(samples))
+    waves = rows(samples)
     is_long = samples.size >= (_LEAST_TO_SHARE if len(waves) > 1 else _LEAST_TO_INTERRUPT)
-    done = spread(on_row, waves) if is_long else [on_row(wave) for wave in waves]
+    done = spread(on_row, range(len(waves))) if is_long else [on_row(index) for index in range(len(waves))]
     warn([warning for _, warnings in done for warning in warnings])
     return [result for result, _ in done]
 
 
-def _transform(work: Callable[[Samples], tuple[Samples, list[str]]], wave: ArrayLike, axis: int | None) -> Samples:
+def _transform(
+    work: Callable[[Samples, Samples], tuple[object, list[str]]], wave: ArrayLike, axis: int | None
+) -> Samples:
     samples = time_last(wave, axis, "wave")
-    results = _each(work, samples)
-    return like(results[0] if len(results) == 1 else np.array(results, np.float32), samples, axis)
+    result = np.empty(samples.shape, np.float32)
+    _each(work, samples, rows(result))
+    return like(result, samples, axis)
 
 
 def _by_channel(results: list[T], samples: Samples) -> T | list[T]:

@@ -81,7 +81,10 @@ impl Method {
         };
         let envelope = match self {
             Self::Adaptive { lookahead } => {
-                return adaptive(wave, largest(wave), Timebase::audio(sample_rate), lookahead);
+                let (timebase, mut envelope) =
+                    (Timebase::audio(sample_rate), vec![0.0; wave.len()]);
+                adaptive(wave, largest(wave), timebase, lookahead, &mut envelope)?;
+                return Ok(envelope);
             }
             Self::Published { radius } => return Ok(line(radius, f64::INFINITY)),
             Self::Bounded { most_radius_samples } => {
@@ -118,19 +121,20 @@ impl Method {
     }
 }
 
-/// The detector's envelope, in any unit. `peak` is the [`largest`] of `wave`.
+/// Fills in the detector's `envelope`, in any unit. `peak` is the [`largest`] of `wave`.
 pub(in crate::analysis) fn adaptive(
     wave: &[f32],
     peak: f32,
     timebase: Timebase,
     lookahead: Lookahead,
-) -> Result<Vec<f32>, Error> {
+    envelope: &mut [f32],
+) -> Result<(), Error> {
     let (wave, factor) = in_range(wave, peak);
-    let mut envelope = timebase.envelope(&wave, lookahead)?;
+    timebase.envelope(&wave, lookahead, envelope)?;
     if factor != 1.0 {
         envelope.iter_mut().for_each(|level| *level /= factor);
     }
-    Ok(envelope)
+    Ok(())
 }
 
 /// `wave` divided by its `envelope`. Where the envelope is zero or less, it is silence.

@@ -120,26 +120,36 @@ fn levels_off(octaves: &[Octave], first: usize) -> Option<f64> {
 /// The mean, the lowest and the highest of each block.
 type Blocks = [Vec<f32>; 3];
 
+#[inline(always)]
+fn rows([means, lows, highs]: &Blocks) -> [&[f32]; 3] {
+    [means, lows, highs]
+}
+
 /// Entry `k` is for blocks of 2^(k + 1) samples.
 fn octaves(wave: &[f32]) -> Vec<Octave> {
     /// The first octaves are taken a piece at a time, which stays in the cache.
     const PIECE_OCTAVES: usize = 6;
     let mut sums = vec![Octave::default(); wave.len().max(1).ilog2() as usize];
     let (fine, coarse) = sums.split_at_mut(PIECE_OCTAVES.min(wave.len().max(1).ilog2() as usize));
-    let [mut blocks, mut spare, mut kept]: [Blocks; 3] = Default::default();
-    let vectors = detect();
-    for piece in wave.chunks(4096) {
-        for (index, sum) in fine.iter_mut().enumerate() {
-            std::mem::swap(&mut blocks, &mut spare);
-            let halves = if index == 0 { [piece; 3] } else { spare.each_ref().map(Vec::as_slice) };
-            pair_up(vectors, halves, &mut blocks, sum);
+    let mut fine_blocks: [Blocks; PIECE_OCTAVES] = Default::default();
+    let [mut kept, mut spare]: [Blocks; 2] = Default::default();
+    widest!(detect(), simd => {
+        for piece in wave.chunks(4096) {
+            let mut steps = fine_blocks.iter_mut().zip(&mut *fine);
+            // Apart from the rest, the first step is seen to read one row and not three.
+            let Some((mut halves, sum)) = steps.next() else { break };
+            pair_up(simd, [piece; 3], halves, sum);
+            for (blocks, sum) in steps {
+                pair_up(simd, rows(halves), blocks, sum);
+                halves = blocks;
+            }
+            kept.iter_mut().zip(halves).for_each(|(kept, row)| kept.extend(&*row));
         }
-        kept.iter_mut().zip(&blocks).for_each(|(kept, row)| kept.extend(row));
-    }
-    for sum in coarse {
-        std::mem::swap(&mut kept, &mut spare);
-        pair_up(vectors, spare.each_ref().map(Vec::as_slice), &mut kept, sum);
-    }
+        for sum in coarse {
+            std::mem::swap(&mut kept, &mut spare);
+            pair_up(simd, rows(&spare), &mut kept, sum);
+        }
+    });
     let mean = |(sum, k): (&Octave, u32)| {
         let count = (wave.len() >> k) as f64;
         Octave { power: sum.power / count, range: sum.range / count }
@@ -148,36 +158,48 @@ fn octaves(wave: &[f32]) -> Vec<Octave> {
 }
 
 /// Makes `blocks` of twice the size of `halves`, and adds theirs to `sum`.
-fn pair_up(vectors: Level, halves: [&[f32]; 3], blocks: &mut Blocks, sum: &mut Octave) {
+#[inline(always)]
+fn pair_up<S: Simd>(simd: S, halves: [&[f32]; 3], blocks: &mut Blocks, sum: &mut Octave) {
     let count = halves[0].len() / 2;
-    let halves = halves.map(|row| row[..2 * count].as_chunks::<PAIRS>());
-    // Pairs of zeros fill the last vector, and add nothing.
-    let ends = halves.map(|(_, rest)| {
-        let mut end = [0.0; PAIRS];
-        end[..rest.len()].copy_from_slice(rest);
-        end
-    });
     let whole = count / VECTOR;
     blocks.iter_mut().for_each(|row| row.resize((whole + 1) * VECTOR, 0.0));
-    let [means, lows, highs] = blocks.each_mut().map(|row| row.as_chunks_mut().0);
-    widest!(vectors, simd => {
-        let [mut power, mut range] = [f32x8::splat(simd, 0.0); 2];
-        for index in 0..whole + 1 {
-            let pairs = |row: usize| {
-                let values = halves[row].0.get(index).unwrap_or(&ends[row]);
-                load(simd, values, 0).deinterleave(load(simd, values, VECTOR))
-            };
-            let ((first, second), low, high) = (pairs(0), pairs(1), pairs(2));
-            let (low, high) = (low.0.min(low.1), high.0.max(high.1));
-            power += (first - second) * (first - second);
-            range += high - low;
-            means[index] = ((first + second) * 0.5).into();
-            (lows[index], highs[index]) = (low.into(), high.into());
-        }
-        sum.power += total(power.as_slice());
-        sum.range += total(range.as_slice());
+    let [means, lows, highs] = blocks.each_mut().map(|row| &mut row.as_chunks_mut().0[..whole + 1]);
+    let mut sums = [f32x8::splat(simd, 0.0); 2];
+    let [first, second, third] = halves;
+    let rows = (first.as_chunks().0.iter()).zip(second.as_chunks().0).zip(third.as_chunks().0);
+    for (((first, second), third), index) in rows.zip(0..whole) {
+        [means[index], lows[index], highs[index]] = join(simd, [first, second, third], &mut sums);
+    }
+    // Pairs of zeros fill the last vector, and add nothing.
+    let ends = halves.map(|row| {
+        let mut end = [0.0; PAIRS];
+        end[..2 * (count % VECTOR)].copy_from_slice(&row[whole * PAIRS..2 * count]);
+        end
     });
+    [means[whole], lows[whole], highs[whole]] = join(simd, ends.each_ref(), &mut sums);
+    sum.power += total(sums[0].as_slice());
+    sum.range += total(sums[1].as_slice());
     blocks.iter_mut().for_each(|row| row.truncate(count));
+}
+
+/// A vector of blocks from their `halves`. It adds to the sums of the power and of the range.
+#[inline(always)]
+fn join<S: Simd>(
+    simd: S,
+    [means, lows, highs]: [&[f32; PAIRS]; 3],
+    [power, range]: &mut [f32x8<S>; 2],
+) -> [[f32; VECTOR]; 3] {
+    let ((first, second), lows, highs) =
+        (pairs(simd, means), pairs(simd, lows), pairs(simd, highs));
+    let (low, high) = (lows.0.min(lows.1), highs.0.max(highs.1));
+    *power += (first - second) * (first - second);
+    *range += high - low;
+    [((first + second) * 0.5).into(), low.into(), high.into()]
+}
+
+#[inline(always)]
+fn pairs<S: Simd>(simd: S, values: &[f32; PAIRS]) -> (f32x8<S>, f32x8<S>) {
+    load(simd, values, 0).deinterleave(load(simd, values, VECTOR))
 }
 
 /// Several sums at once, which the compiler can do in one instruction.
@@ -187,4 +209,31 @@ pub(super) fn total(values: &[f32]) -> f64 {
         std::array::from_fn(|place| sums[place] + f64::from(group[place]))
     });
     sums.into_iter().chain(rest.iter().map(|&value| value.into())).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_octave_has_the_means_over_its_whole_blocks_at_any_length() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for length in [0, 1, 2, 3, 15, 16, 17, 63, 65, 1000, 4096, 4097, 4160, 12_345] {
+            let wave: Vec<f32> = (0..length).map(|_| random.f32() - 0.3).collect();
+            let found = octaves(&wave);
+            assert_eq!(found.len(), wave.len().max(1).ilog2() as usize);
+            for (octave, half) in found.iter().zip((0..).map(|k| 1 << k)) {
+                let (mut power, mut range) = (0.0, 0.0);
+                for block in wave.chunks_exact(2 * half) {
+                    power +=
+                        ((total(&block[..half]) - total(&block[half..])) / half as f64).powi(2);
+                    let (low, high) = super::super::baseline::bounds(block);
+                    range += f64::from(high - low);
+                }
+                let count = (length / (2 * half)) as f64;
+                assert!((octave.power - power / count).abs() < 1e-6, "{length}, {half}");
+                assert!((octave.range - range / count).abs() < 1e-5, "{length}, {half}");
+            }
+        }
+    }
 }

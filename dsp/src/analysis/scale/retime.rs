@@ -85,40 +85,47 @@ impl Timebase {
         Ok((detector, rate))
     }
 
-    pub fn envelope(&self, wave: &[f32], lookahead: Lookahead) -> Result<Vec<f32>, Error> {
+    /// Fills `envelope`, which is as long as `wave`.
+    pub fn envelope(
+        &self,
+        wave: &[f32],
+        lookahead: Lookahead,
+        envelope: &mut [f32],
+    ) -> Result<(), Error> {
         let (mut detector, _) = self.detector(lookahead)?;
-        Ok(match self.steps {
-            Steps::Same => detector.envelope(wave),
+        match self.steps {
+            Steps::Same => detector.envelope_into(wave, envelope),
             Steps::Finer(factor) => {
-                let (mut envelope, mut levels) = (Vec::with_capacity(wave.len()), Vec::new());
+                let (mut places, mut levels) = (envelope.iter_mut(), Vec::new());
                 let latency = detector.latency_samples();
                 let mut next = latency;
                 interpolate(wave, factor, latency, |piece| {
                     levels.resize(piece.len(), 0.0);
                     detector.process(piece, &mut levels);
-                    while next < levels.len() && envelope.len() < wave.len() {
-                        envelope.push(levels[next]);
+                    while next < levels.len()
+                        && let Some(place) = places.next()
+                    {
+                        *place = levels[next];
                         next += factor;
                     }
                     next = next.saturating_sub(levels.len());
                 });
-                envelope
             }
             Steps::Coarser(factor) => {
                 let thinned: Vec<f32> = extremes(wave, factor).map(|index| wave[index]).collect();
                 let levels = detector.envelope(&thinned);
-                let mut envelope = Vec::with_capacity(wave.len());
-                for (index, run) in wave.chunks(factor).enumerate() {
+                for (index, (run, places)) in
+                    wave.chunks(factor).zip(envelope.chunks_mut(factor)).enumerate()
+                {
                     let (from, to) = (levels[index], levels[(index + 1).min(levels.len() - 1)]);
                     let slope = (to - from) / factor as f32;
-                    let line = |(sample, step): (&f32, i32)| {
-                        greater(from + slope * step as f32, sample.abs())
-                    };
-                    envelope.extend(run.iter().zip(0..).map(line));
+                    for ((place, sample), step) in places.iter_mut().zip(run).zip(0i32..) {
+                        *place = greater(from + slope * step as f32, sample.abs());
+                    }
                 }
-                envelope
             }
-        })
+        }
+        Ok(())
     }
 
     /// Where the circle touches `wave`, without the points where it rolls along silence.
