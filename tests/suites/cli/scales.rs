@@ -179,3 +179,13 @@ fn frontiers_are_in_the_signals_own_units_and_the_scale_is_reported() {
     );
     scratch.trundle("envelope in.wav -o a.csv --scale 8.08ms");
 }
+
+#[test]
+fn a_scale_takes_any_number_that_another_flag_would_in_any_unit() {
+    for text in ["2s", "2000", "2k", "2k ms", "2kms", "0.002ks", "2,0 s", "2 seconds", "2e6µs"] {
+        assert_eq!(text.parse(), Ok(Scale::Seconds(2.0)), "{text}");
+    }
+    for text in ["2m", "2 weeks", "s", "inf", "-2s"] {
+        assert!(text.parse::<Scale>().is_err(), "{text}");
+    }
+}

@@ -53,10 +53,11 @@ pub fn unit_seconds(word: &str) -> Option<f64> {
 /// Reads a time in any unit from `ps` to `d`. A bare number is in milliseconds.
 pub fn parse_seconds(text: &str) -> Option<f64> {
     let text = text.trim().to_lowercase();
-    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let number = Unit::Ratio.read(number)?;
-    let time = if unit.is_empty() { number / 1000.0 } else { number * unit_seconds(unit)? };
-    time.is_finite().then_some(time)
+    // The number may end in a letter too, as in "2k".
+    let before = |name: &&str| Unit::Ratio.read(text.strip_suffix(name)?);
+    let with_unit =
+        UNITS.iter().find_map(|(names, seconds)| Some(names.iter().find_map(before)? * seconds));
+    with_unit.or_else(|| Some(Unit::Ratio.read(&text)? / 1000.0)).filter(|time| time.is_finite())
 }
 
 /// A time to three figures, as [`parse_seconds`] reads it.
