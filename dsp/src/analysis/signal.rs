@@ -133,6 +133,9 @@ impl<'a> Signal<'a> {
 
     /// How far it swings from its baseline. Only [`Method::Adaptive`] goes by the scale.
     pub fn envelope(&self, method: Method) -> Result<Vec<f32>, Error> {
+        if !matches!(method, Method::Adaptive { .. }) {
+            return method.envelope(self.wave(), self.sample_rate as f32);
+        }
         let mut envelope = vec![0.0; self.wave().len()];
         self.envelope_into(method, &mut envelope).map(|()| envelope)
     }
@@ -153,7 +156,9 @@ impl<'a> Signal<'a> {
     /// The frontiers of [`wave`](Self::wave), which only the circles have.
     pub fn frontiers(&self, method: Method) -> Result<Frontiers, Error> {
         match method {
-            Method::Adaptive { lookahead } => Frontiers::at(self.wave(), self.timebase, lookahead),
+            Method::Adaptive { lookahead } => {
+                Frontiers::at(self.wave(), self.peak, self.timebase, lookahead)
+            }
             Method::Published { radius } | Method::Smooth { radius, .. } => {
                 Ok(Frontiers::published(self.wave(), radius))
             }
@@ -199,12 +204,13 @@ impl<'a> Signal<'a> {
 
 /// A warning if the start of `wave` is far from what the plugin's scale suits, with the flag that mends it.
 pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
-    /// Only the loudest run of about this many samples is looked at closely.
-    const RUN: usize = 1 << 15;
+    /// Only the loudest part of about this many samples is looked at closely.
+    const PART: usize = 1 << 15;
     let start = &wave[..wave.len().min(SURVEYED_SAMPLES)];
-    let runs = start.chunks(start.len().div_ceil((start.len() / RUN).max(1)).max(1));
-    let (run, peak) = runs.map(|run| (run, largest(run))).max_by_key(|run| run.1.to_bits())?;
-    let (wave, _) = in_range(run, peak);
+    let parts = start.chunks(start.len().div_ceil((start.len() / PART).max(1)).max(1));
+    let (part, peak) =
+        parts.map(|part| (part, largest(part))).max_by_key(|part| part.1.to_bits())?;
+    let (wave, _) = in_range(part, peak);
     let own = OwnScale::of(&wave)?;
     let [period, scale] =
         [own.period, own.span.unwrap_or(own.period)].map(|samples| samples / sample_rate);

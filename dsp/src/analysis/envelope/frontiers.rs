@@ -70,15 +70,17 @@ impl Frontiers {
 
     /// What the streaming [`Detector`](crate::Detector) touches, without the points where it rolls along silence.
     pub fn adaptive(wave: &[f32], sample_rate: f32, lookahead: Lookahead) -> Result<Self, Error> {
-        Self::at(wave, Timebase::audio(sample_rate), lookahead)
+        Self::at(wave, largest(wave), Timebase::audio(sample_rate), lookahead)
     }
 
+    /// `peak` is the [`largest`] of `wave`.
     pub(in crate::analysis) fn at(
         wave: &[f32],
+        peak: f32,
         timebase: Timebase,
         lookahead: Lookahead,
     ) -> Result<Self, Error> {
-        let (wave, factor) = in_range(wave, largest(wave));
+        let (wave, factor) = in_range(wave, peak);
         let mut found = timebase.frontiers(&wave, lookahead)?;
         for frontier in [&mut found.upper, &mut found.lower, &mut found.envelope] {
             frontier.value.iter_mut().for_each(|value| *value /= factor);
