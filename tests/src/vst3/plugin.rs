@@ -46,6 +46,18 @@ fn is_readable(_file: i32) -> bool {
 }
 
 impl Vst3 {
+    /// Returns whether the view agrees.
+    pub fn try_to_attach(&mut self, parent: usize) -> bool {
+        let platform = match std::env::consts::OS {
+            "windows" => kPlatformTypeHWND,
+            "macos" => kPlatformTypeNSView,
+            _ => kPlatformTypeX11EmbedWindowID,
+        };
+        unsafe {
+            self.view().attached(parent as *mut c_void, platform) == vst3::Steinberg::kResultOk
+        }
+    }
+
     pub fn with_habits(witness: Arc<Witness>, habits: Habits) -> Self {
         let host = ComWrapper::new(Callbacks {
             witness,
@@ -249,12 +261,7 @@ impl Format for Vst3 {
     }
 
     fn attach_editor(&mut self, parent: usize) {
-        let platform = match std::env::consts::OS {
-            "windows" => kPlatformTypeHWND,
-            "macos" => kPlatformTypeNSView,
-            _ => kPlatformTypeX11EmbedWindowID,
-        };
-        ok(unsafe { self.view().attached(parent as *mut c_void, platform) });
+        assert!(self.try_to_attach(parent), "the view was not attached");
         if self.host.habits.is_ardour {
             *self.host.smallest.lock().unwrap() = self.editor_size();
         }

@@ -54,6 +54,13 @@ fn dawdreamer_plays_the_beat_and_the_notes_as_the_command_line_does() {
 }
 
 #[test]
+fn dawdreamer_loads_a_state_with_no_display() {
+    let (scratch, mut host) = (Scratch::default(), python("dawdreamer_state.py"));
+    host.arg(bundle("vst3")).arg(scratch.path("state")).env_remove("DISPLAY");
+    assert_eq!(succeed(&mut host).trim(), "96.0 dB");
+}
+
+#[test]
 fn pedalboard_gives_the_same_in_mono_and_stereo_from_saved_state() {
     let (scratch, (_, kick)) = (Scratch::default(), music(RATE));
     for main in [kick[..1].to_vec(), kick] {

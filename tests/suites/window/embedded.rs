@@ -27,7 +27,6 @@ in_both_formats! {
     a_state_saved_at_another_scale_has_the_host_resize_an_open_editor,
     a_scale_that_comes_after_the_size_has_the_host_resize_its_frame,
     a_panic_closes_the_editor_and_leaves_the_host_and_the_sound_running,
-    no_editor_is_offered_where_none_could_open,
 }
 
 pub fn plugin<F: Format>() -> Plugin<F> {
@@ -351,11 +350,21 @@ fn a_panic_closes_the_editor_and_leaves_the_host_and_the_sound_running<F: Format
     until(&mut plugin, "a new editor to work", |plugin| plugin.settings().threshold_db > -12.0);
 }
 
-fn no_editor_is_offered_where_none_could_open<F: Format>() {
-    let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
+#[test]
+fn clap_offers_no_editor_where_none_could_open() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<Clap>());
     assert!(plugin.format.has_editor());
     let _headless = display.set_variable("DISPLAY", "");
     assert!(!plugin.format.has_editor());
+}
+
+#[test]
+fn vst3_offers_its_view_with_no_display_and_refuses_to_attach_it() {
+    let (display, mut plugin) = (Display::for_this_process(96), plugin::<Vst3>());
+    let _headless = display.set_variable("DISPLAY", "");
+    assert_eq!(plugin.format.create_editor(None), [1120, 740]);
+    assert!(!plugin.format.try_to_attach(display.frame(0) as _));
+    assert!(!plugin.format.has_editor(), "the host is not left to show its own controls");
 }
 
 fn the_parent_may_go_first_and_in_the_middle_of_a_drag<F: Format>() {

@@ -8,7 +8,6 @@ use trundle_dsp::{Id, Kind};
 
 use super::instance::Instance;
 use super::view::View;
-use crate::formats::window::Embedded;
 
 impl IEditControllerTrait for Instance {
     forward! { IEditControllerTrait:
@@ -56,7 +55,9 @@ impl IEditControllerTrait for Instance {
         kResultOk
     }
 
+    /// It is offered with no display too: DawDreamer makes a view after loading a state, fails if there is
+    /// none, and never attaches it. Once one has failed to open, a host is left to show its own controls.
     unsafe fn createView(&self, _name: FIDString) -> *mut IPlugView {
-        if Embedded::is_possible(&self.hosted) { View::create(self) } else { std::ptr::null_mut() }
+        if self.hosted.has_no_window.load() { std::ptr::null_mut() } else { View::create(self) }
     }
 }

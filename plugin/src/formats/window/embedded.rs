@@ -174,6 +174,11 @@ impl Embedded {
             }
             Some(window) => ParentWindowHandle::XlibWindow(window.addr().get() as _),
         };
+        if let Err(cause) = native::check_system() {
+            nice_plug::nice_error!("Cannot open Trundle's editor: {cause}");
+            self.hosted.has_no_window.store(true);
+            return false;
+        }
         let (size, params) = (self.size(), &self.hosted.params);
         let create = || {
             let surface = Surface::for_user(params.clone(), self.hosted.feed.clone(), None);
