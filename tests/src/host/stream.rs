@@ -122,6 +122,17 @@ impl<A: Audio> Stream<A> {
 
     /// A whole main, in blocks, along with a song whose `cues` count from its start.
     pub fn play(&mut self, main: &Block, block_frames: usize, cues: &[(u64, Cue)]) -> Block {
+        self.play_keyed([main, &Block::new()], block_frames, cues, &[])
+    }
+
+    /// The same with a key, and with `changes`.
+    pub fn play_keyed(
+        &mut self,
+        inputs @ [main, _]: [&Block; 2],
+        block_frames: usize,
+        cues: &[(u64, Cue)],
+        changes: &[Change],
+    ) -> Block {
         let (length, mut output, mut midi) =
             (main[0].len(), vec![Vec::new(); main.len()], Vec::new());
         let moves = || {
@@ -141,8 +152,8 @@ impl<A: Audio> Stream<A> {
                     .map(|(frame, to)| moved_on(to, start - frame)),
                 cues: due.map(|&(frame, cue)| (frame as usize - start, cue)).collect(),
             };
-            let block =
-                self.run(&crate::signal::cut(main, start..end), &Block::new(), end - start, &[]);
+            let [main, key] = inputs.map(|block| crate::signal::cut(block, start..end));
+            let block = self.run(&main, &key, end - start, &due_in(start..end, changes));
             output.iter_mut().zip(block).for_each(|(channel, samples)| channel.extend(samples));
             midi.extend(self.midi.iter().map(|&(frame, message)| (start + frame, message)));
             start = end;
@@ -164,9 +175,7 @@ impl<A: Audio> Stream<A> {
             (main[0].len(), vec![Vec::new(); main.len()], Vec::new());
         for start in (0..length).step_by(block_frames) {
             let frames = start..length.min(start + block_frames);
-            let due = changes.iter().filter(|change| frames.contains(&change.frame));
-            let due: Vec<Change> =
-                due.map(|change| Change { frame: change.frame - start, ..*change }).collect();
+            let due = due_in(frames.clone(), changes);
             let [mut main, mut key] =
                 [main, key].map(|block| crate::signal::cut(block, frames.clone()));
             let mut block = vec![vec![f32::NAN; frames.len()]; main.len()];
@@ -178,4 +187,10 @@ impl<A: Audio> Stream<A> {
         self.midi.extend(midi);
         output
     }
+}
+
+/// Those of `changes` that fall in `frames`, counted from its start.
+fn due_in(frames: std::ops::Range<usize>, changes: &[Change]) -> Vec<Change> {
+    let due = changes.iter().filter(|change| frames.contains(&change.frame));
+    due.map(|change| Change { frame: change.frame - frames.start, ..*change }).collect()
 }

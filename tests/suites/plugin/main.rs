@@ -14,6 +14,7 @@ mod modes;
 mod parameters;
 mod routing;
 mod shape;
+mod sound;
 mod state;
 mod surround;
 mod unmask;

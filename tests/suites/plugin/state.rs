@@ -1,8 +1,5 @@
 //! Saved state: today's, damaged, older and newer.
 
-use std::collections::BTreeMap;
-use std::f64::consts::TAU;
-
 use serde_json::{Value, json};
 use trundle_dsp::{Id, Settings};
 use trundle_tests::clap::Plugin;
@@ -98,27 +95,4 @@ fn newer_state_keeps_what_is_known() {
     let mut expected = fixture_settings(3);
     expected.set(Id::Listen, Id::Listen.default_value());
     assert_eq!(loaded(&state).settings(), expected);
-}
-
-#[test]
-fn settings_of_version_2_sound_as_that_version_did() {
-    let tone = |hz: f64, time: f64| (TAU * hz * time).sin();
-    let hits = |level: f64, decay: f64, hz: f64| {
-        sampled(RATE, |time| level * (-decay * (time % 0.3)).exp() * tone(hz, time % 0.3))
-    };
-    let main = vec![
-        sampled(RATE, |time| 0.3 * tone(55.0, time) + 0.1 * tone(880.0, time)),
-        sampled(RATE, |time| 0.2 * tone(82.0, time) * (1.0 + 0.5 * tone(3.0, time))),
-    ];
-    let key = vec![hits(0.8, 18.0, 60.0), hits(0.3, 30.0, 900.0)];
-    // Every 601st frame of what its command line made of these, from each channel in turn.
-    let sounds: BTreeMap<String, Vec<f32>> =
-        serde_json::from_str(include_str!("../../fixtures/sound-2.json")).unwrap();
-    for (changes, samples) in sounds {
-        let output = Plugin::render(&main, &key, &settings(&changes));
-        for (index, sample) in samples.into_iter().enumerate() {
-            let gap = (output[index % 2][601 * index] - sample).abs();
-            assert!(gap < 2e-5, "{changes}: sample {index} is {gap} off");
-        }
-    }
 }
