@@ -39,7 +39,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         // libFuzzer aborts on any panic, even a decoder's that the reader would catch.
         let abort = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if !trundle_files::is_decoding() || panic.location().is_some_and(|place| place.file().contains("files/src")) {
+            if !trundle_files::is_decoding() || panic.location().is_some_and(|place| place.file().contains("files/")) {
                 abort(panic);
             }
         }));

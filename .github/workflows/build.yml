@@ -30,14 +30,13 @@ jobs:
       - if: runner.os == 'Windows'
         run: cargo xtask test -- --skip windows::
 
-  # Each system's archive and Python wheel.
+  # Each system's archive and Python wheel. The Mac's are universal, and Linux's need glibc 2.28.
   package:
     strategy:
       fail-fast: false
       matrix:
         include:
-          # The oldest Ubuntu on offer, so that the bundles load with an older glibc.
-          - { name: linux, os: ubuntu-22.04 }
+          - { name: linux, os: ubuntu-24.04 }
           - name: windows
             os: ubuntu-24.04
             targets: x86_64-pc-windows-gnu

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::detector::Grid;
+use crate::simd::VECTOR;
 
 /// A block is worked through in pieces of at most this many frames, so that nothing needs room that
 /// depends on the block size.
@@ -13,6 +14,7 @@ pub(crate) const PIECE: usize = 256;
 #[derive(Debug)]
 pub(crate) struct Clock {
     cell_samples: usize,
+    shares: Vec<f32>,
     /// Each row has the start of an unfinished cell, then the piece. They move back when it is full.
     samples: Vec<f32>,
     row_samples: usize,
@@ -31,6 +33,9 @@ impl Clock {
         let row_samples = (grid.cell_samples + piece_frames).next_multiple_of(8);
         Self {
             cell_samples: grid.cell_samples,
+            shares: (0..grid.cell_samples + VECTOR)
+                .map(|index| index as f32 / grid.cell_samples as f32)
+                .collect(),
             samples: vec![0.0; rows * row_samples],
             row_samples,
             cell_start: 0,
@@ -59,7 +64,6 @@ impl Clock {
         self.samples[row * self.row_samples + self.cell_start..][..self.filled].fill(0.0);
     }
 
-    #[inline(always)]
     pub fn start_piece(&mut self, length: usize) {
         debug_assert!(self.is_piece_over(), "some of the last piece was not taken");
         debug_assert!(self.cell_samples + length <= self.row_samples);
@@ -74,7 +78,6 @@ impl Clock {
     }
 
     /// The room for the piece in each row.
-    #[inline(always)]
     pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         debug_assert!(self.left.start == 0, "some of the piece has been taken");
         let start = self.cell_start + self.filled;
@@ -83,25 +86,21 @@ impl Clock {
     }
 
     /// What has not been taken of the piece in `row`.
-    #[inline(always)]
     pub fn coming(&self, row: usize) -> &[f32] {
         &self.samples[row * self.row_samples + self.cell_start + self.filled..][..self.left.len()]
     }
 
     /// How many cells would end within the next `frames`.
-    #[inline(always)]
     pub fn cells_in(&self, frames: usize) -> usize {
         // Many processors divide 32 bits in a third of the time.
         ((self.filled + frames) as u32 / self.cell_samples as u32) as usize
     }
 
-    #[inline(always)]
     pub fn is_piece_over(&self) -> bool {
         self.left.is_empty()
     }
 
     /// Takes up to the end of `most_cells`, or else what is left of the piece.
-    #[inline(always)]
     pub fn take(&mut self, most_cells: usize) -> Stretch<'_> {
         debug_assert!(most_cells > 0 && !self.is_piece_over());
         let cells = self.cells_in(self.left.len()).min(most_cells);
@@ -117,13 +116,13 @@ impl Clock {
     }
 
     /// `next_cell` is how far the current cell's start moves on.
-    #[inline(always)]
     fn advance(&mut self, frames: usize, cells: usize, next_cell: usize) -> Stretch<'_> {
         let stretch = Stretch {
             frames: self.left.start..self.left.start + frames,
             cells,
             position: self.position - self.filled as u64,
             offset: self.filled,
+            shares: &self.shares,
             cell_samples: self.cell_samples,
             samples: &self.samples[self.cell_start..],
             row_samples: self.row_samples,
@@ -147,6 +146,8 @@ pub(crate) struct Stretch<'a> {
     pub position: u64,
     /// How many samples of that cell came before it.
     pub offset: usize,
+    /// How far through a cell each of its samples is, and a vector more.
+    pub shares: &'a [f32],
     cell_samples: usize,
     samples: &'a [f32],
     row_samples: usize,
@@ -154,19 +155,16 @@ pub(crate) struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// The cells of `row` that it ends, whole.
-    #[inline(always)]
     pub fn whole_cells(&self, row: usize) -> &[f32] {
         &self.samples[row * self.row_samples..][..self.cells * self.cell_samples]
     }
 
     /// One of those.
-    #[inline(always)]
     pub fn cell(&self, row: usize, cell: usize) -> &[f32] {
         &self.whole_cells(row)[cell * self.cell_samples..][..self.cell_samples]
     }
 
     /// The samples of `row` in one of its spans.
-    #[inline(always)]
     pub fn samples(&self, row: usize, span: &Span) -> &[f32] {
         let start = self.offset + span.frames.start - self.frames.start;
         &self.samples[row * self.row_samples + start..][..span.frames.len()]

@@ -4,6 +4,7 @@
 //!   setting to tune.
 //! - [`Engine`] ducks, unmasks, follows, flattens or shapes audio with it, as one [`Settings`] says.
 //! - [`Meter`] measures loudness and true peak.
+//! - [`settings`] has the choices, names and ranges, and [`observe`] what a display needs.
 //! - `analysis` (a default feature) has the published offline algorithm of Tarjano and Pereira,
 //!   classic envelopes to compare it with, pseudo-cycles and the pseudo-cycle model.
 //!
@@ -20,24 +21,37 @@ mod demo;
 mod detector;
 mod engine;
 mod error;
+mod fit;
 mod geometry;
 mod level;
 mod loudness;
 mod parts;
-mod settings;
+pub mod settings;
 mod simd;
 
-pub use demo::Demo;
-pub use detector::{Contact, Detector, RestingCircle};
-pub use engine::{
-    Aligner, ControlChange, Cue, Engine, Found, Hit, Layout, LoudnessFrame, Observer, Plan,
-    ScopeFrame, SoundFrame, Survey, Sweep, Transport,
-};
+#[cfg(test)]
+extern crate self as trundle_dsp;
+#[cfg(test)]
+#[path = "../tests/suite/main.rs"]
+mod suite;
+
+pub use detector::Detector;
+pub use engine::{Aligner, Cue, Engine, Layout, Plan, Survey, Transport};
 pub use error::{Error, SAMPLE_RATES};
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use loudness::Meter;
-pub use parts::auditory::band_centres_hz;
-pub use settings::{
-    Channels, Choice, CurvePoint, Effect, Group, Id, KeyInput, KeySource, Kind, Length, Listen,
-    Lookahead, Mode, Parameter, Settings, ShapeCurve, Side, Trigger, Unit,
-};
+#[doc(inline)]
+pub use settings::Settings;
+
+/// What the engine and the detector can tell besides audio: for scopes, meters and MIDI.
+pub mod observe {
+    pub use crate::detector::{Contact, RestingCircle};
+    pub use crate::engine::{
+        ControlChange, Found, Hit, LoudnessFrame, Observer, ScopeFrame, SoundFrame, Sweep,
+    };
+    pub use crate::parts::auditory::band_centres_hz;
+}
+
+// Every name can also be had from here.
+#[doc(hidden)]
+pub use {demo::Demo, observe::*, settings::*};

@@ -1,7 +1,8 @@
 //! Chooses vector instructions at run time, so that one binary suits every processor.
 //!
-//! Only code that is inlined into [`widest!`] gets them, which is why the real-time path is marked
-//! `#[inline(always)]`. No operation is fused or reordered, so every choice gives the same bits.
+//! Only code that is inlined into [`widest!`] gets them, so what a stage's own loops call is marked
+//! `#[inline(always)]`. Nothing else is: one large function takes the compiler minutes, and runs no
+//! faster. No operation is fused or reordered, so every choice gives the same bits.
 
 pub(crate) use fearless_simd::prelude::*;
 pub(crate) use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x4, i32x8};
@@ -9,7 +10,8 @@ pub(crate) use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x4, i32x8};
 /// The values in a vector.
 pub(crate) const VECTOR: usize = 8;
 
-/// What this processor has. The first call may wait for another thread, so the answer is kept.
+/// What this processor has. The first call may wait for another thread, so whatever uses
+/// [`widest!`] on the audio thread calls this when it is made.
 pub(crate) fn detect() -> Level {
     #[cfg(test)]
     if tests::IS_PORTABLE.get() {
@@ -18,20 +20,27 @@ pub(crate) fn detect() -> Level {
     Level::new()
 }
 
-/// Runs `$work` with `$simd` for the widest vectors of `$level`. Of x86's four levels it compiles two.
+/// Runs `$work` with `$simd` for the widest vectors that there are, in a function of its own. Of x86's four
+/// levels it compiles two.
 macro_rules! widest {
-    ($level:expr, $simd:ident => $work:expr) => {{
+    ($simd:ident => $work:expr) => {{
+        let level = $crate::simd::detect();
         #[cfg(target_arch = "x86_64")]
-        if let Some($simd) = $level.as_avx2() {
-            $simd.vectorize(#[inline(always)] || $work)
-        } else if let Some($simd) = $level.as_sse2() {
-            $simd.vectorize(#[inline(always)] || $work)
+        if let Some($simd) = level.as_avx2() {
+            $crate::simd::apart($simd, #[inline(always)] || $work)
+        } else if let Some($simd) = level.as_sse2() {
+            $crate::simd::apart($simd, #[inline(always)] || $work)
         }
         #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!($level, $simd => $work)
+        fearless_simd::dispatch!(level, $simd => $crate::simd::apart($simd, #[inline(always)] || $work))
     }};
 }
 pub(crate) use widest;
+
+#[inline(never)]
+pub(crate) fn apart<S: Simd>(simd: S, work: impl FnOnce()) {
+    simd.vectorize(work);
+}
 
 /// The vector that starts at `start`.
 #[inline(always)]

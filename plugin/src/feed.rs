@@ -1,10 +1,11 @@
 //! The one-way, lock-free path from the audio thread to the editor.
 //!
-//! The audio thread is never told whether an editor is open. Once nothing drains the ring it is
-//! full, and from then on the engine skips all the work that only the display needs.
+//! The first editor makes the rings, so an instance that is never opened has none. The audio thread is not
+//! told when an editor closes. Once nothing drains the ring it is full, and from then on the engine skips
+//! all the work that only the display needs.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::{Observer as _, Producer, Split};
@@ -59,10 +60,23 @@ pub struct Rings {
     pub sweeps: HeapCons<Sweep>,
 }
 
+/// The audio thread's.
+struct Inlets {
+    frames: HeapProd<Frame>,
+    contacts: HeapProd<Contact>,
+    marks: HeapProd<(u32, Transport)>,
+    findings: HeapProd<Found>,
+    sweeps: HeapProd<Sweep>,
+}
+
+const _: () = assert!(AtomicCell::<Option<Box<Inlets>>>::is_lock_free());
+
 /// What the two threads share.
 pub struct Feed {
     /// Locked by the editor alone.
-    pub rings: Mutex<Rings>,
+    rings: OnceLock<Mutex<Rings>>,
+    /// Their other ends, until the audio thread takes them.
+    inlets: AtomicCell<Option<Box<Inlets>>>,
     pub input: [Peak; 2],
     pub output: [Peak; 2],
     /// The highest output, if it has passed full scale. The editor keeps it here, to outlast its window.
@@ -81,31 +95,45 @@ pub struct Feed {
     pub latency_samples: AtomicCell<u32>,
 }
 
-/// The audio thread's end.
+impl Feed {
+    /// For the editor alone.
+    pub fn rings(&self) -> MutexGuard<'_, Rings> {
+        let make = || {
+            let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
+            let (marks, sweeps) = (HeapRb::new(MARKS).split(), HeapRb::new(SWEEPS).split());
+            let findings = HeapRb::new(FINDINGS).split();
+            let inlets = Inlets {
+                frames: frames.0,
+                contacts: contacts.0,
+                marks: marks.0,
+                findings: findings.0,
+                sweeps: sweeps.0,
+            };
+            self.inlets.store(Some(Box::new(inlets)));
+            Mutex::new(Rings {
+                frames: frames.1,
+                contacts: contacts.1,
+                marks: marks.1,
+                findings: findings.1,
+                sweeps: sweeps.1,
+            })
+        };
+        self.rings.get_or_init(make).lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The audio thread's end. What does not fit is dropped: the display misses it, and nothing else is affected.
 pub struct Sender {
-    frames: HeapProd<Frame>,
-    contacts: HeapProd<Contact>,
-    marks: HeapProd<(u32, Transport)>,
-    findings: HeapProd<Found>,
-    sweeps: HeapProd<Sweep>,
+    inlets: Option<Box<Inlets>>,
     last_mark: u32,
     pub feed: Arc<Feed>,
 }
 
 impl Default for Sender {
     fn default() -> Self {
-        let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
-        let marks = HeapRb::new(MARKS).split();
-        let findings = HeapRb::new(FINDINGS).split();
-        let sweeps = HeapRb::new(SWEEPS).split();
         let feed = Feed {
-            rings: Mutex::new(Rings {
-                frames: frames.1,
-                contacts: contacts.1,
-                marks: marks.1,
-                findings: findings.1,
-                sweeps: sweeps.1,
-            }),
+            rings: OnceLock::new(),
+            inlets: AtomicCell::new(None),
             input: Default::default(),
             output: Default::default(),
             clipped: Peak::default(),
@@ -118,46 +146,39 @@ impl Default for Sender {
             sample_rate: AtomicCell::new(48_000.0),
             latency_samples: AtomicCell::new(0),
         };
-        Self {
-            frames: frames.0,
-            contacts: contacts.0,
-            marks: marks.0,
-            findings: findings.0,
-            sweeps: sweeps.0,
-            last_mark: u32::MAX / 2,
-            feed: Arc::new(feed),
-        }
+        Self { inlets: None, last_mark: u32::MAX / 2, feed: Arc::new(feed) }
     }
 }
 
 impl Sender {
-    pub fn has_room(&self, frames: usize) -> bool {
-        self.frames.vacant_len() >= frames
+    pub fn has_room(&mut self, frames: usize) -> bool {
+        if self.inlets.is_none() {
+            self.inlets = self.feed.inlets.take();
+        }
+        self.inlets.as_ref().is_some_and(|inlets| inlets.frames.vacant_len() >= frames)
     }
 
     pub fn send_frames(&mut self, frames: impl Iterator<Item = Frame>) {
-        self.frames.push_iter(frames);
+        self.inlets.as_mut().map(|inlets| inlets.frames.push_iter(frames));
     }
 
     /// Sends few enough that their ring lasts as long as the frames'.
     pub fn send_mark(&mut self, stamp: u32, transport: Transport) {
         if stamp.wrapping_sub(self.last_mark) as usize >= FRAMES / MARKS {
             self.last_mark = stamp;
-            let _ = self.marks.try_push((stamp, transport));
+            self.inlets.as_mut().map(|inlets| inlets.marks.try_push((stamp, transport)));
         }
     }
 
-    /// With the ring full it is dropped, and the editor goes by the next that fits.
     pub fn send_found(&mut self, found: Found) {
-        let _ = self.findings.try_push(found);
+        self.inlets.as_mut().map(|inlets| inlets.findings.try_push(found));
     }
 
     pub fn send_sweep(&mut self, sweep: Sweep) {
-        let _ = self.sweeps.try_push(sweep);
+        self.inlets.as_mut().map(|inlets| inlets.sweeps.try_push(sweep));
     }
 
     pub fn send_contact(&mut self, contact: Contact) {
-        // With the ring full, the display misses a point and nothing else is affected.
-        let _ = self.contacts.try_push(contact);
+        self.inlets.as_mut().map(|inlets| inlets.contacts.try_push(contact));
     }
 }

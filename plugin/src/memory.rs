@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::Result;
-use trundle_files::{Output, printable};
+use trundle_save::{Output, printable};
 
 use crate::params::TrundleParams;
 use crate::state;

@@ -94,7 +94,7 @@ def test_hits():
         ("shape", False, {"tempo": 127, "length": "1/8", "curve": "tight", "first_beat": 30}),
         ("shape", True, {"length": "200ms"}),
         ("shape", False, {"tempo": 100, "fit": "key.wav"}),
-        ("render", True, {"preset": ROOT / "assets/presets/podcast-voice.toml", "mode": "duck"}),
+        ("render", True, {"preset": ROOT / "files/save/presets/podcast-voice.toml", "mode": "duck"}),
     ],
     ids=str,
 )

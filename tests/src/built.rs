@@ -1,4 +1,4 @@
-//! Where the built product is, and how to run it on files.
+//! Runs the built programs on files.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -7,42 +7,13 @@ use std::process::{Command, Output};
 use tempfile::TempDir;
 use trundle_dsp::{Id, Settings};
 use trundle_files::{Audio, AudioReader, AudioWriter, Block, Encoding};
-
-use crate::signal::RATE;
+pub use trundle_rig::paths::{bundle, target};
+use trundle_rig::paths::{existing, profile};
+use trundle_rig::signal::RATE;
 
 /// A path in the repository.
 pub fn source(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
-}
-
-/// The folder of the profile that this program was built with.
-fn profile() -> PathBuf {
-    let program = std::env::current_exe().unwrap();
-    let profile =
-        program.ancestors().find(|folder| folder.ends_with("release") || folder.ends_with("debug"));
-    profile.expect("this program runs from Cargo's target directory").to_owned()
-}
-
-/// Cargo's target directory. A build for another system lies one folder deeper in it.
-pub fn target() -> PathBuf {
-    let holds_bundles = |folder: &&Path| folder.join("bundled").is_dir();
-    profile()
-        .ancestors()
-        .find(holds_bundles)
-        .expect("`cargo xtask test` has built the bundles")
-        .to_owned()
-}
-
-fn existing(path: PathBuf) -> PathBuf {
-    assert!(path.exists(), "{} is missing; `cargo xtask test` builds it", path.display());
-    path
-}
-
-/// The bundle with this extension. `TRUNDLE_BUNDLES` names another folder of them, such as a release's.
-pub fn bundle(extension: &str) -> PathBuf {
-    let folder =
-        std::env::var_os("TRUNDLE_BUNDLES").map_or_else(|| target().join("bundled"), PathBuf::from);
-    existing(folder.join("Trundle").with_extension(extension))
 }
 
 /// The release build of a program. The standalone does not touch the user's own settings.

@@ -1,63 +1,94 @@
-//! Corrects what nice-plug's bundler writes.
+//! Lays the plugin's library out as a CLAP and as a VST3 bundle.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 
-/// The bundler's version and identifier are fixed, and its folder for Windows on ARM is not the SDK's.
-pub fn correct(bundle: &Path) -> Result<()> {
-    let contents = bundle.join("Contents");
-    let (misnamed, arm) = (contents.join("arm_64-win"), contents.join("arm64-win"));
-    if misnamed.exists() {
-        if arm.exists() {
-            fs::remove_dir_all(&arm)?;
-        }
-        fs::rename(misnamed, arm)?;
+pub const BUNDLES: [&str; 2] = ["Trundle.clap", "Trundle.vst3"];
+
+/// Where the library goes for `bundle`, by the CLAP header's and the VST3 SDK's rules.
+fn place(bundle: &Path, os: &str, processor: &str) -> PathBuf {
+    let is_clap = bundle.extension().is_some_and(|format| format == "clap");
+    match (os, processor) {
+        ("macos", _) => bundle.join("Contents/MacOS/Trundle"),
+        _ if is_clap => bundle.to_owned(),
+        ("windows", "aarch64") => bundle.join("Contents/arm64-win/Trundle.vst3"),
+        ("windows", _) => bundle.join(format!("Contents/{processor}-win/Trundle.vst3")),
+        (_, "x86") => bundle.join("Contents/i386-linux/Trundle.so"),
+        _ => bundle.join(format!("Contents/{processor}-linux/Trundle.so")),
     }
-    let path = contents.join("Info.plist");
-    if path.exists() {
-        // macOS finds a bundle by its identifier, so each format has its own.
-        let format = bundle.extension().unwrap_or_default().display();
-        let mut list = fs::read_to_string(&path)?;
-        for (old, new) in [
-            (">1.0.0<", format!(">{}<", env!("CARGO_PKG_VERSION"))),
-            (">com.nice-plug.trundle-plugin<", format!(">org.trundle.trundle.{format}<")),
-        ] {
-            ensure!(list.contains(old), "{} has no {old} to correct", path.display());
-            list = list.replace(old, &new);
-        }
-        fs::write(path, list)?;
+}
+
+/// Makes `bundle` from `library`, for a system and a processor as Rust names them.
+pub fn make(bundle: &Path, library: &Path, (os, processor): (&str, &str)) -> Result<()> {
+    let place = place(bundle, os, processor);
+    fs::create_dir_all(place.parent().context("a bundle has no folder")?)?;
+    // A host may have the old one loaded, and would crash if that were written over.
+    let _ = fs::remove_file(&place);
+    fs::copy(library, &place).with_context(|| format!("cannot write {}", place.display()))?;
+    if os == "macos" {
+        fs::write(bundle.join("Contents/PkgInfo"), "BNDL????")?;
+        fs::write(bundle.join("Contents/Info.plist"), property_list(bundle))?;
     }
     Ok(())
 }
 
+/// macOS finds a bundle by its identifier, so each format has its own.
+fn property_list(bundle: &Path) -> String {
+    let identifier =
+        format!("org.trundle.trundle.{}", bundle.extension().unwrap_or_default().display());
+    let entries = [
+        ("Executable", "Trundle"),
+        ("Identifier", &identifier),
+        ("Name", "Trundle"),
+        ("DisplayName", "Trundle"),
+        ("PackageType", "BNDL"),
+        ("Signature", "????"),
+        ("ShortVersionString", env!("CARGO_PKG_VERSION")),
+        ("Version", env!("CARGO_PKG_VERSION")),
+    ];
+    let entries =
+        entries.map(|(key, value)| format!("<key>CFBundle{key}</key><string>{value}</string>\n"));
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<plist version=\"1.0\"><dict>\n{}\
+         <key>NSHighResolutionCapable</key><true/>\n</dict></plist>\n",
+        entries.concat()
+    )
+}
+
 #[cfg(test)]
 mod tests {
-    use nice_plug_xtask::{Architecture, BundleType, CompilationTarget};
-
     use super::*;
 
     #[test]
-    fn a_bundle_gets_the_projects_version_and_identifier_and_the_sdks_folder() {
+    fn each_system_gets_its_own_layout_and_a_mac_the_projects_version_and_identifier() {
         let root = tempfile::tempdir().unwrap();
-        let bundle = root.path().join("Trundle.vst3");
-        fs::create_dir_all(bundle.join("Contents/arm_64-win")).unwrap();
-        let mac = CompilationTarget::MacOS(Architecture::AArch64);
-        nice_plug_xtask::maybe_create_macos_bundle_metadata(
-            "trundle-plugin",
-            "Trundle",
-            &bundle,
-            mac,
-            BundleType::Plugin,
-        )
-        .unwrap();
-
-        correct(&bundle).unwrap();
-        let list = fs::read_to_string(bundle.join("Contents/Info.plist")).unwrap();
+        let library = root.path().join("library");
+        fs::write(&library, "code").unwrap();
+        for (system, places) in [
+            (
+                ("linux", "x86_64"),
+                ["Trundle.clap", "Trundle.vst3/Contents/x86_64-linux/Trundle.so"],
+            ),
+            (
+                ("windows", "aarch64"),
+                ["Trundle.clap", "Trundle.vst3/Contents/arm64-win/Trundle.vst3"],
+            ),
+            (
+                ("macos", "universal"),
+                ["Trundle.clap/Contents/MacOS/Trundle", "Trundle.vst3/Contents/MacOS/Trundle"],
+            ),
+        ] {
+            let folder = root.path().join(system.0);
+            for (bundle, place) in BUNDLES.iter().zip(places) {
+                make(&folder.join(bundle), &library, system).unwrap();
+                assert_eq!(fs::read(folder.join(place)).unwrap(), b"code");
+            }
+        }
+        let list =
+            fs::read_to_string(root.path().join("macos/Trundle.vst3/Contents/Info.plist")).unwrap();
         assert_eq!(list.matches(concat!(">", env!("CARGO_PKG_VERSION"), "<")).count(), 2);
-        assert!(list.contains(">org.trundle.trundle.vst3<") && !list.contains("nice-plug"));
-        assert!(bundle.join("Contents/arm64-win").exists());
-        assert!(!bundle.join("Contents/arm_64-win").exists());
+        assert!(list.contains(">org.trundle.trundle.vst3<"));
     }
 }

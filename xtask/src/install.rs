@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use walkdir::WalkDir;
 
-use crate::platform::{BUNDLES, Platform};
+use crate::bundle::BUNDLES;
+use crate::platform::Platform;
 
 /// The CLAP and VST3 folders that the two specifications give, the better pair first.
 fn places(os: &str, home: &Path, variable: impl Fn(&str) -> Option<PathBuf>) -> Vec<[PathBuf; 2]> {

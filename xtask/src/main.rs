@@ -8,6 +8,7 @@ mod package;
 mod platform;
 mod python;
 mod system;
+mod test;
 mod wine;
 
 use std::path::Path;
@@ -15,9 +16,9 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Result, bail};
 
-use build::{cargo, run};
+use build::{DEMO, TOOLS, announce, run};
 use platform::Platform;
-use system::{HOSTS, PEERS, STANDALONE, VIRTUAL_DISPLAY, WINDOW};
+use system::{PEERS, STANDALONE, VIRTUAL_DISPLAY, WINDOW};
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK [ARGUMENTS]
@@ -31,7 +32,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   bench       Measure accuracy, clicks, ripple and speed beside LSP and ffmpeg; see --help
   soak        Run a day of audio through the built plugin
   screenshot  Remake the pictures in assets/ from the real window; --main and --key try other sounds
-  package     Make an archive and a Python wheel to hand out, in target/dist
+  package     Make an archive, the Python packages and the crates to hand out, in target/dist
 
 `bundle` and `package` take --target x86_64-pc-windows-gnu, or on a Mac --target universal-apple-darwin.";
 
@@ -57,13 +58,20 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
         |name: &str| run(Command::new(native.program(name)).args(arguments).current_dir(&here));
     let tool = |name: &str| {
         native.bundle()?;
-        run(&mut cargo(
-            "build --release --locked --package trundle-tools --package trundle --bins",
-        ))?;
+        run(&mut native.cargo(&format!("build {TOOLS} --bin {name} --bin trundle")))?;
         launch(name)
     };
     match task {
-        "demo" | "soak" => tool(task),
+        "demo" => {
+            announce(
+                "Building the plugin, and a small host to play it. The first time takes some minutes.",
+            );
+            run(&mut native.cargo(&format!("build {DEMO}")))?;
+            native.make_bundles()?;
+            announce("Playing a loop through it");
+            launch(task)
+        }
+        "soak" => tool(task),
         "bundle" => Platform::from_arguments(arguments)?.bundle(),
         "install" => native.bundle().and_then(|()| install::install(&native)),
         "standalone" => {
@@ -71,21 +79,7 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
             native.standalone()?;
             launch("trundle-standalone")
         }
-        "test" => {
-            system::ensure(&[STANDALONE, WINDOW, VIRTUAL_DISPLAY, HOSTS])?;
-            system::ensure_python()?;
-            native.bundle()?;
-            // The same targets and features twice, so that the programs and the tests share one build.
-            const EVERYTHING: &str =
-                "--release --locked --workspace --features trundle-plugin/standalone";
-            run(&mut cargo(&format!("build {EVERYTHING} --bins --tests")))?;
-            run(cargo(&format!("test {EVERYTHING}")).args(arguments))?;
-            // The library's own suite once more with overflow checks, which a release build leaves out.
-            const CHECKED: &str =
-                "--config profile.release.package.trundle-dsp.overflow-checks=true";
-            run(cargo(&format!("test {EVERYTHING} {CHECKED} --test suite")).args(arguments))?;
-            python::test(&native)
-        }
+        "test" => test::test(&native, arguments),
         "bench" => {
             system::ensure(&[PEERS])?;
             system::ensure_python()?;
@@ -102,7 +96,7 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
             tool(task)
         }
         "wine" => wine::test(&native, arguments),
-        "package" => package::package(&Platform::from_arguments(arguments)?),
+        "package" => package::package(&Platform::from_arguments(arguments)?.for_others()?),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

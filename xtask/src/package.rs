@@ -1,20 +1,19 @@
 //! Makes the archive that is handed out.
 
 use std::env::consts::OS;
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use walkdir::WalkDir;
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
 
-use crate::build::{read, run, target};
+use crate::build::{announce, cargo, read, run, target};
+use crate::bundle::BUNDLES;
 use crate::install::copy;
-use crate::platform::{BUNDLES, Platform};
+use crate::platform::{GLIBC, Platform};
 use crate::system::{self, STANDALONE};
 
+const LIBRARIES: [&str; 6] = ["dsp", "save", "read", "chart", "render", "files"];
 const PROGRAMS: [&str; 2] = ["trundle", "trundle-standalone"];
 
 pub fn package(platform: &Platform) -> Result<()> {
@@ -39,49 +38,70 @@ pub fn package(platform: &Platform) -> Result<()> {
     for item in built.iter().chain(&programs).chain(&texts) {
         copy(item, &in_folder(item))?;
     }
+    copy(Path::new("files/save/presets"), &folder.join("assets/presets"))?;
     let notices = crate::licences::collect(platform)?;
     fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), &notices)?;
 
     // What is checked is what comes out of the archive.
     let archive = format!("{name}.{}", if os == "windows" { "zip" } else { "tar.gz" });
-    if os == "windows" {
-        zip(&dist, &name, &archive)?;
-        fs::remove_dir_all(&folder)?;
-        ZipArchive::new(File::open(dist.join(&archive))?)?.extract(&dist)?;
-    } else {
-        run(Command::new("tar").args(["-czf", &archive, &name]).current_dir(&dist))?;
-        fs::remove_dir_all(&folder)?;
-        run(Command::new("tar").args(["-xf", &archive]).current_dir(&dist))?;
-    }
-    for program in programs.iter().map(|program| in_folder(program)) {
-        if os == OS {
-            print!("Unpacked and ran {}", read(Command::new(program).arg("--version"))?);
-        } else {
-            needs_only_windows(&program)?;
+    let (mut tool, [pack, unpack]) = match os {
+        "windows" => (
+            if OS == "windows" { "python -m zipfile" } else { "python3 -m zipfile" }.split(' '),
+            ["-c", "-e"],
+        ),
+        _ => ("tar".split(' '), ["-czf", "-xf"]),
+    };
+    let program = tool.next().unwrap_or_default();
+    let archiver = |arguments: &[&str]| {
+        run(Command::new(program).args(tool.clone()).args(arguments).current_dir(&dist))
+    };
+    archiver(&[pack, &archive, &name])?;
+    fs::remove_dir_all(&folder)?;
+    archiver(&[unpack, &archive, if os == "windows" { "." } else { &name }])?;
+    // The VST3 holds the same library as the CLAP.
+    for file in programs.iter().chain(&built[..1]).map(|file| in_folder(file)) {
+        match os {
+            "linux" => needs_no_newer_glibc(&file)?,
+            _ if os != OS => needs_only_windows(&file)?,
+            _ => {}
         }
     }
-    if os != OS {
-        // The VST3 holds the same library.
-        needs_only_windows(&in_folder(&built[0]))?;
+    for program in programs.iter().filter(|_| os == OS) {
+        print!("Unpacked and ran {}", read(Command::new(in_folder(program)).arg("--version"))?);
     }
     fs::remove_dir_all(&folder)?;
     println!("Wrote {}", dist.join(archive).display());
-    if os == OS { crate::python::package(&dist, &notices) } else { Ok(()) }
+    if os == OS {
+        announce("Packaging for Python");
+        crate::python::package(platform, &dist, &notices)?;
+    }
+    // A checkout on Windows may have no links, and so no licence in each crate.
+    if os == "linux" { crates(&dist) } else { Ok(()) }
 }
 
-fn zip(dist: &Path, folder: &str, archive: &str) -> Result<()> {
-    let mut writer = ZipWriter::new(File::create(dist.join(archive))?);
-    for entry in WalkDir::new(dist.join(folder)).sort_by_file_name() {
-        let entry = entry?;
-        if entry.file_type().is_file() {
-            writer.start_file_from_path(
-                entry.path().strip_prefix(dist)?,
-                SimpleFileOptions::default(),
-            )?;
-            std::io::copy(&mut File::open(entry.path())?, &mut writer)?;
-        }
+/// Cargo builds each from its own contents.
+fn crates(dist: &Path) -> Result<()> {
+    announce("Packaging the Rust libraries");
+    let packages = LIBRARIES.map(|name| format!("--package=trundle-{name}"));
+    run(cargo("package --locked --allow-dirty").args(packages))?;
+    for name in LIBRARIES.map(|name| format!("trundle-{name}-{}.crate", env!("CARGO_PKG_VERSION")))
+    {
+        fs::copy(target()?.join("package").join(&name), dist.join(&name))?;
+        println!("Wrote {}", dist.join(name).display());
     }
-    writer.finish()?;
+    Ok(())
+}
+
+fn needs_no_newer_glibc(file: &Path) -> Result<()> {
+    let headers = read(Command::new("objdump").arg("-p").arg(file))?;
+    let versions = headers.split_whitespace().filter_map(|word| word.strip_prefix("GLIBC_"));
+    let numbers = |version: &str| {
+        version.split('.').map(|part| part.parse().unwrap_or(u32::MAX)).collect::<Vec<_>>()
+    };
+    let newest = versions.max_by_key(|version| numbers(version)).context("it names no glibc")?;
+    let name = file.file_name().context("a file has no name")?.display();
+    ensure!(numbers(newest)[..] <= GLIBC[..], "{name} needs glibc {newest}");
+    println!("Unpacked {name}, which needs glibc {newest}");
     Ok(())
 }
 

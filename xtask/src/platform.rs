@@ -6,14 +6,21 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::build::{cargo, run, target};
+use crate::build::{BUNDLE, COMMAND_LINE, STANDALONE, announce, cargo, run, target};
+use crate::bundle::{self, BUNDLES};
 use crate::system::{self, MINGW};
 
-pub const BUNDLES: [&str; 2] = ["Trundle.clap", "Trundle.vst3"];
 pub const WINDOWS: &str = "x86_64-pc-windows-gnu";
 /// Not one of Rust's targets: it stands for both of `MACS`, joined.
 const UNIVERSAL: &str = "universal-apple-darwin";
 const MACS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+const LINUX: &str = if cfg!(target_arch = "aarch64") {
+    "aarch64-unknown-linux-gnu"
+} else {
+    "x86_64-unknown-linux-gnu"
+};
+/// The oldest glibc that a package runs on: that of RHEL 8 and Debian 10.
+pub const GLIBC: [u32; 2] = [2, 28];
 
 pub struct Platform {
     /// `None` for the system that this runs on.
@@ -42,10 +49,19 @@ impl Platform {
         }
     }
 
+    /// The same, for builds that are handed out. On Linux those are linked by Zig, against an old glibc.
+    pub fn for_others(self) -> Result<Self> {
+        if self.names().0 != "linux" {
+            return Ok(self);
+        }
+        system::ensure_zig()?;
+        Self::new(Some(LINUX))
+    }
+
     /// The system and the processor, as an archive's name gives them.
     pub fn names(&self) -> (&'static str, &'static str) {
         match self.triple {
-            None => (OS, ARCH),
+            None | Some(LINUX) => (OS, ARCH),
             Some(UNIVERSAL) => ("macos", "universal"),
             Some(_) => ("windows", "x86_64"),
         }
@@ -61,6 +77,25 @@ impl Platform {
         let mut cargo = cargo(&format!("{command} --release --locked"));
         cargo.args(self.target_flags()).arg("--target-dir").arg(&self.folder);
         cargo
+    }
+
+    fn build(&self, packages: &str) -> Result<()> {
+        if self.triple != Some(LINUX) {
+            return run(&mut self.cargo(&format!("build {packages}")));
+        }
+        let [major, minor] = GLIBC;
+        let arguments =
+            format!("zigbuild {packages} --release --locked --target={LINUX}.{major}.{minor}");
+        run(system::in_venv("cargo-zigbuild", &arguments)?.arg("--target-dir").arg(&self.folder))
+    }
+
+    /// What maturin needs to build for it.
+    pub fn wheel_flags(&self) -> String {
+        match self.triple {
+            Some(LINUX) => format!(" --zig --compatibility manylinux_{}_{}", GLIBC[0], GLIBC[1]),
+            Some(UNIVERSAL) => " --target universal2-apple-darwin".to_owned(),
+            _ => String::new(),
+        }
     }
 
     /// Where the release build of a program is.
@@ -79,52 +114,54 @@ impl Platform {
     }
 
     pub fn bundle(&self) -> Result<()> {
-        run(&mut self.cargo("build --package trundle-plugin --lib")).with_context(|| match self
-            .triple
-        {
+        announce("Building the plugin");
+        self.build(BUNDLE).with_context(|| match self.triple {
             Some(UNIVERSAL) => format!("this needs `rustup target add {}`", MACS.join(" ")),
-            Some(triple) => format!("this needs MinGW and `rustup target add {triple}`"),
-            None => "cannot build the plugin".to_owned(),
+            Some(WINDOWS) => format!("this needs MinGW and `rustup target add {WINDOWS}`"),
+            _ => "cannot build the plugin".to_owned(),
         })?;
-        let flags = [vec!["--release".to_owned()], self.target_flags()].concat();
-        nice_plug_xtask::bundle(
-            &self.folder,
-            "trundle-plugin",
-            &flags,
-            self.triple == Some(UNIVERSAL),
-        )?;
+        self.make_bundles()
+    }
+
+    /// From the library that has been built.
+    pub fn make_bundles(&self) -> Result<()> {
+        let library = self.join(match self.names().0 {
+            "windows" => "trundle_bundle.dll",
+            "macos" => "libtrundle_bundle.dylib",
+            _ => "libtrundle_bundle.so",
+        })?;
         for bundle in BUNDLES.map(|bundle| self.bundled().join(bundle)) {
-            crate::bundle::correct(&bundle)?;
-            // The correction undoes the bundler's signature.
+            bundle::make(&bundle, &library, self.names())?;
             if self.names().0 == "macos" {
                 sign(&bundle)?;
             }
+            eprintln!("Made {}", bundle.display());
         }
         Ok(())
     }
 
     pub fn standalone(&self) -> Result<()> {
-        run(&mut self.cargo("build --package trundle-plugin --features standalone --bins"))?;
-        self.join("trundle-standalone")
+        announce("Building the standalone");
+        self.build(&format!("{STANDALONE} --bins"))?;
+        self.join("trundle-standalone").map(drop)
     }
 
     pub fn command_line(&self) -> Result<()> {
-        run(&mut self.cargo("build --package trundle"))?;
-        self.join("trundle")
+        announce("Building the command line");
+        self.build(COMMAND_LINE)?;
+        self.join("trundle").map(drop)
     }
 
-    /// Makes a universal program of its two builds, with an ad-hoc signature.
-    fn join(&self, name: &str) -> Result<()> {
-        if self.triple != Some(UNIVERSAL) {
-            return Ok(());
+    /// Where a built file is. A universal one is first made of its two builds, with an ad-hoc signature.
+    fn join(&self, name: &str) -> Result<PathBuf> {
+        let whole = self.release(self.triple.unwrap_or_default()).join(name);
+        if self.triple == Some(UNIVERSAL) {
+            std::fs::create_dir_all(self.release(UNIVERSAL))?;
+            let halves = MACS.map(|triple| self.release(triple).join(name));
+            run(Command::new("lipo").args(["-create", "-output"]).arg(&whole).args(halves))?;
+            sign(&whole)?;
         }
-        std::fs::create_dir_all(self.release(UNIVERSAL))?;
-        let halves = MACS.map(|triple| self.release(triple).join(name));
-        run(Command::new("lipo")
-            .args(["-create", "-output"])
-            .arg(self.program(name))
-            .args(halves))?;
-        sign(&self.program(name))
+        Ok(whole)
     }
 }
 

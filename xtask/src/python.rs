@@ -10,26 +10,29 @@ use crate::build::{read, run, target};
 use crate::platform::Platform;
 use crate::system::{ensure_python, python};
 
-/// Builds the one wheel into `folder`, and returns it.
-fn wheel(folder: &Path) -> Result<PathBuf> {
+/// Runs maturin's build with further `flags`, and returns what it has made.
+fn build(flags: &str) -> Result<Vec<PathBuf>> {
     ensure_python()?;
+    let folder = target()?.join("wheel");
     if folder.exists() {
-        fs::remove_dir_all(folder)?;
+        fs::remove_dir_all(&folder)?;
     }
-    run(python("-m maturin build --release --locked --manifest-path python/Cargo.toml --out")?
-        .arg(folder))?;
-    Ok(fs::read_dir(folder)?.next().context("maturin made no wheel")??.path())
+    let arguments =
+        format!("-m maturin build --release --manifest-path python/Cargo.toml{flags} --out");
+    run(python(&arguments)?.arg(&folder))?;
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
 }
 
 fn install() -> Result<()> {
-    let wheel = wheel(&target()?.join("wheel"))?;
-    run(python("-m pip install --quiet --no-deps --force-reinstall")?.arg(wheel))
+    run(python("-m pip install --quiet --no-deps --force-reinstall")?.args(build(" --locked")?))
 }
 
-/// The tests compare it with `native`'s command line, which must be built.
-pub fn test(native: &Platform) -> Result<()> {
+/// Installs it, and gives the command that tests it against `native`'s command line.
+pub fn tests(native: &Platform) -> Result<Command> {
     install()?;
-    run(python("-B -m pytest --quiet python")?.env("TRUNDLE", native.program("trundle")))
+    let mut pytest = python("-B -m pytest --quiet -rpfE python")?;
+    pytest.env("TRUNDLE", native.program("trundle"));
+    Ok(pytest)
 }
 
 /// Makes it ready for the benchmark, with the peer that only that needs.
@@ -38,24 +41,28 @@ pub fn prepare_bench() -> Result<()> {
     run(python("-m pip install --quiet")?.arg("librosa>=0.11,<2"))
 }
 
-/// Puts a wheel with all its licences in `dist`, and tries it in a new environment.
-pub fn package(dist: &Path, notices: &str) -> Result<()> {
+/// Puts a source package in `dist`, and a wheel that is built from nothing else, with all their licences.
+/// Tries the wheel in a new environment.
+pub fn package(platform: &Platform, dist: &Path, notices: &str) -> Result<()> {
     const LICENCES: &str = "python/package/trundle/LICENSES.txt";
     fs::write(LICENCES, fs::read_to_string("LICENSE")? + "\n" + notices)?;
-    let built = wheel(&target()?.join("wheel"));
+    let built = build(&format!(" --sdist{}", platform.wheel_flags()));
     fs::remove_file(LICENCES)?;
     let built = built?;
-    let wheel = dist.join(built.file_name().unwrap_or_default());
-    fs::copy(built, &wheel)?;
+    for file in &built {
+        let copy = dist.join(file.file_name().unwrap_or_default());
+        fs::copy(file, &copy)?;
+        println!("Wrote {}", copy.display());
+    }
+    let is_wheel = |file: &&PathBuf| file.extension().is_some_and(|extension| extension == "whl");
+    let wheel = built.iter().find(is_wheel).context("maturin made no wheel")?;
 
     let fresh = dist.join("environment");
     run(python("-m venv")?.arg(&fresh))?;
     let inside =
         || Command::new(fresh.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" }));
-    run(inside().args(["-m", "pip", "install", "--quiet"]).arg(&wheel))?;
+    run(inside().args(["-m", "pip", "install", "--quiet"]).arg(wheel))?;
     let script = "import trundle; trundle.envelope([0, 1, 0, -1]); print(trundle.__version__)";
     print!("Installed and ran the Python package {}", read(inside().args(["-I", "-c", script]))?);
-    fs::remove_dir_all(fresh)?;
-    println!("Wrote {}", wheel.display());
-    Ok(())
+    Ok(fs::remove_dir_all(fresh)?)
 }

@@ -1,11 +1,11 @@
 //! Installs the system and Python packages that a task needs, or names them.
 
-use std::fs;
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
 
-use crate::build::{command, run, target};
+use crate::build::{announce, command, run, target};
 
 /// What something is for, and the Debian packages that give it.
 pub type Need = (&'static str, &'static str);
@@ -50,7 +50,7 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
     if missing.is_empty() {
         return Ok(());
     }
-    eprintln!("Installing {}", missing.join(" "));
+    announce(&format!("Installing {}", missing.join(" ")));
     let is_root = Command::new("id").arg("-u").output().is_ok_and(|output| output.stdout == b"0\n");
     let apt = |arguments: &[&str]| {
         let mut command = Command::new(if is_root { "env" } else { "sudo" });
@@ -71,6 +71,7 @@ pub fn ensure_python() -> Result<()> {
     if fs::read(&stamp).is_ok_and(|installed| installed == wanted) {
         return Ok(());
     }
+    announce("Installing the Python packages in target/venv");
     let create = || {
         run(Command::new(if cfg!(windows) { "python" } else { "python3" })
             .args(["-m", "venv"])
@@ -86,8 +87,21 @@ pub fn ensure_python() -> Result<()> {
     Ok(fs::write(stamp, wanted)?)
 }
 
-/// The Python of `target/venv`, with `arguments` split at spaces.
+/// Adds Zig to that, and what lets Cargo link with it.
+pub fn ensure_zig() -> Result<()> {
+    ensure_python()?;
+    run(&mut python("-m pip install --quiet cargo-zigbuild>=0.20,<1 ziglang>=0.14,<0.16")?)
+}
+
+/// A program of `target/venv`, which finds the others there first. `arguments` are split at spaces.
+pub fn in_venv(program: &str, arguments: &str) -> Result<Command> {
+    let folder = target()?.join(if cfg!(windows) { "venv/Scripts" } else { "venv/bin" });
+    let mut command = command(folder.join(program), arguments);
+    let rest = env::var_os("PATH").unwrap_or_default();
+    command.env("PATH", env::join_paths([folder].into_iter().chain(env::split_paths(&rest)))?);
+    Ok(command)
+}
+
 pub fn python(arguments: &str) -> Result<Command> {
-    let program = if cfg!(windows) { "venv/Scripts/python" } else { "venv/bin/python" };
-    Ok(command(target()?.join(program), arguments))
+    in_venv("python", arguments)
 }

@@ -30,7 +30,7 @@ pub fn test(native: &Platform, arguments: &[String]) -> Result<()> {
     system::ensure(&[WINE, WINDOW, VIRTUAL_DISPLAY])?;
     let windows = Platform::new(Some(WINDOWS))?;
     windows.bundle()?;
-    const PACKAGES: &str = "--package trundle --package trundle-tests --package trundle-tools";
+    const PACKAGES: &str = "--package trundle --package trundle-tests --package trundle-demo --package trundle-features";
     run(&mut windows.cargo(&format!("build {PACKAGES} --bins --tests")))?;
     native.command_line()?;
 

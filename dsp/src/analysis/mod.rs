@@ -33,7 +33,7 @@ mod signal;
 use std::borrow::Cow;
 
 use crate::SAMPLE_RATES;
-use crate::simd::{Simd, detect, widest};
+use crate::simd::widest;
 
 pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
@@ -89,6 +89,6 @@ fn finite(wave: &[f32]) -> Cow<'_, [f32]> {
 /// The largest magnitude, or a NaN or an infinity if there is one, since those have the largest bits.
 fn largest(wave: &[f32]) -> f32 {
     let mut bits = 0;
-    widest!(detect(), _simd => bits = wave.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max));
+    widest!(_simd => bits = wave.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max));
     f32::from_bits(bits)
 }

@@ -1,8 +1,6 @@
 //! Polynomials on -1..1 in the Chebyshev basis, which stays well conditioned at orders where the
 //! powers of x that the papers use do not.
 
-use nalgebra::{DMatrix, DVector};
-
 /// The polynomial with these coefficients, by Clenshaw's recurrence.
 pub(super) fn evaluate(coefficients: &[f64], x: f64) -> f64 {
     let Some((constant, rest)) = coefficients.split_first() else { return 0.0 };
@@ -25,7 +23,7 @@ pub(super) fn fit(points: &[(f64, f64)], order: usize, ends: Ends) -> Vec<f64> {
     // T_i T_j = (T_(i+j) + T_|i-j|) / 2, so the normal equations need only these sums.
     let mut moments = vec![0.0; 2 * terms];
     let size = terms + if ends == Ends::Joined { 2 } else { 0 };
-    let mut wanted = DVector::zeros(size);
+    let mut wanted = vec![0.0; size];
     for &(x, y) in points {
         let (mut term, mut next) = (1.0, x);
         for (degree, moment) in moments.iter_mut().enumerate() {
@@ -44,7 +42,7 @@ pub(super) fn fit(points: &[(f64, f64)], order: usize, ends: Ends) -> Vec<f64> {
     };
     // The ridge settles whatever too few points leave open.
     let ridge = 1e-12 * points.len().max(1) as f64;
-    let system = DMatrix::from_fn(size, size, |row, column| match (row < terms, column < terms) {
+    let entry = |row: usize, column: usize| match (row < terms, column < terms) {
         (true, true) => {
             0.5 * (moments[row + column] + moments[row.abs_diff(column)])
                 + if row == column { ridge } else { 0.0 }
@@ -52,10 +50,37 @@ pub(super) fn fit(points: &[(f64, f64)], order: usize, ends: Ends) -> Vec<f64> {
         (false, true) => constraint(row - terms, column),
         (true, false) => constraint(column - terms, row),
         (false, false) => 0.0,
-    });
-    let solution =
-        system.lu().solve(&wanted).expect("the ridge and independent constraints make it regular");
-    solution.as_slice()[..terms].to_vec()
+    };
+    let equation =
+        |row: usize| (0..size).map(|column| entry(row, column)).chain([wanted[row]]).collect();
+    let mut solution = solve((0..size).map(equation).collect());
+    solution.truncate(terms);
+    solution
+}
+
+/// By Gaussian elimination with partial pivoting. Each equation ends with its right-hand side. The ridge and
+/// the independent constraints make the system regular.
+fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
+    let size = equations.len();
+    for column in 0..size {
+        let height = |row: &usize| equations[*row][column].abs();
+        let largest = (column..size).max_by(|a, b| height(a).total_cmp(&height(b)));
+        equations.swap(column, largest.unwrap_or(column));
+        let (done, rest) = equations.split_at_mut(column + 1);
+        for equation in rest {
+            let share = equation[column] / done[column][column];
+            equation
+                .iter_mut()
+                .zip(&done[column])
+                .for_each(|(entry, pivot)| *entry -= share * pivot);
+        }
+    }
+    let mut solution = vec![0.0; size];
+    for (row, equation) in equations.iter().enumerate().rev() {
+        let known: f64 = (row + 1..size).map(|column| equation[column] * solution[column]).sum();
+        solution[row] = (equation[size] - known) / equation[row];
+    }
+    solution
 }
 
 #[cfg(test)]

@@ -98,7 +98,7 @@ impl Circles {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{detect, widest};
+    use crate::simd::widest;
 
     const PERIOD: usize = 8;
     const PRESENT: usize = 20;
@@ -109,7 +109,7 @@ mod tests {
         let sight = Sight { present: [PRESENT as f32; _], newest: [(PRESENT - lead) as f32; _] };
         let mut levels_db = Vec::new();
         for &crest_db in crests_db.iter().chain(&[QUIETEST_DB; PRESENT]) {
-            widest!(detect(), simd => {
+            widest!(simd => {
                 levels_db.push(circles.step(simd, [crest_db; _], &[PERIOD as f32; _], &sight)[5])
             });
         }

@@ -23,6 +23,7 @@ impl Grid {
         if !SAMPLE_RATES.contains(&sample_rate) {
             return Err(Error::SampleRate(sample_rate));
         }
+        crate::simd::detect();
         let stride = (sample_rate * CELL_MS / 1000.0 / STRIDES_PER_CELL as f32).round().max(1.0);
         Ok(Self { sample_rate, cell_samples: stride as usize * STRIDES_PER_CELL })
     }

@@ -10,7 +10,7 @@ use super::hops::{Gist, HOP_CELLS, HOP_STRIDES, Hop, Hops, MOST_HOPS};
 use super::repeats::{Repeat, Repeats};
 use crate::batch::each;
 use crate::level::lesser;
-use crate::simd::Simd;
+use crate::simd::{Simd, widest};
 
 /// Shorter would follow the sampling jitter of high notes; longer would blunt a 60 Hz tremolo.
 pub(crate) const SHORTEST_MS: f32 = 1.5;
@@ -118,10 +118,20 @@ impl PeriodEstimator {
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, cells: &[Gist], from_onsets: bool) -> &[Estimate] {
         self.hops.run(simd, cells, from_onsets);
+        let count = if self.hops.ended().is_empty() { 0 } else { self.take_hops() };
+        &self.estimates[..count]
+    }
+
+    /// Returns how many estimates the hops that have just ended bring.
+    fn take_hops(&mut self) -> usize {
+        let mut count = 0;
+        widest!(simd => count = self.estimate_all(simd));
+        count
+    }
+
+    #[inline(always)]
+    fn estimate_all<S: Simd>(&mut self, simd: S) -> usize {
         let hops = self.hops.ended();
-        if hops.is_empty() {
-            return &[];
-        }
         self.decimator.run(simd, hops);
         self.upper.run(simd, &self.decimator.upper[..hops.len()]);
         self.lower.run(simd, &self.decimator.lower[..hops.len()]);
@@ -144,7 +154,7 @@ impl PeriodEstimator {
                 renewed += 1;
             }
         }
-        &self.estimates[..renewed]
+        renewed
     }
 
     /// The upper band's period in each hop, in strides.

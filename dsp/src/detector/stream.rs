@@ -33,12 +33,11 @@ const PIECE: usize = 4096;
 /// ```
 #[derive(Debug)]
 pub struct Detector {
-    vectors: Level,
     tracker: Tracker,
     latency_samples: usize,
     cell_samples: usize,
     clock: Clock,
-    /// The rectified input, brought into line with the envelope.
+    /// Brings the input into line with the envelope.
     delay: Delay,
     /// The envelope at the start and at the end of the current cell.
     line: (f32, f32),
@@ -52,8 +51,7 @@ impl Detector {
         let grid = Grid::new(sample_rate)?;
         let latency_samples = grid.latency(lookahead);
         Ok(Self {
-            vectors: detect(),
-            tracker: Tracker::new(grid, latency_samples),
+            tracker: Tracker::new(grid, latency_samples, true),
             latency_samples,
             cell_samples: grid.cell_samples,
             clock: Clock::new(grid, 1, PIECE),
@@ -117,38 +115,43 @@ impl Detector {
         self.process(&silence[start.len()..], &mut before);
         // From there on the wave itself serves as the delay.
         let mut done = 0;
-        widest!(self.vectors, simd => {
-            for input in rest.chunks(PIECE).chain(silence[..start.len()].chunks(PIECE)) {
-                let envelope = &mut envelope[done..][..input.len()];
-                self.take_in(input);
-                rectify(&wave[done..], envelope);
-                self.draw(simd, envelope, &mut None);
-                done += input.len();
-            }
-        });
+        for input in rest.chunks(PIECE).chain(silence[..start.len()].chunks(PIECE)) {
+            let envelope = &mut envelope[done..][..input.len()];
+            self.follow(input, Some(&wave[done..]), envelope, &mut None);
+            done += input.len();
+        }
         self.delay.reset(latency);
     }
 
     fn run(&mut self, input: &[f32], envelope: &mut [f32], mut on_contact: OnContact) {
-        widest!(self.vectors, simd => {
-            for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
-                let length = input.len().min(envelope.len());
-                let (input, envelope) = (&input[..length], &mut envelope[..length]);
-                self.take_in(input);
-                rectify(input, envelope);
-                self.delay.exchange(envelope);
-                self.draw(simd, envelope, &mut on_contact);
-            }
-        });
+        for (input, envelope) in input.chunks(PIECE).zip(envelope.chunks_mut(PIECE)) {
+            let length = input.len().min(envelope.len());
+            self.follow(&input[..length], None, &mut envelope[..length], &mut on_contact);
+        }
     }
 
-    /// Starts a piece.
-    #[inline(always)]
-    fn take_in(&mut self, input: &[f32]) {
+    /// Takes a piece. `late` is the input one lookahead before it, if the caller has that.
+    fn follow(
+        &mut self,
+        input: &[f32],
+        late: Option<&[f32]>,
+        envelope: &mut [f32],
+        on_contact: &mut OnContact,
+    ) {
         self.clock.start_piece(input.len());
-        for row in self.clock.rows_mut() {
-            row.iter_mut().zip(input).for_each(|(kept, &sample)| *kept = tame(sample));
-        }
+        widest!(simd => {
+            for row in self.clock.rows_mut() {
+                row.iter_mut().zip(input).for_each(|(kept, &sample)| *kept = tame(sample));
+            }
+            match late {
+                Some(late) => envelope.copy_from_slice(&late[..input.len()]),
+                None => self.delay.pass(input, envelope),
+            }
+            for sample in envelope.iter_mut() {
+                *sample = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
+            }
+            self.draw(simd, envelope, on_contact);
+        });
     }
 
     /// Raises the piece's rectified input, one lookahead late, to its envelope.
@@ -161,8 +164,7 @@ impl Detector {
             let mut levels = [0.0; RUN];
             if stretch.cells > 0 {
                 let on_contact = on_contact.as_mut().map(|report| &mut **report as _);
-                let tracked =
-                    self.tracker.run(simd, stretch.whole_cells(0), Side::Both, on_contact);
+                let tracked = self.tracker.run(stretch.whole_cells(0), Side::Both, on_contact);
                 let vectors = levels
                     .as_chunks_mut::<4>()
                     .0
@@ -193,13 +195,6 @@ impl Detector {
             }
         }
         (self.line, self.highest) = ((from, to), highest);
-    }
-}
-
-#[inline(always)]
-fn rectify(samples: &[f32], levels: &mut [f32]) {
-    for (level, sample) in levels.iter_mut().zip(samples) {
-        *level = if sample.abs() <= f32::MAX { sample.abs() } else { 0.0 };
     }
 }
 

@@ -10,7 +10,7 @@ use super::pulse::{Crest, Scan, highest};
 use super::wheel::{REACH_PERIODS, Wheel};
 use crate::batch::each;
 use crate::level::height_db;
-use crate::simd::{Simd, short_peak, unrolled};
+use crate::simd::{Simd, short_peak, unrolled, widest};
 use crate::{Lookahead, Side};
 
 /// Receives contacts as they become final.
@@ -36,7 +36,7 @@ pub(crate) struct Tracker {
     cursor: Cursor,
     /// The upper and lower frontiers. The level does not need them, so they roll only for an
     /// onlooker; `traced_until` tells when they have missed something.
-    traced: [Frontier; 2],
+    traced: Vec<Frontier>,
     traced_until: f64,
     /// For each cell of a run: what it shows, and the period in samples if it renews that.
     scans: [Scan; RUN],
@@ -57,8 +57,8 @@ pub(crate) struct Tracked {
 
 impl Tracker {
     /// Each level will be the envelope at the end of the *next* cell, seen `lookahead_samples` late.
-    /// It has room for any other lookahead.
-    pub fn new(grid: Grid, lookahead_samples: usize) -> Self {
+    /// It has room for any other lookahead, and for the upper and lower frontiers if it `is_shown`.
+    pub fn new(grid: Grid, lookahead_samples: usize, is_shown: bool) -> Self {
         let span_ms = Lookahead::LONGEST.ms() + LONGEST_MS * REACH_PERIODS as f32;
         let span_cells = grid.cells(span_ms) as usize + 8;
         let period = PeriodEstimator::new(grid);
@@ -73,7 +73,7 @@ impl Tracker {
             period,
             envelope: Frontier::new(span_cells),
             cursor: Cursor::new(grid, span_cells),
-            traced: std::array::from_fn(|_| Frontier::new(span_cells)),
+            traced: (0..if is_shown { 2 } else { 0 }).map(|_| Frontier::new(span_cells)).collect(),
             traced_until: -1.0,
             scans: [Scan::default(); _],
             gists: [Gist::default(); _],
@@ -85,7 +85,6 @@ impl Tracker {
     }
 
     /// Takes up a different lookahead. The cursor waits or hurries for the difference.
-    #[inline(always)]
     pub fn set_lookahead(&mut self, lookahead_samples: usize) {
         let delay_samples = lookahead_samples as f64 - self.cell;
         if delay_samples != self.delay_samples {
@@ -106,17 +105,21 @@ impl Tracker {
     }
 
     /// Takes up to [`RUN`] cells of tame samples.
+    pub fn run(&mut self, cells: &[f32], side: Side, on_contact: OnContact) -> &Tracked {
+        let mut count = 0;
+        widest!(simd => count = self.measure(simd, cells, side));
+        match on_contact {
+            None => (0..count.min(RUN)).for_each(|index| self.roll(index, &mut None)),
+            Some(on_contact) => widest!(simd => self.roll_seen(simd, cells, on_contact)),
+        }
+        &self.tracked
+    }
+
+    /// Finds the crests and the periods of `cells`. Returns how many there are.
     #[inline(always)]
-    pub fn run<S: Simd>(
-        &mut self,
-        simd: S,
-        cells: &[f32],
-        side: Side,
-        on_contact: OnContact,
-    ) -> &Tracked {
-        let cell_samples = self.grid.cell_samples;
+    fn measure<S: Simd>(&mut self, simd: S, cells: &[f32], side: Side) -> usize {
         let count = RUN.min(unrolled(
-            cell_samples,
+            self.grid.cell_samples,
             #[inline(always)]
             |length| match side {
                 Side::Both => self.scan(simd, cells, length, Side::Both),
@@ -129,16 +132,7 @@ impl Tracker {
             *crests_db = each(|index| height_db(scans[index].sample.abs()));
         }
         self.estimate(simd, count);
-        match on_contact {
-            None => self.roll_unseen(count),
-            Some(on_contact) => {
-                for (index, cell) in cells.chunks_exact(cell_samples).enumerate().take(count) {
-                    self.trace(simd, cell, on_contact);
-                    self.roll(index, &mut Some(on_contact));
-                }
-            }
-        }
-        &self.tracked
+        count
     }
 
     /// Notes at which of `count` cells the period changes, and which are pitched.
@@ -154,11 +148,11 @@ impl Tracker {
         self.tracked.are_pitched[known..count].fill(is_pitched);
     }
 
-    /// It has no use for vectors, and on its own keeps more in registers.
-    #[inline(never)]
-    fn roll_unseen(&mut self, count: usize) {
-        for index in 0..count.min(RUN) {
-            self.roll(index, &mut None);
+    #[inline(always)]
+    fn roll_seen<S: Simd>(&mut self, simd: S, cells: &[f32], on_contact: &mut dyn FnMut(Contact)) {
+        for (cell, index) in cells.chunks_exact(self.grid.cell_samples).zip(0..RUN) {
+            self.trace(simd, cell, on_contact);
+            self.roll(index, &mut Some(on_contact));
         }
     }
 
@@ -246,7 +240,6 @@ fn contact(side: Side, crest: Crest, wheel: &Wheel) -> Contact {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{detect, widest};
 
     #[test]
     fn positions_and_levels_are_exact_after_days_of_audio() {
@@ -255,17 +248,15 @@ mod tests {
         let wave: Vec<f32> =
             (0..192_000).map(|n| (n as f32 * 0.001).sin() * (0.5 + 0.5 * random.f32())).collect();
         let run = |start: u64| {
-            let (mut tracker, mut positions) = (Tracker::new(grid, 7680), Vec::new());
+            let (mut tracker, mut positions) = (Tracker::new(grid, 7680, true), Vec::new());
             tracker.now = start as f64;
             tracker.envelope.restart(tracker.now);
             tracker.cursor.restart(tracker.now - tracker.delay_samples);
             let mut report = |contact: Contact| positions.push(contact.position - start);
             let mut levels = Vec::new();
             for cells in wave.chunks(RUN * grid.cell_samples) {
-                widest!(detect(), simd => {
-                    let tracked = tracker.run(simd, cells, Side::Both, Some(&mut report));
-                    levels.extend_from_slice(&tracked.levels_db[..cells.len() / grid.cell_samples]);
-                });
+                let tracked = tracker.run(cells, Side::Both, Some(&mut report));
+                levels.extend_from_slice(&tracked.levels_db[..cells.len() / grid.cell_samples]);
             }
             (levels, positions)
         };

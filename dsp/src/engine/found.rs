@@ -1,6 +1,7 @@
 //! What Auto has found, for displays and for taking over by hand.
 
-use super::gain::{Known, duck_auto_slope, duck_reduction_db};
+use super::lanes::{duck_auto_slope, duck_reduction_db};
+use super::listen::Known;
 use super::unmask;
 use crate::{Effect, Id, Settings};
 

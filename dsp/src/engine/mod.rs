@@ -1,44 +1,45 @@
-//! The whole signal path, a folder for each stage.
+//! The whole signal path, a folder for each stage and for each source of gain.
 //!
 //! ```text
-//! sidechain -> key: source, filters, detectors -> gain: laws, link -+-> midi, scope
-//! cues ---------------------------------------> shape: curve -------+
-//!                                                                   v
-//! main ---------> delay ---------> unmask: bells ---------> apply: shelf, output
+//!            listen              decide                     draw
+//! key --> filters, detectors -> lanes: Duck, Follow, Flatten -> lines -> MIDI, scope
+//! cues -----------------------> shape, ride (Loudness)           |
+//!                               unmask                           v
+//! main -> delay, part --------> (its bells) -----------------> output -> ceiling
 //! ```
 //!
 //! The [`Clock`](crate::clock::Clock) takes audio from block rate to cell rate, at which the
-//! detectors and the laws run, and `apply` draws their result back at sample rate.
+//! detectors and the sources run, and `draw` brings their result back to sample rate.
 
-mod apply;
 mod cue;
-mod curves;
+mod decide;
+mod draw;
 mod found;
-mod gain;
 mod handover;
-mod key;
+mod lanes;
 mod layout;
 mod link;
-mod midi;
+mod listen;
+mod needs;
 mod observer;
-mod part;
 mod path;
 mod render;
 mod ride;
 mod shape;
+mod steady;
 mod timing;
 mod unmask;
 
 pub use cue::{Cue, Transport};
+pub(crate) use decide::attack::LONGEST_CURVE_MS;
 pub use found::Found;
 pub use layout::Layout;
-pub use midi::ControlChange;
-pub use observer::{Observer, ScopeFrame, SoundFrame};
+use needs::Needs;
+pub use observer::{ControlChange, Hit, LoudnessFrame, Observer, ScopeFrame, SoundFrame, Sweep};
 pub use path::Engine;
 pub use render::Aligner;
-pub use ride::{LoudnessFrame, Plan, Survey};
-pub use shape::{Hit, Sweep};
-use timing::Timing;
+pub use ride::{Plan, Survey};
+use timing::{Change, Timing};
 
 /// One channel of one piece.
 type Row = [f32; crate::clock::PIECE];

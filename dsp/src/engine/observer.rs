@@ -1,12 +1,6 @@
 //! What leaves the engine besides audio.
 
-use super::apply::{Ceiling, Lines};
-use super::key::{Inputs, louder};
-use super::midi::ControlChange;
-use super::{FRONT, Hit, LoudnessFrame, Sweep};
 use crate::Contact;
-use crate::clock::PIECE;
-use crate::level::{db_to_gain, gain_to_db, greater, lesser, peak};
 
 /// One frame of what the engine heard and did, in line with its output.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -31,8 +25,49 @@ pub struct SoundFrame {
     pub main_mid: f32,
     /// The same for the key, after its gain and filters.
     pub key_mid: f32,
-    /// The key's envelope after Scale, Rise and Fall, as the control outputs have it.
+    /// What the control outputs have: the key's envelope after Scale, Rise and Fall, or Shape's curve.
     pub control: f32,
+}
+
+/// A MIDI control change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ControlChange {
+    /// From 0 to 15, as on the wire.
+    pub channel: u8,
+    /// The controller's number.
+    pub controller: u8,
+    /// From 0 to 127.
+    pub value: u8,
+}
+
+/// A hit in the key.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// Where it starts in the input, counted from the last reset, to half a millisecond.
+    pub position: u64,
+    /// The peak of its first 40 ms, after the key's gain and filters and without what was sounding.
+    pub level_db: f32,
+}
+
+/// One playing of Shape's curve.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// Where it starts in the input, counted from the last reset.
+    pub start: f64,
+    /// How long it lasts.
+    pub length_samples: f64,
+}
+
+/// What 10 ms of the input measure, for a [`Survey`](crate::Survey).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LoudnessFrame {
+    /// Weighted powers.
+    pub(super) main: f32,
+    pub(super) key: f32,
+    /// The main's highest sample.
+    pub(super) peak: f32,
 }
 
 /// Watches an [`Engine`](crate::Engine) from inside its `process_with`, on the audio thread.
@@ -89,48 +124,5 @@ pub(super) struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub fn new(observer: &'a mut dyn Observer) -> Self {
         Self { wants_scope: observer.wants_scope(), observer, start: 0 }
-    }
-
-    /// Passes on a piece.
-    pub fn show(
-        &mut self,
-        position: i64,
-        inputs: &Inputs,
-        (lines, ceiling): (&Lines, Option<&Ceiling>),
-        cuts_db: &[f32],
-        output: &[&mut [f32]],
-        length: usize,
-    ) {
-        let deepest = db_to_gain(-peak(cuts_db));
-        let mut frames = [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE];
-        let mut least_limit = 1.0;
-        let mut sound = [SoundFrame::default(); PIECE];
-        for (channel, ((key, main), output)) in
-            inputs.key().iter().zip(inputs.main()).zip(output.iter().cycle()).enumerate()
-        {
-            let limits = ceiling.map_or(&[1.0; _], |ceiling| ceiling.gains(channel));
-            least_limit = limits[..length].iter().copied().fold(least_limit, lesser);
-            let share = if channel < FRONT { 0.5 } else { 0.0 };
-            for (frame, envelope) in frames[..length].iter_mut().zip(lines.envelope(channel, key)) {
-                frame.envelope = greater(frame.envelope, envelope);
-            }
-            for (sound, control) in sound[..length].iter_mut().zip(lines.control(channel, key)) {
-                sound.control = greater(sound.control, control);
-            }
-            for (index, (frame, sound)) in frames[..length].iter_mut().zip(&mut sound).enumerate() {
-                frame.key = louder(frame.key, key[index]);
-                frame.gain =
-                    lesser(frame.gain, deepest * lines.gains(channel)[index] * limits[index]);
-                sound.main = louder(sound.main, main[index]);
-                sound.output = louder(sound.output, output[self.start + index]);
-                sound.main_mid += share * main[index];
-                sound.key_mid += share * key[index];
-            }
-        }
-        self.observer.scope_and_sound(position, &frames[..length], &sound[..length]);
-        self.observer.cuts(cuts_db);
-        if ceiling.is_some() {
-            self.observer.limited(-gain_to_db(least_limit));
-        }
     }
 }

@@ -1,21 +1,34 @@
-//! Wires the stages together.
+//! Wires the stages together: listen, decide, draw.
 
 use std::ops::Range;
 
-use super::apply::{Ceiling, Lines, OutputStage};
-use super::gain::Control;
-use super::key::{Inputs, Needs, Pause, Rows};
-use super::midi::MidiOutput;
+use super::decide::{Sources, source};
+use super::draw::Drawing;
+use super::lanes::{Duck, Flatten, Follow, Lanes};
+use super::listen::Listening;
 use super::observer::{Observer, Watch};
 use super::ride::Ride;
 use super::shape::Shaper;
 use super::unmask::Unmask;
-use super::{Cue, Found, Layout, Plan, Timing};
-use crate::clock::{Clock, PIECE};
+use super::{Change, Cue, Found, Layout, Needs, Plan, Timing};
 use crate::detector::Grid;
-use crate::parts::GLIDE_MS;
-use crate::simd::{Level, Simd, detect, widest};
-use crate::{Channels, Error, Settings};
+use crate::{Channels, Effect, Error, Settings};
+
+/// The sources of gain. The first that the settings choose is the one that plays.
+fn sources(timing: Timing, layout: Layout) -> Sources {
+    Sources::new(
+        timing,
+        layout,
+        [
+            source::<Ride>(Settings::rides_loudness),
+            source::<Lanes<Duck>>(|settings| settings.effect() == Effect::Duck),
+            source::<Lanes<Follow>>(|settings| settings.effect() == Effect::Follow),
+            source::<Lanes<Flatten>>(|settings| settings.effect() == Effect::Flatten),
+            source::<Unmask>(|settings| settings.effect() == Effect::Unmask),
+            source::<Shaper>(|settings| settings.effect() == Effect::Shape),
+        ],
+    )
+}
 
 /// Ducks, unmasks, follows, flattens or shapes a main of any number of channels.
 ///
@@ -38,23 +51,14 @@ use crate::{Channels, Error, Settings};
 /// ```
 #[derive(Debug)]
 pub struct Engine {
-    vectors: Level,
     timing: Timing,
     layout: Layout,
     settings: Settings,
     /// As many as the last block had.
     channels: usize,
-    inputs: Inputs,
-    clock: Clock,
-    pause: Pause,
-    control: Control,
-    shaper: Shaper,
-    ride: Ride,
-    unmask: Unmask,
-    lines: Lines,
-    midi: MidiOutput,
-    output: OutputStage,
-    ceiling: Ceiling,
+    listening: Listening,
+    sources: Sources,
+    drawing: Drawing,
 }
 
 impl Engine {
@@ -73,24 +77,14 @@ impl Engine {
         let layout = layout.valid()?;
         let settings = settings.valid();
         let timing = Timing::new(grid, 0, layout.ahead_cells(grid, &settings)?);
-        let rows = Rows { channels: layout.channels };
         let mut engine = Self {
-            vectors: detect(),
             timing,
             layout,
             settings,
             channels: layout.channels,
-            inputs: Inputs::new(timing, layout),
-            clock: Clock::new(grid, 2 * rows.lanes(), PIECE),
-            pause: Pause::new(grid),
-            control: Control::new(timing, rows),
-            shaper: Shaper::new(timing),
-            ride: Ride::new(timing, layout),
-            ceiling: Ceiling::new(timing, layout.channels),
-            unmask: Unmask::new(timing, layout),
-            lines: Lines::new(grid.cell_samples, rows),
-            midi: MidiOutput::new(grid),
-            output: OutputStage::new(sample_rate, layout.channels),
+            listening: Listening::new(timing, layout),
+            sources: sources(timing, layout),
+            drawing: Drawing::new(timing, layout.channels),
         };
         engine.reset();
         Ok(engine)
@@ -103,7 +97,8 @@ impl Engine {
 
     /// The latest that it has found out about the key, if that has had a peak since the last reset.
     pub fn found(&self) -> Option<Found> {
-        Found::new(self.control.known(), self.unmask.lacking_db())
+        let lacking_db = self.sources.running().map_or(0.0, Unmask::lacking_db);
+        Found::new(self.listening.known(), lacking_db)
     }
 
     /// Changes the settings, smoothly unless no audio has passed since the last reset. A new
@@ -115,7 +110,9 @@ impl Engine {
 
     /// Has Loudness take its gains from `plan`, and resets the engine for the second pass.
     pub fn ride_by(&mut self, plan: Plan) {
-        self.ride.plan = Some(plan);
+        if let Some(ride) = self.sources.find::<Ride>() {
+            ride.plan = Some(plan);
+        }
         self.reset();
     }
 
@@ -123,50 +120,24 @@ impl Engine {
     pub fn reset(&mut self) {
         let Timing { grid, ahead_cells, .. } = self.timing;
         self.timing = Timing::new(grid, grid.latency(self.settings.lookahead), ahead_cells);
-        self.inputs.reset(self.timing);
-        self.clock.reset();
-        self.pause = Pause::new(grid);
-        self.control.reset(self.timing);
-        self.shaper.reset(self.timing);
-        self.ride.reset(self.timing);
-        self.ceiling.reset(self.timing);
-        self.unmask.reset(self.timing);
-        self.lines.reset();
-        self.midi = MidiOutput::new(grid);
+        self.listening.reset(self.timing);
+        self.sources.reset(self.timing);
+        self.drawing.reset(self.timing);
         self.aim();
     }
 
     fn aim(&mut self) {
         let mut settings = self.settings;
-        if self.channels == 1 || settings.rides_loudness() {
+        if self.channels == 1 {
             settings.channels = Channels::Stereo;
             settings.link_percent = 100.0;
         }
-        let at_once = self.clock.position() == 0;
-        let steps = if at_once { 0 } else { self.timing.grid.samples(GLIDE_MS) as u32 };
-        let needs = self.needs(false);
-        self.inputs.clear_unneeded(&mut self.clock, needs);
-        self.inputs.aim(&settings, steps);
-        self.control.aim(&settings, at_once);
-        self.shaper.aim(&settings);
-        self.ride.aim(&settings, at_once);
-        self.ceiling.aim(&settings, steps);
-        self.unmask.aim(&settings, at_once);
-        self.lines.half = settings.followed_half();
-        self.lines.is_slowed = settings.slows_envelope();
-        let part_wait = if self.control.needs_main() { self.timing.lookahead_samples } else { 0 };
-        self.output.aim(&settings, steps, part_wait);
-        self.midi.aim(&settings);
-    }
-
-    #[inline(always)]
-    fn needs(&self, is_watched: bool) -> Needs {
-        Needs {
-            main: self.control.needs_main() || self.unmask.is_running(),
-            own_lanes: self.control.needs_own() || self.unmask.needs_own(),
-            channels: self.unmask.is_running(),
-            envelope: is_watched || self.output.needs_key(),
-        }
+        let is_at_once = self.listening.position() == 0;
+        let change = Change { settings: &settings, timing: self.timing, is_at_once };
+        let until_now = self.sources.needs();
+        let from_now = self.sources.aim(change);
+        self.listening.aim(change, until_now, from_now);
+        self.drawing.aim(change);
     }
 
     /// Processes `main` in place, as far as the [`Layout`] has channels for it. `sidechain` need not
@@ -202,23 +173,38 @@ impl Engine {
             self.aim();
         }
         let mut watch = Watch::new(observer);
-        let mut cues = &cues[cues.partition_point(|cue| cue.0 < self.clock.position())..];
-        widest!(self.vectors, simd => {
-            while watch.start < length {
-                let until_cue = self.take_due(&mut cues, watch.observer);
-                let longest = self.output.longest_piece().min(self.inputs.longest_piece()).min(until_cue);
-                let frames = watch.start..length.min(watch.start + longest);
-                self.process_piece(simd, main, sidechain, frames.clone(), &mut watch);
-                watch.start = frames.end;
-            }
-        });
+        let mut cues = &cues[cues.partition_point(|cue| cue.0 < self.listening.position())..];
+        while watch.start < length {
+            let until_cue = self.take_due(&mut cues, watch.observer);
+            let longest = self.listening.longest_piece().min(until_cue);
+            let frames = watch.start..length.min(watch.start + longest);
+            self.process_piece(main, sidechain, frames.clone(), &mut watch);
+            watch.start = frames.end;
+        }
+    }
+
+    fn process_piece(
+        &mut self,
+        block: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+        frames: Range<usize>,
+        watch: &mut Watch,
+    ) {
+        let needs =
+            self.sources.needs() | self.drawing.needs() | Needs::ENVELOPE.when(watch.wants_scope);
+        self.listening.take_in(block, sidechain, frames.clone(), needs);
+        self.drawing.start_piece(self.listening.has_levels_by_channel(), needs);
+        while let Some(heard) = self.listening.listen(self.sources.needs(), watch) {
+            let blend = self.sources.decide(&heard, watch);
+            self.drawing.draw(&heard, blend, watch);
+        }
+        self.drawing.apply(&self.listening, self.sources.blend(), block, frames, watch);
     }
 
     /// Takes those of `cues` that are due. Returns the frames until the next.
-    #[inline(always)]
     fn take_due(&mut self, cues: &mut &[(u64, Cue)], observer: &mut dyn Observer) -> usize {
         while let [(frame, cue), later @ ..] = *cues {
-            match frame.saturating_sub(self.clock.position()) {
+            match frame.saturating_sub(self.listening.position()) {
                 0 => self.cue(*cue, observer),
                 frames => return frames.try_into().unwrap_or(usize::MAX),
             }
@@ -229,115 +215,10 @@ impl Engine {
 
     /// Takes a cue that is due at the next frame of the input.
     pub fn cue(&mut self, cue: Cue, observer: &mut dyn Observer) {
-        let frame = self.clock.position();
-        match cue {
-            Cue::Note(number) => {
-                self.shaper.note(frame, number).into_iter().for_each(|sweep| observer.sweep(sweep))
-            }
-            // Out of silence the gain can be where it belongs at once, so a start or a jump sounds as
-            // that place does in the course of the song.
-            Cue::Transport(transport) => {
-                if self.shaper.follow(frame, transport) && self.inputs.is_main_silent() {
-                    self.clock.count_afresh();
-                    self.control.restart_detectors();
-                    widest!(self.vectors, simd => self.lines.place(self.shaper.join_song(simd, frame)));
-                }
-            }
-        }
-    }
-
-    /// Listens to a piece, decides and draws its gain stretch by stretch, and applies that.
-    #[inline(always)]
-    fn process_piece<S: Simd>(
-        &mut self,
-        simd: S,
-        block: &mut [&mut [f32]],
-        sidechain: &[&[f32]],
-        frames: Range<usize>,
-        watch: &mut Watch,
-    ) {
-        let needs = self.needs(watch.wants_scope);
-        self.inputs.listen(simd, (block, sidechain), frames.clone(), needs, &mut self.clock);
-        let [main, key] = self.inputs.fresh(block.len(), sidechain.len());
-        if self.ride.is_running() {
-            self.ride.listen(main, key, frames.len());
-        }
-        // It can stop within the piece, and then still draws the rest of it.
-        let is_limited = self.ceiling.is_running();
-        if is_limited {
-            self.ceiling.listen(main, frames.len());
-        }
-        self.inputs.delay(&mut self.clock, frames.len(), needs);
-
-        self.start_drawing(needs, frames.len());
-        while !self.clock.is_piece_over() {
-            self.take_stretch(simd, is_limited, watch);
-        }
-
-        let cuts = needs.channels.then(|| self.unmask.changes());
-        self.output.process(simd, &self.inputs, &self.lines, cuts, block, frames.clone());
-        self.output.pass(frames.len());
-        if is_limited {
-            self.ceiling.limit(&self.lines, block, frames.clone());
-        }
-        if watch.wants_scope {
-            let behind = frames.len() + self.timing.lookahead_samples;
-            let position = self.clock.position() as i64 - behind as i64;
-            let cuts_db = self.unmask.cuts_db();
-            let gains = (&self.lines, is_limited.then_some(&self.ceiling));
-            watch.show(position, &self.inputs, gains, cuts_db, block, frames.len());
-        }
-    }
-
-    #[inline(always)]
-    fn start_drawing(&mut self, needs: Needs, length: usize) {
-        let is_braked = self.control.needs_brake();
-        self.lines.start_piece(Needs { own_lanes: self.control.needs_own(), ..needs }, is_braked);
-        if self.unmask.is_running() {
-            let part = self.output.part.pick(self.inputs.main(), length);
-            self.unmask.start_piece(part.len(), length);
-        }
-    }
-
-    #[inline(always)]
-    fn take_stretch<S: Simd>(&mut self, simd: S, is_limited: bool, watch: &mut Watch) {
-        let rows = Rows { channels: self.layout.channels };
-        let linked_rows = [rows.key(Rows::LINKED), rows.main(Rows::LINKED)];
-        let heard_rows = &linked_rows[..if self.needs(false).main { 2 } else { 1 }];
-        let most_cells = self.control.most_cells().min(self.unmask.most_cells());
-        // A plan counts frames, so Loudness keeps its cells.
-        let may_count_afresh = self.shaper.lets_key_count_afresh() && !self.ride.is_running();
-        let (stretch, ends_pause) =
-            self.pause.take(&mut self.clock, heard_rows, most_cells, may_count_afresh);
-
-        let mut report = |contact| watch.observer.contact(contact);
-        self.control.decide(simd, &stretch, watch.wants_scope.then_some(&mut report as _));
-        if self.shaper.is_running() {
-            let key = stretch.whole_cells(linked_rows[0]);
-            self.control.shape(&self.shaper.run(simd, &stretch, key, watch));
-        }
-        if self.ride.is_running() {
-            self.control.multiply(&self.ride.run(simd, &stretch, watch.observer));
-        }
-        self.lines.draw(simd, &stretch, self.control.readings());
-        if is_limited {
-            self.ceiling.draw(simd, &stretch, self.control.readings(), &self.lines);
-        }
-        self.midi.send(&stretch, self.control.readings(), &self.settings, |frame, message| {
-            watch.observer.control_change(watch.start + frame, message);
-        });
-        if self.unmask.is_running() {
-            let part = self.output.part.rows_mut(self.inputs.main().len());
-            simd.vectorize(
-                #[inline(always)]
-                || self.unmask.cut(simd, &stretch, &self.inputs, self.control.peaks(), part),
-            );
-        }
-
-        if ends_pause {
-            self.control.restart_detectors();
-            self.shaper.restart_detector();
-            self.unmask.restart_detectors();
+        let (frame, may_leap) = (self.listening.position(), self.listening.is_main_silent());
+        if let Some(leap) = self.sources.cue(cue, frame, may_leap, observer) {
+            self.listening.count_afresh();
+            self.drawing.leap(leap);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The time that the stages have to work with.
 
+use crate::Settings;
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
 
@@ -37,8 +38,28 @@ impl Timing {
 
     /// While a law needs the main, the levels come this many cells early, for its ramps. They use
     /// only three, but with more lookahead the envelopes fall otherwise than in saved sessions.
-    #[inline(always)]
     pub fn early_cells(self) -> usize {
         (self.lookahead_cells + 2) / 4
+    }
+}
+
+/// New settings, as the stages get them.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Change<'a> {
+    pub settings: &'a Settings,
+    pub timing: Timing,
+    /// No audio has passed since the last reset, so nothing need glide.
+    pub is_at_once: bool,
+}
+
+impl Change<'_> {
+    /// The steps of a glide at cell rate.
+    pub fn cells(self) -> u32 {
+        if self.is_at_once { 0 } else { self.timing.glide_cells }
+    }
+
+    /// The same at sample rate.
+    pub fn samples(self) -> u32 {
+        if self.is_at_once { 0 } else { self.timing.grid.samples(GLIDE_MS) as u32 }
     }
 }

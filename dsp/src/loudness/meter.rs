@@ -3,7 +3,6 @@
 use super::{Gate, TruePeak, Weighting, lufs};
 use crate::clock::PIECE;
 use crate::level::{gain_to_db, greater, peak};
-use crate::simd::{Level, Simd, detect, widest};
 use crate::{Error, Layout, SAMPLE_RATES};
 
 /// Steps of 100 ms: in a block, and in the short-term window.
@@ -23,7 +22,6 @@ const SHORT_TERM_STEPS: usize = 30;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Meter {
-    vectors: Level,
     weighting: Weighting,
     step_frames: usize,
     /// The frames of the current step, and the sum of their powers.
@@ -46,7 +44,6 @@ impl Meter {
         }
         let Layout { channels, speakers, .. } = layout.valid()?;
         Ok(Self {
-            vectors: detect(),
             weighting: Weighting::new(sample_rate, channels, speakers),
             step_frames: (sample_rate / 10.0).round() as usize,
             frames: 0,
@@ -95,7 +92,7 @@ impl Meter {
             }
             for (true_peak, piece) in self.true_peaks.iter_mut().zip(pieces()) {
                 let mut peaks = [0.0; PIECE];
-                widest!(self.vectors, simd => true_peak.run(piece, &mut peaks));
+                true_peak.run(piece, &mut peaks);
                 self.highest = greater(self.highest, peak(&peaks));
             }
         }

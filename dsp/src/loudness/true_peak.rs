@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use crate::clock::PIECE;
 use crate::level::{greater, tame};
+use crate::simd::{detect, widest};
 
 /// Half of each phase's taps. Fewer read the top octave low.
 const REACH: usize = 12;
@@ -23,6 +24,7 @@ impl TruePeak {
     pub const DELAY_SAMPLES: usize = REACH;
 
     pub fn new() -> Self {
+        detect();
         let phases = [0.25, 0.5, 0.75].map(|share: f64| {
             let taps: [f64; TAPS] = std::array::from_fn(|tap| {
                 let distance = tap as f64 + 1.0 - REACH as f64 - share;
@@ -39,8 +41,12 @@ impl TruePeak {
     }
 
     /// Takes at most a piece. For each sample, gives the highest that the wave gets on its way to the next.
-    #[inline(always)]
     pub fn run(&mut self, input: &[f32], peaks: &mut [f32]) {
+        widest!(_simd => self.interpolate(input, peaks));
+    }
+
+    #[inline(always)]
+    fn interpolate(&mut self, input: &[f32], peaks: &mut [f32]) {
         let length = input.len();
         self.samples[TAPS - 1..]
             .iter_mut()

@@ -7,7 +7,7 @@ use super::glide::Glide;
 use super::response::{GROUP, Known, Response, STATES};
 use crate::batch::each;
 use crate::settings::band_edges;
-use crate::simd::Simd;
+use crate::simd::{Simd, widest};
 
 /// A filter with fixed edges.
 #[derive(Debug)]
@@ -89,13 +89,11 @@ impl BandFilter {
         }
     }
 
-    #[inline(always)]
     fn is_steady(&self) -> bool {
         self.fade.settled().is_some() && self.newer.edges_hz() == self.wanted_hz
     }
 
     /// Whether `process` would pass everything, and can be left out.
-    #[inline(always)]
     pub fn is_idle(&self) -> bool {
         self.wanted_hz.is_none() && self.is_steady()
     }
@@ -123,8 +121,17 @@ impl BandFilter {
     /// Leaves in `rows` what is inside the band. `edge_rows`, if there are any, get the
     /// neighbourhood of its edges: `x + (g - 1) * inside + (sqrt(g) - 1) * edges` is a shelf of gain
     /// `g` over the band, with no overshoot, and is exactly `x` when `g` is one.
+    pub fn process<const N: usize>(
+        &mut self,
+        rows: &mut [[f32; N]],
+        edge_rows: &mut [[f32; N]],
+        length: usize,
+    ) {
+        widest!(simd => self.filter(simd, rows, edge_rows, length));
+    }
+
     #[inline(always)]
-    pub fn process<S: Simd, const N: usize>(
+    fn filter<S: Simd, const N: usize>(
         &mut self,
         simd: S,
         rows: &mut [[f32; N]],

@@ -20,23 +20,24 @@ impl Delay {
         self.oldest = 0;
     }
 
-    /// Replaces `block` with what went in one delay earlier.
-    #[inline(always)]
-    pub fn exchange(&mut self, block: &mut [f32]) {
-        self.pass(block.len(), |ring, start| {
-            ring.swap_with_slice(&mut block[start..][..ring.len()])
+    /// Takes `input`, and starts `output` with what went in one delay earlier.
+    pub fn pass(&mut self, input: &[f32], output: &mut [f32]) {
+        if self.length == 0 {
+            output[..input.len()].copy_from_slice(input);
+        }
+        self.walk(input.len(), |ring, start| {
+            output[start..][..ring.len()].copy_from_slice(ring);
+            ring.copy_from_slice(&input[start..][..ring.len()]);
         });
     }
 
     /// Takes `block` in, when nothing wants what comes out.
-    #[inline(always)]
     pub fn push(&mut self, block: &[f32]) {
-        self.pass(block.len(), |ring, start| ring.copy_from_slice(&block[start..][..ring.len()]));
+        self.walk(block.len(), |ring, start| ring.copy_from_slice(&block[start..][..ring.len()]));
     }
 
     /// Gives `visit` each stretch of the ring that the next `frames` use, and its first frame.
-    #[inline(always)]
-    fn pass(&mut self, frames: usize, mut visit: impl FnMut(&mut [f32], usize)) {
+    fn walk(&mut self, frames: usize, mut visit: impl FnMut(&mut [f32], usize)) {
         let mut done = 0;
         while self.length > 0 && done < frames {
             let count = (frames - done).min(self.length - self.oldest);

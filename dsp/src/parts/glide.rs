@@ -44,7 +44,6 @@ impl<const N: usize> Glide<N> {
     }
 
     /// Takes `steps` at once.
-    #[inline(always)]
     pub fn skip(&mut self, steps: usize) {
         self.steps_left = self.steps_left.saturating_sub(steps as u32);
     }
@@ -60,19 +59,16 @@ impl<const N: usize> Glide<N> {
     }
 
     /// How many steps it has left, if any.
-    #[inline(always)]
     pub fn arrives_in(&self) -> Option<usize> {
         (self.steps_left > 0).then_some(self.steps_left as usize)
     }
 
     /// Whether the number at `index` is `value` and stays so, whatever the others do.
-    #[inline(always)]
     pub fn rests_at(&self, index: usize, value: f32) -> bool {
         self.target[index] == value && (self.steps_left == 0 || self.step[index] == 0.0)
     }
 
     /// Where it has arrived, if it has.
-    #[inline(always)]
     pub fn settled(&self) -> Option<[f32; N]> {
         (self.steps_left == 0).then_some(self.target)
     }

@@ -12,19 +12,16 @@ impl<T> Resumable<T> {
         Self { inner, is_running: false }
     }
 
-    #[inline(always)]
     pub fn is_running(&self) -> bool {
         self.is_running
     }
 
     /// The next cell does not follow from the last.
-    #[inline(always)]
     pub fn stop(&mut self) {
         self.is_running = false;
     }
 
     /// Gives it out if it `is_needed` for the coming cells, after `restart` if it missed the last.
-    #[inline(always)]
     pub fn turn(&mut self, is_needed: bool, restart: impl FnOnce(&mut T)) -> Option<&mut T> {
         if !std::mem::replace(&mut self.is_running, is_needed) && is_needed {
             restart(&mut self.inner);

@@ -1,6 +1,6 @@
 //! The modes as users meet them: with Unmask, which has defaults of its own, and Shape.
 
-use super::{Group, Id, KeyInput, Listen, Mode, Settings, Side, Trigger};
+use super::{Channels, Group, Id, KeyInput, Listen, Mode, Settings, Side, Trigger};
 
 /// What the engine does to the main. [`Mode`] cannot grow, so later ones are switches beside it, and
 /// this is what they all come to.
@@ -184,6 +184,16 @@ impl Settings {
         let is_deaf =
             matches!(self.trigger, Trigger::Beat | Trigger::Note) && self.listen != Listen::Key;
         self.uses(Id::KeyInput) && self.key_input == KeyInput::Sidechain && !is_deaf
+    }
+
+    /// Whether the control outputs have the envelope just as it is.
+    pub(crate) fn puts_out_envelope(&self) -> bool {
+        self.effect() != Effect::Shape && !self.slows_envelope()
+    }
+
+    /// The part of the main that the gain acts on.
+    pub(crate) fn part(&self) -> Channels {
+        if self.uses(Id::Channels) { self.channels } else { Channels::Stereo }
     }
 
     /// The half of the key's wave that the detector follows.

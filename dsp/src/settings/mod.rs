@@ -1,4 +1,4 @@
-//! What the engine can be told. Every range and default stands once, in `table`.
+//! What the engine can be told. Every range and default stands once, in the table behind [`Id`].
 
 mod band;
 mod choices;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use trundle_dsp::analysis::*;
 use trundle_dsp::{Lookahead, Side, peak};
 
-use crate::{RATE, cases, medley, ripple_db, sampled, sine, timbre};
+use super::{RATE, cases, medley, ripple_db, sampled, sine, timbre};
 
 const PUBLISHED: Method = Method::Published { radius: Radius::Curvature };
 const CIRCLES: [Method; 3] = [

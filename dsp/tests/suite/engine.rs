@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use trundle_dsp::{Engine, Id, KeyInput, KeySource, Layout, Observer, Settings};
 
-use crate::promises::ALLOCATIONS;
-use crate::{RATE, cases, medley};
+use super::promises::ALLOCATIONS;
+use super::{RATE, cases, medley};
 
 fn any_settings() -> impl Strategy<Value = Settings> {
     proptest::collection::vec(proptest::option::of(0f32..1.0), Id::ALL.len()).prop_map(|shares| {
@@ -137,8 +137,7 @@ fn wild_fields_are_taken_as_the_nearest_in_range() {
     ];
     for (field, wild, tame) in cases {
         let [wild_output, tame_output] = [wild, tame].map(|value| {
-            let mut settings = Settings::default();
-            settings.threshold_db = -50.0;
+            let mut settings = Settings { threshold_db: -50.0, ..Settings::default() };
             *field(&mut settings) = value;
             run(&settings)
         });

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use trundle_dsp::{Contact, Detector, Lookahead, Side, gain_to_db};
 
-use crate::{RATE, cases, envelope, medley, sampled, sine, timbre};
+use super::{RATE, cases, envelope, medley, sampled, sine, timbre};
 
 thread_local! {
     pub static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };

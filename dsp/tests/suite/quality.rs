@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use trundle_dsp::{Demo, Detector, Lookahead, gain_to_db};
 
-use crate::{RATE, cases, envelope, ripple_db, sampled, sine, timbre};
+use super::{RATE, cases, envelope, ripple_db, sampled, sine, timbre};
 
 fn at_ms(ms: usize) -> usize {
     ms * RATE as usize / 1000

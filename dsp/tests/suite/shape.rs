@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 use trundle_dsp::*;
 
-use crate::cases;
-use crate::promises::ALLOCATIONS;
+use super::cases;
+use super::promises::ALLOCATIONS;
 
 const RATE: usize = 48_000;
 

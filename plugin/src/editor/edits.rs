@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use trundle_dsp::{Effect, Id, Settings, ShapeCurve, Transport, Trigger};
-use trundle_files::Preset;
+use trundle_save::Preset;
 
 use crate::journal::Step;
 use crate::params::TrundleParams;

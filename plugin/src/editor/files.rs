@@ -8,7 +8,7 @@ use egui::{
     Align2, Button, Key, Popup, PopupCloseBehavior, Rect, RectAlign, RichText, ScrollArea,
     TextEdit, Ui, vec2,
 };
-use trundle_files::{has_media_extension, printable};
+use trundle_save::{has_media_extension, printable};
 
 use super::status::Status;
 use super::theme::{self, BODY, FIELD_HEIGHT};

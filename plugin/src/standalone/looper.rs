@@ -8,8 +8,9 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use crossbeam::atomic::AtomicCell;
 use trundle_dsp::Demo;
-use trundle_files::{AudioReader, Block, fold_to_stereo, input_name, printable};
 use trundle_plugin::{Input, Player, Source};
+use trundle_read::AudioReader;
+use trundle_save::{Block, fold_to_stereo, input_name, printable};
 
 /// 45 minutes of stereo at 48 kHz, in 1 GB.
 const MOST_SAMPLES: usize = 1 << 28;
@@ -126,7 +127,7 @@ pub struct Looper {
 
 fn open(path: &Path) -> Result<AudioReader> {
     ensure!(
-        !trundle_files::is_standard_stream(path) && (path.is_file() || !path.exists()),
+        !trundle_save::is_standard_stream(path) && (path.is_file() || !path.exists()),
         "{}: only a file can be looped",
         input_name(path)
     );

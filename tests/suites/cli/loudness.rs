@@ -60,6 +60,8 @@ fn it_meets_the_target_under_a_busy_ceiling_from_a_file_or_a_pipe_and_says_so() 
             .args(["--ceiling=-5", "--block=333"])
             .stdin(Stdio::from(fs::File::open(scratch.path("take.wav")).unwrap())),
     );
+    // The command holds its input open, and Windows would not let that be replaced.
+    drop(piped);
     assert_eq!(difference(&scratch.read("out.wav"), &result), 0.0);
 
     let short = scratch.attempt(&format!("{WHOLE} --max-boost 0"));

@@ -30,7 +30,7 @@ fn a_version_1_preset_keeps_its_narrow_band_and_an_attack_that_was_added_to_it()
 
 #[test]
 fn every_file_in_assets_is_a_factory_preset() {
-    let files: Vec<Preset> = fs::read_dir(source("assets/presets"))
+    let files: Vec<Preset> = fs::read_dir(source("files/save/presets"))
         .unwrap()
         .map(|entry| Preset::load(&entry.unwrap().path()).unwrap())
         .collect();
@@ -47,7 +47,7 @@ fn a_preset_is_found_by_name_or_file_as_editors_save_it_and_flags_override_it() 
     let mut wanted = Preset::factory().remove(0).settings;
     wanted.ratio = 2.0;
     let expected = scratch.render(&main, &key, &wanted);
-    let text = fs::read_to_string(source("assets/presets/kick-and-bass.toml"))
+    let text = fs::read_to_string(source("files/save/presets/kick-and-bass.toml"))
         .unwrap()
         .replace("= 30", "= \"30 ms\"");
     let notepad: Vec<u8> = format!("\u{feff}{}", text.replace('\n', "\r\n"))

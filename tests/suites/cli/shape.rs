@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::Value;
 use trundle_dsp::Demo;
 use trundle_tests::built::Scratch;
-use trundle_tests::host::Song;
+use trundle_tests::host::TestSong;
 use trundle_tests::signal::*;
 
 use crate::assert_says;
@@ -18,7 +18,7 @@ fn session() -> Scratch {
         "kick.wav",
         &vec![[&[0.0; RATE / 4], &Demo::new(RATE as f32).key[..2 * RATE]].concat()],
     );
-    fs::write(scratch.path("song.mid"), Song::file()).unwrap();
+    fs::write(scratch.path("song.mid"), TestSong::file()).unwrap();
     scratch
 }
 
@@ -83,7 +83,7 @@ fn fading_ahead_has_a_long_attack_over_by_the_note() {
 fn what_is_missing_or_faulty_is_named() {
     let scratch = session();
     scratch.write("silence.wav", &vec![vec![0.0; 100]]);
-    fs::write(scratch.path("cut.mid"), &Song::file()[..70]).unwrap();
+    fs::write(scratch.path("cut.mid"), &TestSong::file()[..70]).unwrap();
     fs::write(scratch.path("bad.toml"), "version = 4\n[settings]\ncurve = [[0, 100], [50, 120]]")
         .unwrap();
     for (flags, status, words) in [

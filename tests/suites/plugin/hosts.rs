@@ -1,7 +1,7 @@
 //! The VST3 bundle in other people's hosts.
 
 use trundle_tests::built::{Scratch, bundle, python, succeed};
-use trundle_tests::host::Song;
+use trundle_tests::host::TestSong;
 use trundle_tests::signal::*;
 
 #[test]
@@ -32,10 +32,10 @@ fn dawdreamer_gives_what_the_command_line_does_shifted_by_the_reported_latency()
 
 #[test]
 fn dawdreamer_plays_the_beat_and_the_notes_as_the_command_line_does() {
-    let (scratch, (main, key)) = (Scratch::default(), music(Song::FRAMES));
+    let (scratch, (main, key)) = (Scratch::default(), music(TestSong::FRAMES));
     scratch.write("main.wav", &main);
     scratch.write("key.wav", &key);
-    std::fs::write(scratch.path("song.mid"), Song::file()).unwrap();
+    std::fs::write(scratch.path("song.mid"), TestSong::file()).unwrap();
     for (positions, flags, latency, slack) in [
         ("Trigger=0.34 Lookahead=0 tempo=127", "--tempo 127 --lookahead 0", 0, 0.0),
         // It rounds a note's time down, which can make it a sample early.
@@ -47,8 +47,8 @@ fn dawdreamer_plays_the_beat_and_the_notes_as_the_command_line_does() {
             .args(["main.wav", "key.wav", "out.wav"])
             .args(positions.split(' '));
         succeed(host.current_dir(scratch.path("")));
-        let expected = cut(&scratch.read("expected.wav"), 0..Song::FRAMES - latency);
-        let gap = difference(&cut(&scratch.read("out.wav"), latency..Song::FRAMES), &expected);
+        let expected = cut(&scratch.read("expected.wav"), 0..TestSong::FRAMES - latency);
+        let gap = difference(&cut(&scratch.read("out.wav"), latency..TestSong::FRAMES), &expected);
         assert!(gap <= slack, "{positions}: {gap}");
     }
 }

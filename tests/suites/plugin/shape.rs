@@ -5,7 +5,7 @@ use trundle_dsp::{Cue, Settings, ShapeCurve};
 use trundle_files::Block;
 use trundle_tests::built::Scratch;
 use trundle_tests::clap;
-use trundle_tests::host::{Format, Plugin, Song};
+use trundle_tests::host::{Format, Plugin, TestSong};
 use trundle_tests::in_both_formats;
 use trundle_tests::signal::*;
 
@@ -28,9 +28,9 @@ fn play<F: Format>(
 }
 
 fn beat_and_note_give_the_bits_of_the_command_line_in_any_blocks<F: Format>() {
-    let (scratch, (main, _)) = (Scratch::default(), music(Song::FRAMES));
+    let (scratch, (main, _)) = (Scratch::default(), music(TestSong::FRAMES));
     scratch.write("main.wav", &main);
-    std::fs::write(scratch.path("song.mid"), Song::file()).unwrap();
+    std::fs::write(scratch.path("song.mid"), TestSong::file()).unwrap();
     for changes in [
         "trigger=beat",
         "trigger=beat lookahead=0 length=1/8d band_high=300",
@@ -44,7 +44,7 @@ fn beat_and_note_give_the_bits_of_the_command_line_in_any_blocks<F: Format>() {
         let expected = scratch.read("out.wav");
         assert!(difference(&expected, &main) > 0.1);
         for block_frames in [61, 4096] {
-            let output = play::<F>(&main, &settings(changes), block_frames, &Song::cues());
+            let output = play::<F>(&main, &settings(changes), block_frames, &TestSong::cues());
             assert_eq!(difference(&output, &expected), 0.0, "{changes} in {block_frames}");
         }
     }
@@ -60,13 +60,18 @@ fn with_no_transport_beat_leaves_the_main_untouched<F: Format>() {
 
 #[test]
 fn every_channel_gets_the_curve_and_delta_and_mix_add_up() {
-    let main = vec![vec![0.5; Song::FRAMES]; 6];
+    let main = vec![vec![0.5; TestSong::FRAMES]; 6];
     let [whole, delta, half] = ["link=0", "listen=delta", "mix=50"].map(|changes| {
-        play::<clap::Clap>(&main, &settings(&format!("trigger=beat {changes}")), 512, &Song::cues())
+        play::<clap::Clap>(
+            &main,
+            &settings(&format!("trigger=beat {changes}")),
+            512,
+            &TestSong::cues(),
+        )
     });
     assert!(whole.iter().all(|channel| *channel == whole[0]));
     assert_near(peak_db(&whole[5][24_000..25_000]), -30.02, 0.01);
-    for frame in 0..Song::FRAMES {
+    for frame in 0..TestSong::FRAMES {
         assert_near(whole[0][frame] + delta[3][frame], 0.5, 1e-6);
         assert_near(half[0][frame], 0.25 + 0.5 * whole[0][frame], 1e-6);
     }
@@ -91,7 +96,7 @@ fn hit_gives_the_bits_of_the_command_line_and_is_down_on_each_kick() {
 fn the_curve_goes_out_as_midi_in_time_with_the_output() {
     let mut plugin = clap::Plugin::new(2, &settings("trigger=beat midi=on range=0"));
     let mut stream = plugin.activate(RATE as f64);
-    stream.play(&stereo(vec![0.0; RATE]), 512, &Song::cues());
+    stream.play(&stereo(vec![0.0; RATE]), 512, &TestSong::cues());
     let value_at =
         |frame: usize| stream.midi.iter().rfind(|sent| sent.0 <= 960 + frame).unwrap().1[2];
     assert_eq!([22_000, 24_240, 46_000].map(value_at), [0, 127, 0]);
@@ -111,7 +116,7 @@ fn a_loaded_curve_is_played_and_a_faulty_one_falls_back_and_keeps_the_rest() {
             json!({"version": "0.1.0", "params": params, "fields": {"format": "4", "curve": text}});
         assert!(plugin.format.load_json(&state.to_string()));
         assert_near(
-            peak_db(&stream.play(&main, 512, &Song::cues())[0][21_000..22_000]),
+            peak_db(&stream.play(&main, 512, &TestSong::cues())[0][21_000..22_000]),
             gain_db,
             0.01,
         );

@@ -9,7 +9,7 @@ use trundle_files::Block;
 use trundle_tests::built::{source, target};
 use trundle_tests::clap::Plugin;
 use trundle_tests::corpus::{kicks, talk};
-use trundle_tests::host::Song;
+use trundle_tests::host::TestSong;
 use trundle_tests::signal::*;
 
 /// The fixtures have five decimals.
@@ -94,6 +94,6 @@ fn auto_shape_loudness_the_ceiling_and_the_slowed_envelope_sound_as_in_version_4
         let settings = settings(changes);
         let main = if settings.is_measured() { &speech } else { &chords };
         let mut plugin = Plugin::new(2, &settings);
-        plugin.activate(RATE as f64).play_keyed([main, &key], 512, &Song::cues(), &[])
+        plugin.activate(RATE as f64).play_keyed([main, &key], 512, &TestSong::cues(), &[])
     });
 }

@@ -133,7 +133,7 @@ fn octaves(wave: &[f32]) -> Vec<Octave> {
     let (fine, coarse) = sums.split_at_mut(PIECE_OCTAVES.min(wave.len().max(1).ilog2() as usize));
     let mut fine_blocks: [Blocks; PIECE_OCTAVES] = Default::default();
     let [mut kept, mut spare]: [Blocks; 2] = Default::default();
-    widest!(detect(), simd => {
+    widest!(simd => {
         for piece in wave.chunks(4096) {
             let mut steps = fine_blocks.iter_mut().zip(&mut *fine);
             // Apart from the rest, the first step is seen to read one row and not three.

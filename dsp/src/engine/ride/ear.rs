@@ -23,9 +23,9 @@ const SYLLABLE_RISE_DB: f32 = 4.8;
 const SYLLABLE_FALL_DB: f32 = 6.0;
 const SYLLABLE_FRAMES: std::ops::RangeInclusive<u32> = 8..=40;
 
-/// What one frame was. Its powers are [`Heard::DELAY_FRAMES`] late.
+/// What one frame was. Its powers are [`Moment::DELAY_FRAMES`] late.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Heard {
+pub(super) struct Moment {
     /// The median of five frames, in which a knock has no part.
     pub power: f32,
     /// Its least in the last three frames, and its mean in the last five.
@@ -40,7 +40,7 @@ pub(super) struct Heard {
     pub is_music: bool,
 }
 
-impl Heard {
+impl Moment {
     pub const DELAY_FRAMES: usize = 2;
 }
 
@@ -77,7 +77,7 @@ impl Ear {
     };
 
     /// `level` is the power that the sound has had, if there has been any.
-    pub fn hear(&mut self, power: f32, level: Option<f32>) -> Heard {
+    pub fn hear(&mut self, power: f32, level: Option<f32>) -> Moment {
         self.powers.rotate_right(1);
         self.powers[0] = power;
         let mut sorted = self.powers;
@@ -96,7 +96,7 @@ impl Ear {
         self.frames_since_sound =
             if is_sound { 0 } else { self.frames_since_sound.saturating_add(1) };
         let syllable = self.follow_syllable(smooth, is_sound);
-        Heard {
+        Moment {
             power,
             sustained: self.medians[..3].iter().copied().fold(f32::MAX, f32::min),
             smooth,

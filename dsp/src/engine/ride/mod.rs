@@ -10,7 +10,6 @@ mod stage;
 mod talker;
 
 pub use plan::{Plan, Survey};
-pub use stage::LoudnessFrame;
 pub(super) use stage::Ride;
 
 /// All lengths here count frames.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ear::Heard;
+use super::ear::Moment;
 use super::lufs;
 use super::talker::Talker;
 use crate::loudness::Gate;
@@ -51,7 +51,7 @@ pub(super) fn find(powers: &[f32]) -> Vec<Part> {
     let mut tamed = powers.to_vec();
     for (frame, &power) in powers.iter().chain(&[0.0; 8]).enumerate() {
         let heard = talker.hear(power);
-        let frame = frame.saturating_sub(Heard::DELAY_FRAMES);
+        let frame = frame.saturating_sub(Moment::DELAY_FRAMES);
         if let Some(power) = tamed.get_mut(frame) {
             *power = power.min(KNOCK * heard.power);
         }
@@ -81,7 +81,7 @@ pub(super) fn find(powers: &[f32]) -> Vec<Part> {
         };
         // A room must not count for a talker who is hardly louder.
         let heard = (start..next)
-            .map(|frame| if kinds[frame + Heard::DELAY_FRAMES].0 { tamed[frame] } else { 0.0 });
+            .map(|frame| if kinds[frame + Moment::DELAY_FRAMES].0 { tamed[frame] } else { 0.0 });
         Some(Part { frames, lufs: integrated_lufs(&heard.collect::<Vec<f32>>(), &mut gate)? })
     };
     starts.iter().zip(ends).filter_map(part).collect()

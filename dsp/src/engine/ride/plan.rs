@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::parts::{self, Part};
-use super::{FRAME_MS, LoudnessFrame, power_ratio};
-use crate::engine::Observer;
-use crate::engine::apply::RELEASE_DB_PER_SECOND;
+use super::{FRAME_MS, power_ratio};
+use crate::engine::draw::RELEASE_DB_PER_SECOND;
+use crate::engine::{LoudnessFrame, Observer};
 use crate::level::gain_to_db;
 use crate::loudness::Gate;
 use crate::{Effect, Settings};
@@ -20,9 +20,10 @@ const ROUNDS: usize = 6;
 /// keeps 4 MB for each hour.
 ///
 /// ```
-/// use trundle_dsp::{Engine, Id, Settings, Survey};
+/// use trundle_dsp::{Effect, Engine, Id, Settings, Survey};
 ///
-/// let settings = Settings::default().with(&[(Id::Mode, 2.0), (Id::TargetLufs, -16.0)]);
+/// let mut settings = Settings::default().with(&[(Id::TargetLufs, -16.0)]);
+/// settings.switch_to(Effect::Flatten);
 /// let take: Vec<f32> = (0..96_000).map(|n| 0.05 * (n as f32 * 0.1305).sin()).collect();
 /// let (mut engine, mut survey) = (Engine::new(48_000.0, &settings)?, Survey::default());
 /// engine.process_with(&mut [&mut take.clone()], &[], &mut survey);

@@ -1,31 +1,25 @@
 //! Measures the main and the key in frames, and makes one gain for all channels.
 
+use std::ops::Range;
+
+use super::FRAME_MS;
+use super::plan::Plan;
 use super::talker::Talker;
-use super::{FRAME_MS, Plan};
-use crate::batch::Batch;
-use crate::clock::{PIECE, Stretch};
-use crate::engine::gain::attack::{Attack, Curves, LONGEST_CURVE_MS};
-use crate::engine::handover::Handover;
-use crate::engine::{Layout, Observer, Row, Timing};
-use crate::level::{factor, greater};
+use crate::batch::{Batch, each};
+use crate::clock::PIECE;
+use crate::engine::decide::attack::{Attack, LONGEST_CURVE_MS, Rounding};
+use crate::engine::decide::{Blend, Outcome, Source};
+use crate::engine::listen::Heard;
+use crate::engine::observer::Watch;
+use crate::engine::{Change, Layout, LoudnessFrame, Needs, Observer, Row, Timing};
+use crate::level::{decibels, factor, greater, peak};
 use crate::loudness::Weighting;
-use crate::simd::Simd;
 use crate::{Effect, Settings};
 
 /// The most that the gain moves in a frame. A quicker rise overshoots on a first word; a slower fall
 /// leaves a loud talker to the ceiling for longer.
 const RISE_DB: f32 = 1.2;
 const FALL_DB: f32 = 4.0;
-
-/// What 10 ms of the input measure, for a [`Survey`](crate::Survey).
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct LoudnessFrame {
-    /// Weighted powers.
-    pub(super) main: f32,
-    pub(super) key: f32,
-    /// The main's highest sample.
-    pub(super) peak: f32,
-}
 
 /// One input, on its way to frames.
 #[derive(Debug)]
@@ -50,6 +44,11 @@ impl Input {
         self.talker = Talker::NEW;
     }
 
+    fn weigh(&mut self, rows: &[Row], frames: &Range<usize>) {
+        let channels = rows.iter().map(|row| &row[frames.clone()]);
+        self.weighting.weigh(channels, &mut self.powers[frames.clone()]);
+    }
+
     fn end_frame(&mut self, samples: usize) -> f32 {
         let power = (std::mem::take(&mut self.sum) / samples as f64) as f32;
         self.talker.hear(power);
@@ -61,12 +60,9 @@ impl Input {
 pub(in crate::engine) struct Ride {
     timing: Timing,
     settings: Settings,
-    /// Against the gain by peaks, which has the rest.
-    share: Handover<1>,
     main: Input,
     key: Input,
-    /// The main's highest sample: in each frame of the piece, and in the current frame of 10 ms.
-    peaks: Row,
+    /// The main's highest sample in the current frame of 10 ms.
     peak: f32,
     frame_cells: usize,
     cells: usize,
@@ -74,36 +70,34 @@ pub(in crate::engine) struct Ride {
     frames: usize,
     pub plan: Option<Plan>,
     gain_db: f32,
-    curves: Curves,
+    rounding: Rounding,
 }
 
-impl Ride {
-    pub fn new(timing: Timing, layout: Layout) -> Self {
+impl Source for Ride {
+    fn new(timing: Timing, layout: Layout) -> Self {
         let sample_rate = timing.grid.sample_rate;
-        let mut curves = Curves::AT_UNITY;
-        curves.aim(Attack::round(LONGEST_CURVE_MS, timing.grid), timing.grid);
+        let mut rounding = Rounding::AT_UNITY;
+        rounding.aim(Attack::round(LONGEST_CURVE_MS, timing.grid), timing.grid);
         Self {
             timing,
             settings: Settings::default(),
-            share: Handover::ZERO,
             main: Input::new(sample_rate, layout.channels, layout.speakers),
             key: Input::new(
                 sample_rate,
                 layout.channels.max(layout.key_channels),
                 layout.key_speakers,
             ),
-            peaks: [0.0; _],
             peak: 0.0,
             frame_cells: timing.grid.cells(FRAME_MS).round() as usize,
             cells: 0,
             frames: 0,
             plan: None,
             gain_db: 0.0,
-            curves,
+            rounding,
         }
     }
 
-    pub fn reset(&mut self, timing: Timing) {
+    fn start(&mut self, timing: Timing) {
         self.timing = timing;
         self.main.reset();
         self.key.reset();
@@ -111,79 +105,60 @@ impl Ride {
         self.cells = 0;
         self.frames = 0;
         self.gain_db = self.plan.as_ref().map_or(0.0, |plan| plan.gain_db(0));
-        self.curves.rest_at(factor(self.gain_db));
+        self.rounding.rest_at(factor(self.gain_db));
     }
 
-    pub fn aim(&mut self, settings: &Settings, at_once: bool) {
-        let is_on = settings.rides_loudness();
-        if is_on && !self.is_running() {
-            self.reset(self.timing);
-        }
-        if is_on {
-            if settings.effect() != self.settings.effect() {
+    /// On the way out it keeps its sound, whatever the next mode makes of the settings.
+    fn aim(&mut self, change: Change, is_chosen: bool) {
+        if is_chosen {
+            if change.settings.effect() != self.settings.effect() {
                 self.key.reset();
             }
-            self.settings = *settings;
-        }
-        let steps = if at_once { 0 } else { self.timing.glide_cells };
-        self.share.aim([is_on.into()], self.timing.warm_up_cells(), steps);
-    }
-
-    #[inline(always)]
-    pub fn is_running(&self) -> bool {
-        !self.share.rests_at(0, 0.0)
-    }
-
-    /// Takes a piece of the channels that there are, ahead of the delay.
-    pub fn listen(&mut self, main: &[Row], key: &[Row], length: usize) {
-        let inputs = [(&mut self.main, main), (&mut self.key, key)];
-        for (input, rows) in
-            inputs.into_iter().take(if self.settings.effect() == Effect::Follow { 2 } else { 1 })
-        {
-            input
-                .weighting
-                .weigh(rows.iter().map(|row| &row[..length]), &mut input.powers[..length]);
-        }
-        self.peaks[..length].fill(0.0);
-        for row in main {
-            self.peaks
-                .iter_mut()
-                .zip(&row[..length])
-                .for_each(|(peak, sample)| *peak = greater(*peak, sample.abs()));
+            self.settings = *change.settings;
         }
     }
 
-    /// The gain at the end of the cell after each that `stretch` ends.
-    #[inline(always)]
-    pub fn run<S: Simd>(
+    /// The levels are for the control signal and the ceiling. A plan counts frames, so the cells stay.
+    fn needs(&self) -> Needs {
+        Needs::KEY_LEVEL | Needs::MAIN_LEVEL | Needs::STEADY_CELLS
+    }
+
+    fn decide(
         &mut self,
-        simd: S,
-        stretch: &Stretch,
-        observer: &mut dyn Observer,
-    ) -> Batch {
-        let mut gains: Batch = [1.0; _];
+        Heard { stretch, inputs, .. }: &Heard,
+        blend: &mut Blend,
+        watch: &mut Watch,
+    ) {
+        let [key, main] = inputs.given();
+        self.main.weigh(main, &stretch.frames);
+        if self.settings.effect() == Effect::Follow {
+            self.key.weigh(key, &stretch.frames);
+        }
+        let mut gain: Batch = [1.0; _];
         for span in stretch.spans() {
-            for frame in span.frames {
+            for frame in span.frames.clone() {
                 self.main.sum += self.main.powers[frame];
                 self.key.sum += self.key.powers[frame];
-                self.peak = greater(self.peak, self.peaks[frame]);
             }
+            self.peak =
+                main.iter().map(|row| peak(&row[span.frames.clone()])).fold(self.peak, greater);
             let Some(cell) = span.ends else { continue };
             self.cells += 1;
             if self.cells == self.frame_cells {
-                self.end_frame(observer);
+                self.end_frame(watch.observer);
             }
-            self.share.advance(self.timing.glide_cells);
-            let gain = self.curves.step_freely(simd, factor(self.gain_db), true);
-            gains[cell] = match self.share.shares {
-                [1.0] => gain,
-                [share] => factor(share * crate::level::decibels(gain)),
-            };
+            gain[cell] = factor(self.gain_db);
         }
-        gains
+        self.rounding.run(&mut gain[..stretch.cells]);
+        blend.multiply(&[Outcome {
+            gain,
+            ceiling_db: each(|cell| decibels(gain[cell])),
+            ..Outcome::UNITY
+        }]);
     }
+}
 
-    #[inline(never)]
+impl Ride {
     fn end_frame(&mut self, observer: &mut dyn Observer) {
         let samples = std::mem::take(&mut self.cells) * self.timing.grid.cell_samples;
         let [main, key] = [&mut self.main, &mut self.key].map(|input| input.end_frame(samples));

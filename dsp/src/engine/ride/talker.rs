@@ -1,6 +1,6 @@
 //! The loudness of whoever is talking now. It is a running mean that starts afresh for a new talker.
 
-use super::ear::{Ear, Heard};
+use super::ear::{Ear, Moment};
 use super::{lufs, power_ratio};
 
 /// The mean is over at most this many frames of speech, or of music. Shorter squashes phrases.
@@ -45,7 +45,7 @@ impl Mean {
 
 /// A louder talker, until it is sure that it is one.
 #[derive(Debug, Clone, Copy)]
-struct Trial {
+struct Probation {
     former: Mean,
     frames: u32,
     loud_frames: u32,
@@ -67,7 +67,7 @@ pub(super) struct Talker {
     level: Mean,
     recent_power: f32,
     top: f32,
-    trial: Option<Trial>,
+    probation: Option<Probation>,
     lull: Lull,
 }
 
@@ -77,7 +77,7 @@ impl Talker {
         level: Mean::EMPTY,
         recent_power: 0.0,
         top: 0.0,
-        trial: None,
+        probation: None,
         lull: NO_LULL,
     };
 
@@ -91,7 +91,7 @@ impl Talker {
     }
 
     /// Takes a frame's power.
-    pub fn hear(&mut self, power: f32) -> Heard {
+    pub fn hear(&mut self, power: f32) -> Moment {
         let heard = self.ear.hear(power, self.power());
         self.recent_power = crate::level::tame(
             self.recent_power + (heard.power - self.recent_power) / PAUSE_MEMORY,
@@ -104,30 +104,30 @@ impl Talker {
         heard
     }
 
-    fn notice_louder(&mut self, heard: &Heard) {
+    fn notice_louder(&mut self, heard: &Moment) {
         /// Until then the mean is quick enough by itself.
         const SETTLED_FRAMES: f32 = 30.0;
         self.top = crate::level::tame(self.top * power_ratio(-TOP_SINK_DB));
         let top = self.top * if heard.is_music { power_ratio(MUSIC_MARGIN_DB) } else { 1.0 };
         let is_louder = heard.sustained > top.max(self.level.power * power_ratio(LOUDER_DB));
-        if is_louder && self.trial.is_none() && self.level.frames > SETTLED_FRAMES {
-            self.trial = Some(Trial { former: self.level, frames: 0, loud_frames: 0 });
+        if is_louder && self.probation.is_none() && self.level.frames > SETTLED_FRAMES {
+            self.probation = Some(Probation { former: self.level, frames: 0, loud_frames: 0 });
             self.level = Mean { power: 0.5 * heard.power, frames: 0.5 * TRIAL_FRAMES as f32 };
         }
         if heard.is_sound {
             self.top = self.top.max(heard.sustained * power_ratio(TOP_MARGIN_DB));
         }
-        let Some(trial) = &mut self.trial else { return };
+        let Some(trial) = &mut self.probation else { return };
         trial.frames += 1;
         trial.loud_frames += u32::from(heard.power > 2.0 * trial.former.power);
-        if let Some(trial) = self.trial.take_if(|trial| trial.frames == TRIAL_FRAMES)
+        if let Some(trial) = self.probation.take_if(|trial| trial.frames == TRIAL_FRAMES)
             && trial.loud_frames < LOUD_FRAMES
         {
             self.level = trial.former;
         }
     }
 
-    fn notice_quieter(&mut self, heard: &Heard) {
+    fn notice_quieter(&mut self, heard: &Moment) {
         /// The first syllables stand for a little more than their own length, and a long lull for no more than this.
         const TRUST_FRAMES: [f32; 2] = [20.0, 100.0];
         let [highest, lowest] =
@@ -154,7 +154,7 @@ impl Talker {
         }
     }
 
-    fn average(&mut self, heard: &Heard) {
+    fn average(&mut self, heard: &Moment) {
         let before = self.level.power;
         if heard.counts
             && (self.recent_power > before * power_ratio(-PAUSE_DB) || heard.power > before)

@@ -1,14 +1,10 @@
 //! Shape: a drawn curve, played on a trigger. `song` has the grid for Beat, and `hits` finds Hit's
-//! triggers. Those and notes start `voices`. `shaper` turns the deepest of them into a gain, and `fit`
-//! draws the curve from a hit.
+//! triggers. Those and notes start `voices`. `shaper` turns the deepest of them into a gain.
 
-mod fit;
 mod hits;
 mod shaper;
 mod song;
 mod voices;
 
-pub use hits::Hit;
 pub(super) use hits::{JUDGED_AFTER_MS, steepened_hz};
-pub use shaper::Sweep;
-pub(super) use shaper::{Shaped, Shaper};
+pub(super) use shaper::Shaper;

@@ -1,8 +1,7 @@
 //! The host's grid, at any frame near the present.
 
-use super::Sweep;
 use super::voices::MOST_VOICES;
-use crate::engine::Transport;
+use crate::engine::{Sweep, Transport};
 use crate::level::greater;
 use crate::settings::Beats;
 use crate::{Settings, ShapeCurve};
@@ -28,7 +27,6 @@ impl Anchor {
         Self { frame, transport, pace: tempo / (60.0 * f64::from(sample_rate)) }
     }
 
-    #[inline(always)]
     fn position_at(&self, frame: f64) -> Option<f64> {
         let position = self.transport.position.filter(|_| self.transport.has_grid())?;
         Some(position + (frame - self.frame) * self.pace)
@@ -52,7 +50,6 @@ impl Anchor {
 
     /// The frames since each of the grid's points before `frame`, latest first. Note values count from
     /// each bar line, so that the downbeat of an odd metre has one, and bars from the song's first.
-    #[inline(always)]
     fn ages(&self, frame: f64, step: Beats) -> Option<impl Iterator<Item = f64>> {
         let Transport { bar_line, bar_length, .. } = self.transport;
         let first_bar = bar_line - bar_length * (bar_line / bar_length + 0.25).round();
@@ -74,7 +71,7 @@ impl Anchor {
 }
 
 #[derive(Debug)]
-pub(super) struct Song {
+pub(super) struct SongClock {
     sample_rate: f32,
     /// The main is delayed, so what the host said before `changes_at` still holds for some of it.
     earlier: Anchor,
@@ -86,7 +83,7 @@ pub(super) struct Song {
     pub offset_frames: f64,
 }
 
-impl Song {
+impl SongClock {
     pub fn new(sample_rate: f32) -> Self {
         let stopped = Anchor::new(0.0, Transport::default(), sample_rate);
         Self {
@@ -127,12 +124,10 @@ impl Song {
         self.changes_at = f64::MIN;
     }
 
-    #[inline(always)]
     fn anchor(&self, frame: f64) -> &Anchor {
         if frame < self.changes_at { &self.earlier } else { &self.latest }
     }
 
-    #[inline(always)]
     fn curve_frames_by(&self, anchor: &Anchor) -> f64 {
         let synced = || self.step.quarters(anchor.transport.bar_length) / anchor.pace;
         self.time_frames.unwrap_or_else(synced)
@@ -144,7 +139,6 @@ impl Song {
     }
 
     /// The deepest of the curves that the grid has started by `frame`.
-    #[inline(always)]
     pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
         let anchor = self.anchor(frame);
         let Some(ages) = anchor.ages(frame - self.offset_frames, self.step) else { return 0.0 };

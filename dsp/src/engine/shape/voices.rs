@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::Sweep;
 use crate::ShapeCurve;
+use crate::engine::Sweep;
 use crate::level::greater;
 
 /// The most curves that play at once. A further one takes the place of the oldest.
@@ -63,7 +63,6 @@ impl Voices {
     }
 
     /// Drops those that are over at `frame`.
-    #[inline(always)]
     pub fn pass(&mut self, frame: f64) {
         let is_over = |voice: &mut Voice| {
             frame > greater(voice.sweep.start + voice.sweep.length_samples, voice.caught_up)
@@ -71,7 +70,6 @@ impl Voices {
         while self.playing.pop_front_if(is_over).is_some() {}
     }
 
-    #[inline(always)]
     pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
         let mut deepest = 0.0;
         for voice in self.playing.iter().filter(|voice| frame >= voice.wakes) {

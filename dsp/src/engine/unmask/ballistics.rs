@@ -4,8 +4,8 @@ use super::banded::{STEP_CELLS, band_delay_cells};
 use crate::Settings;
 use crate::detector::Sight;
 use crate::engine::Timing;
-use crate::engine::gain::attack::{Attack, TAPS, still_to_come};
-use crate::engine::gain::ballistics::approach;
+use crate::engine::decide::attack::{Attack, TAPS, still_to_come};
+use crate::engine::decide::ballistics::approach;
 use crate::level::{greater, lesser};
 use crate::parts::auditory::{BANDS, Spectrum, band_hz};
 use crate::parts::{CoarseHold, Ring};
@@ -90,9 +90,9 @@ impl Ballistics {
     }
 }
 
-/// Turns each change of the bells' gains into an S-curve, as Duck's curves do for one gain.
+/// Turns each change of the bells' gains into an S-curve, as `Rounding` does for one gain.
 #[derive(Debug)]
-pub(super) struct Curves {
+pub(super) struct BandRounding {
     /// How far the result lags the input, in this cell and in each to come.
     lags: Ring<Spectrum>,
     cell: usize,
@@ -101,7 +101,7 @@ pub(super) struct Curves {
     live_cells: usize,
 }
 
-impl Curves {
+impl BandRounding {
     pub fn new() -> Self {
         Self { lags: Ring::new(TAPS, [0.0; _]), cell: 0, latest: [1.0; _], live_cells: 0 }
     }

@@ -3,10 +3,10 @@
 use super::split::{Splitter, WIDENING};
 use crate::batch::each;
 use crate::detector::{Circles, Grid, PeriodEstimator, QUIETEST_DB, Sight, gist};
-use crate::engine::key::Rows;
+use crate::engine::listen::Rows;
 use crate::level::{decibels, greater};
 use crate::parts::auditory::{Spectrum, band_hz};
-use crate::simd::{Simd, short_peak, unrolled};
+use crate::simd::{Simd, short_peak, unrolled, widest};
 
 /// The bands' levels are worked out once in this many cells. One costs four times as much, and more
 /// than two makes a short attack late.
@@ -63,16 +63,13 @@ impl BandedLevels {
     }
 
     /// Ends a step in which it has heard no cells, and whose levels are not wanted.
-    #[inline(always)]
     pub fn pass(&mut self, splitter: &Splitter, lane: usize) {
-        self.circles.pass(crests_db(splitter, lane, splitter.width));
+        widest!(_simd => self.circles.pass(crests_db(splitter, lane, splitter.width)));
     }
 
     /// Ends a step, and returns the levels of the channels of `splitter` that `lane` hears.
-    #[inline(always)]
-    pub fn step<S: Simd>(
+    pub fn step(
         &mut self,
-        simd: S,
         splitter: &Splitter,
         lane: usize,
         main_width: usize,
@@ -80,12 +77,12 @@ impl BandedLevels {
     ) -> Spectrum {
         self.crest = 0.0;
         let period = self.period.period_samples() as f32 / self.step_samples;
-        self.circles.step(
-            simd,
-            crests_db(splitter, lane, main_width),
-            &self.least_periods.map(|least| greater(least, period)),
-            sight,
-        )
+        let periods = self.least_periods.map(|least| greater(least, period));
+        let mut levels_db = [0.0; _];
+        widest!(simd => {
+            levels_db = self.circles.step(simd, crests_db(splitter, lane, main_width), &periods, sight)
+        });
+        levels_db
     }
 }
 

@@ -1,7 +1,7 @@
 //! Unmask's bells, one after another. They add no latency, and at unity they change no bit.
 
 use crate::clock::{PIECE, Span};
-use crate::engine::gain::attack::still_to_come;
+use crate::engine::decide::attack::still_to_come;
 use crate::engine::{Row, Timing};
 use crate::level::{NEGLIGIBLE, db_to_gain, gain_to_db};
 use crate::parts::Glide;
@@ -48,8 +48,6 @@ pub(super) struct Bank {
     waking: Glide<1>,
     /// Room for a span of one group, frame by frame.
     frames: Box<[[f32; CHANNELS]; PIECE]>,
-    /// What the bells have added to each channel in this piece.
-    pub changes: Vec<Row>,
 }
 
 impl Bank {
@@ -62,7 +60,6 @@ impl Bank {
             bells: vec![[bell; _]; channels.div_ceil(CHANNELS)],
             waking: Glide::ZERO,
             frames: Box::new([[0.0; _]; _]),
-            changes: vec![[0.0; _]; channels],
         }
     }
 
@@ -115,14 +112,18 @@ impl Bank {
         }
     }
 
-    /// Cuts a span of `rows` in place.
+    /// Passes a span of `rows` through the bells, and notes what that `changes`.
+    pub fn process(&mut self, rows: &[Row], changes: &mut [Row], span: &Span) {
+        widest!(simd => self.cut(simd, rows, changes, span));
+    }
+
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, rows: &mut [Row], span: &Span) {
+    fn cut<S: Simd>(&mut self, simd: S, rows: &[Row], changes: &mut [Row], span: &Span) {
         let frames = &mut self.frames[span.frames.clone()];
         let waking = self.waking.arrives_in().map(|frames| (self.waking, frames));
         self.waking.skip(frames.len());
         for ((rows, changes), bells) in
-            rows.chunks_mut(CHANNELS).zip(self.changes.chunks_mut(CHANNELS)).zip(&mut self.bells)
+            rows.chunks(CHANNELS).zip(changes.chunks_mut(CHANNELS)).zip(&mut self.bells)
         {
             frames.fill([0.0; _]);
             for (channel, row) in rows.iter().enumerate().take(CHANNELS) {
@@ -155,14 +156,13 @@ impl Bank {
                     },
                 );
             }
-            for (channel, (row, changes)) in rows.iter_mut().zip(changes).enumerate().take(CHANNELS)
-            {
+            for (channel, (row, changes)) in rows.iter().zip(changes).enumerate().take(CHANNELS) {
                 for ((sample, change), frame) in row[span.frames.clone()]
-                    .iter_mut()
+                    .iter()
                     .zip(&mut changes[span.frames.clone()])
                     .zip(frames.iter())
                 {
-                    *change = frame[channel] - std::mem::replace(sample, frame[channel]);
+                    *change = frame[channel] - sample;
                 }
             }
         }

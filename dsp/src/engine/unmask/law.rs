@@ -3,8 +3,8 @@
 use super::banded::STEP_CELLS;
 use crate::Settings;
 use crate::engine::Timing;
-use crate::engine::gain::Known;
-use crate::engine::gain::rider::Rider;
+use crate::engine::decide::rider::Rider;
+use crate::engine::listen::Known;
 use crate::level::{decibels, greater, lesser};
 use crate::parts::CoarseHold;
 use crate::parts::auditory::{Spectrum, band_hz};
@@ -37,7 +37,7 @@ const AUTO_LEAD_DB: f32 = 6.0;
 const BALANCE_MS: f32 = 5000.0;
 
 #[derive(Debug)]
-pub(super) struct Law {
+pub(super) struct BandLaw {
     threshold_db: f32,
     /// With Auto.
     tail_db: Option<f32>,
@@ -51,7 +51,7 @@ pub(super) struct Law {
     main_rider: Rider,
 }
 
-impl Law {
+impl BandLaw {
     pub fn new(timing: Timing) -> Self {
         let rider = || Rider::new(timing.grid, BALANCE_MS / STEP_CELLS as f32);
         Self {

@@ -21,13 +21,11 @@ impl Sleep {
         Self { patience_cells: grid.cells(PATIENCE_MS) as u32, silent_cells: 0, is_asleep: false }
     }
 
-    #[inline(always)]
     pub fn is_asleep(&self) -> bool {
         self.is_asleep
     }
 
     /// Takes a cell of the key. It falls asleep only once all cuts are over.
-    #[inline(always)]
     pub fn hear(&mut self, key: &[f32], is_at_rest: impl FnOnce() -> bool) {
         let is_silent = key[0].abs() <= SILENT && peak(key) <= SILENT;
         self.silent_cells = if is_silent { self.silent_cells.saturating_add(1) } else { 0 };
@@ -35,7 +33,6 @@ impl Sleep {
     }
 
     /// The first of these samples of the key that would wake it.
-    #[inline(always)]
     pub fn first_sound(key: &[f32]) -> Option<usize> {
         (peak(key) > SILENT).then(|| key.iter().position(|sample| sample.abs() > SILENT))?
     }

@@ -56,8 +56,12 @@ impl Splitter {
         self.channels.fill(SILENT);
     }
 
+    pub fn process(&mut self, rows: &[Row], frames: Range<usize>) {
+        widest!(simd => self.split(simd, rows, frames));
+    }
+
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, rows: &[Row], frames: Range<usize>) {
+    fn split<S: Simd>(&mut self, simd: S, rows: &[Row], frames: Range<usize>) {
         const VECTORS: usize = BANDS / VECTOR;
         // A channel that comes back starts from silence.
         self.channels[rows.len()..self.width.max(rows.len())].fill(SILENT);

@@ -1,40 +1,38 @@
 //! Runs the lanes that are needed, blends the link, and rings the bells.
 
-use super::ballistics::{Ballistics, Curves, Times};
+use super::ballistics::{Ballistics, BandRounding, Times};
 use super::banded::{BandedLevels, STEP_CELLS};
 use super::bank::Bank;
-use super::law::Law;
+use super::law::BandLaw;
 use super::overlap::Overlap;
 use super::sleep::Sleep;
 use super::split::Splitter;
-use crate::batch::{BATCH, each};
-use crate::clock::Stretch;
-use crate::engine::gain::{Known, Peaks};
-use crate::engine::handover::Handover;
-use crate::engine::key::{Inputs, Rows};
+use crate::batch::each;
+use crate::engine::decide::{Blend, Source};
 use crate::engine::link::Link;
-use crate::engine::{Layout, Row, Timing};
+use crate::engine::listen::{Heard, Known, Rows};
+use crate::engine::observer::Watch;
+use crate::engine::{Change, Layout, Needs, Timing};
 use crate::level::{factor, greater};
 use crate::parts::Resumable;
 use crate::parts::auditory::{Spectrum, Tuning};
-use crate::simd::Simd;
-use crate::{Effect, Settings};
+use crate::simd::{Simd, widest};
 
 /// From one channel of key and main to a cut for each band.
 #[derive(Debug)]
-struct Lane {
+struct BandLane {
     key: BandedLevels,
     main: BandedLevels,
-    law: Law,
+    law: BandLaw,
     ballistics: Ballistics,
 }
 
-impl Lane {
+impl BandLane {
     fn new(timing: Timing) -> Self {
         Self {
             key: BandedLevels::new(timing.grid),
             main: BandedLevels::new(timing.grid),
-            law: Law::new(timing),
+            law: BandLaw::new(timing),
             ballistics: Ballistics::AT_REST,
         }
     }
@@ -53,94 +51,129 @@ impl Lane {
 
 #[derive(Debug)]
 pub(in crate::engine) struct Unmask {
-    rows: Rows,
     timing: Timing,
-    share: Handover<1>,
     link: Link,
-    is_running: bool,
+    /// Whether it has had no audio since it started, and whether the bells have yet to come to rest.
+    is_new: bool,
+    is_ringing: bool,
     sleep: Sleep,
     key: Splitter,
     main: Splitter,
     cells_in_step: usize,
     times: Times,
     overlap: Overlap,
-    lanes: Vec<Resumable<Lane>>,
+    lanes: Vec<Resumable<BandLane>>,
     /// These two are by channel.
-    curves: Vec<Curves>,
+    roundings: Vec<BandRounding>,
     gains: Vec<Spectrum>,
     bank: Bank,
     /// The deepest of any channel, as last worked out.
     cuts_db: Spectrum,
 }
 
-impl Unmask {
-    pub fn new(timing: Timing, layout: Layout) -> Self {
+impl Source for Unmask {
+    fn new(timing: Timing, layout: Layout) -> Self {
         let channels = layout.channels;
-        let rows = Rows { channels };
         let tuning = Tuning::new(timing.grid.sample_rate);
         Self {
-            rows,
             timing,
-            share: Handover::ZERO,
             link: Link::NONE,
-            is_running: false,
+            is_new: true,
+            is_ringing: false,
             sleep: Sleep::new(timing.grid),
             key: Splitter::new(&tuning, layout.key_channels.max(channels)),
             main: Splitter::new(&tuning, channels),
             cells_in_step: 0,
             times: Times::new(),
             overlap: Overlap::new(tuning),
-            lanes: (0..rows.lanes()).map(|_| Resumable::new(Lane::new(timing))).collect(),
-            curves: (0..channels).map(|_| Curves::new()).collect(),
+            lanes: (0..Rows { channels }.lanes())
+                .map(|_| Resumable::new(BandLane::new(timing)))
+                .collect(),
+            roundings: (0..channels).map(|_| BandRounding::new()).collect(),
             gains: vec![[1.0; _]; channels],
             bank: Bank::new(tuning, timing.grid.cell_samples, channels),
             cuts_db: [0.0; _],
         }
     }
 
-    /// Whether it is on, or still fading out.
-    #[inline(always)]
-    pub fn is_running(&self) -> bool {
-        self.is_running
+    fn start(&mut self, timing: Timing) {
+        self.timing = timing;
+        self.is_new = true;
+        self.cells_in_step = 0;
+        self.lanes.iter_mut().for_each(Resumable::stop);
+        self.roundings.iter_mut().for_each(BandRounding::reset);
+        self.key.reset();
+        self.main.reset();
+        self.sleep = Sleep::new(timing.grid);
+        self.bank.reset();
+        self.cuts_db = [0.0; _];
     }
 
-    /// Whether each channel has a lane of its own.
-    #[inline(always)]
-    pub fn needs_own(&self) -> bool {
-        self.is_running && self.link.needs_own()
+    /// On the way out it keeps its sound, whatever the next mode makes of the settings.
+    fn aim(&mut self, change @ Change { settings, timing, .. }: Change, is_chosen: bool) {
+        if is_chosen {
+            self.link.aim(settings.link(), timing, if self.is_new { 0 } else { change.cells() });
+            self.times.aim(settings, timing);
+            self.overlap.aim(settings.range_db);
+            self.lanes.iter_mut().for_each(|lane| lane.inner.law.aim(settings, timing));
+        }
     }
 
-    /// The longest stretch that it can take next. While it fades, it may stop after any cell.
-    #[inline(always)]
-    pub fn most_cells(&self) -> usize {
-        if self.is_running && !self.share.rests_at(0, 1.0) { 1 } else { BATCH }
+    /// It has lanes of its own, and the linked one's level is enough for Auto and the control signal.
+    fn needs(&self) -> Needs {
+        Needs::KEY_LEVEL | Needs::CHANNELS | Needs::OWN_LANES.when(self.link.needs_own())
     }
 
-    pub fn cuts_db(&self) -> &Spectrum {
-        if self.is_running { &self.cuts_db } else { &[0.0; _] }
+    fn decide(
+        &mut self,
+        heard @ Heard { stretch, inputs, .. }: &Heard,
+        blend: &mut Blend,
+        _: &mut Watch,
+    ) {
+        let ([key, main], linked) = (inputs.channels(), heard.rows.key(Rows::LINKED));
+        for mut span in stretch.spans() {
+            self.is_new = false;
+            self.main.process(main, span.frames.clone());
+            if self.sleep.is_asleep() {
+                let Some(silent) = Sleep::first_sound(stretch.samples(linked, &span)) else {
+                    if span.ends.is_some() {
+                        self.end_cell_asleep();
+                    }
+                    continue;
+                };
+                self.sleep = Sleep::new(self.timing.grid);
+                self.bank.wake(self.timing);
+                span.frames.start += silent;
+            }
+            self.key.process(key, span.frames.clone());
+            self.bank.process(inputs.part(), &mut blend.changes, &span);
+            if let Some(cell) = span.ends {
+                widest!(simd => self.end_cell(simd, heard, cell, blend.share));
+                self.sleep.hear(stretch.cell(linked, cell), || {
+                    self.cuts_db == [0.0; _]
+                        && self.roundings.iter().all(BandRounding::rests_at_unity)
+                });
+            }
+        }
+        blend.cuts_db = self.cuts_db;
+        if heard.ends_pause {
+            self.restart_detectors();
+        }
     }
 
+    fn is_ringing(&self) -> bool {
+        self.is_ringing
+    }
+}
+
+impl Unmask {
     /// The key gain that it would need, with Auto off, for Auto's balance of key and main.
     pub fn lacking_db(&self) -> f32 {
-        if !self.is_running {
-            return 0.0;
-        }
-        self.lanes[self.link.lanes(self.rows).start].inner.law.lacking_db()
+        self.lanes[self.link.lanes(self.lanes.len()).start].inner.law.lacking_db()
     }
 
-    /// What the bells have added to each channel in this piece.
-    #[inline(always)]
-    pub fn changes(&self) -> &[Row] {
-        &self.bank.changes
-    }
-
-    pub fn reset(&mut self, timing: Timing) {
-        self.timing = timing;
-        self.is_running = false;
-    }
-
-    /// Starts the detectors afresh. A hold or a release carries on.
-    pub fn restart_detectors(&mut self) {
+    /// A hold or a release carries on.
+    fn restart_detectors(&mut self) {
         if self.sleep.is_asleep() {
             self.bank.reset();
         }
@@ -151,104 +184,14 @@ impl Unmask {
         }
     }
 
-    pub fn aim(&mut self, settings: &Settings, at_once: bool) {
-        let is_on = settings.effect() == Effect::Unmask;
-        let steps = if at_once { 0 } else { self.timing.glide_cells };
-        self.is_running &= !at_once;
-        self.share.aim([is_on.into()], self.timing.warm_up_cells(), steps);
-        // On the way out it keeps its sound, whatever the next mode makes of the settings.
-        if !is_on {
-            return;
-        }
-        self.link.aim(settings.link(), self.timing, if self.is_running { steps } else { 0 });
-        if !self.is_running {
-            self.start();
-        }
-        self.times.aim(settings, self.timing);
-        self.overlap.aim(settings.range_db);
-        self.lanes.iter_mut().for_each(|lane| lane.inner.law.aim(settings, self.timing));
-    }
-
-    fn start(&mut self) {
-        self.is_running = true;
-        self.cells_in_step = 0;
-        self.lanes.iter_mut().for_each(Resumable::stop);
-        self.curves.iter_mut().for_each(Curves::reset);
-        self.key.reset();
-        self.main.reset();
-        self.sleep = Sleep::new(self.timing.grid);
-        self.bank.reset();
-    }
-
-    fn wake(&mut self) {
-        self.sleep = Sleep::new(self.timing.grid);
-        self.bank.wake(self.timing);
-    }
-
-    #[inline(always)]
-    pub fn start_piece(&mut self, width: usize, length: usize) {
-        self.bank.changes[..width].iter_mut().for_each(|row| row[..length].fill(0.0));
-    }
-
-    /// Hears a stretch of the `inputs`, and cuts that of `part`, which has been delayed.
-    #[inline(always)]
-    pub fn cut<S: Simd>(
-        &mut self,
-        simd: S,
-        stretch: &Stretch,
-        inputs: &Inputs,
-        peaks: &Peaks,
-        part: &mut [Row],
-    ) {
-        let [key, main] = inputs.channels();
-        let heard = self.rows.key(Rows::LINKED);
-        for mut span in stretch.spans() {
-            self.main.process(simd, main, span.frames.clone());
-            if self.sleep.is_asleep() {
-                let Some(silent) = Sleep::first_sound(stretch.samples(heard, &span)) else {
-                    if span.ends.is_some() {
-                        self.end_cell_asleep();
-                    }
-                    continue;
-                };
-                self.wake();
-                span.frames.start += silent;
-            }
-            self.key.process(simd, key, span.frames.clone());
-            self.bank.process(simd, part, &span);
-            if let Some(cell) = span.ends {
-                self.hear(simd, stretch, cell);
-                self.end_cell(simd, peaks[cell]);
-                self.sleep.hear(stretch.cell(heard, cell), || {
-                    self.cuts_db == [0.0; _] && self.curves.iter().all(Curves::rests_at_unity)
-                });
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn hear<S: Simd>(&mut self, simd: S, stretch: &Stretch, cell: usize) {
-        let needed = self.link.lanes(self.rows);
-        for (index, lane) in self.lanes.iter_mut().enumerate() {
-            if let Some(lane) = lane.turn(needed.contains(&index), Lane::restart) {
-                lane.key.hear(simd, stretch.cell(self.rows.key(index), cell));
-                lane.main.hear(simd, stretch.cell(self.rows.main(index), cell));
-            }
-        }
-    }
-
-    #[inline(always)]
     fn count_cell(&mut self) {
-        self.share.advance(self.timing.glide_cells);
         self.link.advance(self.timing);
         self.cells_in_step = (self.cells_in_step + 1) % STEP_CELLS;
-        // It stops one cell after the last curve has ended, so that the bank arrives too.
-        self.is_running =
-            !(self.share.rests_at(0, 0.0) && self.curves.iter().all(Curves::rests_at_unity));
+        // This is a cell behind the last curve, so that the bank arrives too.
+        self.is_ringing = !self.roundings.iter().all(BandRounding::rests_at_unity);
     }
 
     /// The main's bands are kept up. Started cold, they would all ring at once, and be cut.
-    #[inline(always)]
     fn end_cell_asleep(&mut self) {
         self.count_cell();
         if self.cells_in_step == 0 {
@@ -257,32 +200,38 @@ impl Unmask {
             {
                 lane.inner.main.pass(&self.main, index);
             }
-            self.main.start_step();
+            widest!(_simd => self.main.start_step());
         }
     }
 
     #[inline(always)]
-    fn end_cell<S: Simd>(&mut self, simd: S, known: Known) {
+    fn end_cell<S: Simd>(&mut self, simd: S, heard: &Heard, cell: usize, share: f32) {
+        let needed = self.link.lanes(self.lanes.len());
+        for (index, lane) in self.lanes.iter_mut().enumerate() {
+            if let Some(lane) = lane.turn(needed.contains(&index), BandLane::restart) {
+                lane.key.hear(simd, heard.stretch.cell(heard.rows.key(index), cell));
+                lane.main.hear(simd, heard.stretch.cell(heard.rows.main(index), cell));
+            }
+        }
         self.count_cell();
         if self.cells_in_step == 0 {
-            self.aim_curves(simd, known);
+            self.end_step(simd, heard.detectors.finder.peaks[cell], share);
         }
-        for (gains, curves) in self.gains.iter_mut().zip(&mut self.curves) {
-            *gains = curves.step();
+        for (gains, rounding) in self.gains.iter_mut().zip(&mut self.roundings) {
+            *gains = rounding.step();
         }
         self.bank.extend(simd, &self.gains);
     }
 
     #[inline(always)]
-    fn aim_curves<S: Simd>(&mut self, simd: S, known: Known) {
-        let [share] = self.share.shares;
+    fn end_step<S: Simd>(&mut self, simd: S, known: Known, share: f32) {
         let link = self.link.share();
         let mut linked_db: Spectrum = [0.0; _];
         let mut gains: Spectrum = [1.0; _];
         self.cuts_db = [0.0; _];
         for index in 0..self.lanes.len() {
             let is_running = self.lanes[index].is_running();
-            let own_db = if is_running { self.step_lane(simd, index, known) } else { linked_db };
+            let own_db = if is_running { self.step_lane(index, known) } else { linked_db };
             let Some(channel) = index.checked_sub(1) else {
                 linked_db = own_db;
                 continue;
@@ -298,7 +247,7 @@ impl Unmask {
                     |band| factor(-depths_db[band]),
                 );
             }
-            self.curves[channel].aim(simd, gains, &self.times);
+            self.roundings[channel].aim(simd, gains, &self.times);
         }
         self.key.start_step();
         self.main.start_step();
@@ -306,11 +255,11 @@ impl Unmask {
 
     /// Ends a lane's step, and returns its cuts.
     #[inline(always)]
-    fn step_lane<S: Simd>(&mut self, simd: S, index: usize, known: Known) -> Spectrum {
+    fn step_lane(&mut self, index: usize, known: Known) -> Spectrum {
         let lane = &mut self.lanes[index].inner;
         let key_crest = lane.key.crest;
-        let key_db = lane.key.step(simd, &self.key, index, self.main.width, &self.times.sight);
-        let main_db = lane.main.step(simd, &self.main, index, self.main.width, &self.times.sight);
+        let key_db = lane.key.step(&self.key, index, self.main.width, &self.times.sight);
+        let main_db = lane.main.step(&self.main, index, self.main.width, &self.times.sight);
         lane.ballistics.step(lane.law.cuts_db(&key_db, &main_db, key_crest, known), &self.times)
     }
 }

@@ -1,7 +1,7 @@
 //! Drains the feed into the history and the meters.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::Consumer;
@@ -72,7 +72,7 @@ impl Monitor {
 
     /// What is waiting dates from when the editor was last seen.
     pub fn skip_backlog(&mut self) {
-        let mut rings = self.feed.rings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut rings = self.feed.rings();
         rings.frames.clear();
         rings.contacts.clear();
         rings.marks.clear();
@@ -117,7 +117,7 @@ impl Monitor {
             self.history = History::new(sample_rate);
             self.analyser = Analyser::new(sample_rate);
         }
-        let mut rings = self.feed.rings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut rings = self.feed.rings();
         let (mut frames, mut key, mut gains) = (0, 0.0f32, [1.0f32; 2]);
         for stamped in rings.frames.pop_iter() {
             let (frame, sound) = (stamped.scope, stamped.sound);

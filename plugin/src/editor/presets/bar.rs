@@ -4,7 +4,7 @@ use anyhow::Result;
 use egui::{
     Button, Key, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2,
 };
-use trundle_files::{Preset, printable};
+use trundle_save::{Preset, printable};
 
 use super::library::{Entry, Library};
 use crate::editor::edits::Edits;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{Effect, Listen, Settings};
-use trundle_files::{Preset, printable};
+use trundle_save::{Preset, printable};
 
 use crate::view::Origin;
 

@@ -1,6 +1,6 @@
 //! Presets, undo and A/B.
 
-use trundle_files::Preset;
+use trundle_save::Preset;
 
 use super::*;
 

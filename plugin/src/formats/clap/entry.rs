@@ -14,7 +14,7 @@ use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::PluginDescriptor;
 use trundle_dsp::Id;
 
-use super::instance::Instance;
+use super::life;
 use crate::Trundle;
 use crate::control::with_param;
 
@@ -172,6 +172,6 @@ unsafe extern "C" fn create(
     // SAFETY: the host passes a C string, and outlives its plugins.
     unsafe {
         let is_ours = !id.is_null() && CStr::from_ptr(id) == DESCRIPTOR.clap_id();
-        host.as_ref().filter(|_| is_ours).map_or(null(), |host| Instance::create(host))
+        host.as_ref().filter(|_| is_ours).map_or(null(), |host| life::create(host))
     }
 }

@@ -2,14 +2,15 @@
 
 use super::drums::Drums;
 use super::onset::{self, Onset};
-use super::rise::{BEFORE_MS, Heard, Rises};
+use super::rise::{BEFORE_MS, Rises, Summary};
 use super::tail;
 use crate::Settings;
 use crate::detector::Grid;
+use crate::engine::Hit;
 use crate::level::{db_to_gain, gain_to_db, greater};
 use crate::parts::{Biquad, Ring};
 use crate::settings::band_edges;
-use crate::simd::Simd;
+use crate::simd::widest;
 
 /// From the least to the most sensitive: how sudden a rise must be, and how far under the recent hits
 /// one may be.
@@ -37,16 +38,6 @@ const MISJUDGED: f32 = 2.0;
 /// A low-pass up to here is meant to pick out a kick, and is made three times as steep.
 const HIGHEST_STEEPENED_HZ: f32 = 400.0;
 
-/// A hit in the key.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Hit {
-    /// Where it starts in the input, counted from the last reset, to half a millisecond.
-    pub position: u64,
-    /// The peak of its first 40 ms, after the key's gain and filters and without what was sounding.
-    pub level_db: f32,
-}
-
 /// The key's low-pass, if hits are judged through it.
 pub(in crate::engine) fn steepened_hz(settings: &Settings) -> Option<f32> {
     let [_, high_hz] = band_edges(settings.key_highpass_hz, settings.key_lowpass_hz, f32::MAX)?;
@@ -70,7 +61,7 @@ pub(in crate::engine::shape) struct HitFinder {
     filter: Option<Biquad>,
     rises: Rises,
     was_rising: bool,
-    past: Ring<Heard>,
+    past: Ring<Summary>,
     /// Cells taken.
     count: usize,
     trial: Option<Trial>,
@@ -90,7 +81,7 @@ impl HitFinder {
             filter: None,
             rises: Rises::new(grid),
             was_rising: false,
-            past: Ring::new(2 * tail::MOST_CELLS, Heard::default()),
+            past: Ring::new(2 * tail::MOST_CELLS, Summary::default()),
             count: 0,
             trial: None,
             drums: Drums::NONE,
@@ -102,7 +93,7 @@ impl HitFinder {
     pub fn reset(&mut self) {
         self.rises = Rises::new(self.grid);
         self.was_rising = false;
-        self.past.fill(Heard::default());
+        self.past.fill(Summary::default());
         self.trial = None;
         self.drums = Drums::NONE;
         self.recent = (0.0, self.count);
@@ -119,9 +110,8 @@ impl HitFinder {
     }
 
     /// Takes a batch, each of whose cells is then judged in turn.
-    #[inline(always)]
-    pub fn listen<S: Simd>(&mut self, simd: S, cells: &[f32]) {
-        self.rises.listen(simd, cells, self.least_rise);
+    pub fn listen(&mut self, cells: &[f32]) {
+        widest!(simd => self.rises.listen(simd, cells, self.least_rise));
     }
 
     /// Takes the batch's `cell`, which starts at `position`. Returns where a hit started, as soon as it
@@ -157,7 +147,7 @@ impl HitFinder {
     fn start_trial(&mut self, position: u64) {
         let (early, before) = (self.cell_at(0.0), self.grid.cells(BEFORE_MS) as usize);
         let aged = |age: usize| self.past[self.count.wrapping_sub(age)];
-        let mut past = [Heard::default(); tail::MOST_CELLS];
+        let mut past = [Summary::default(); tail::MOST_CELLS];
         past.iter_mut()
             .zip((early + 1..=early + before).rev())
             .for_each(|(place, age)| *place = aged(age));

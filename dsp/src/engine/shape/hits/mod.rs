@@ -8,6 +8,5 @@ mod onset;
 mod rise;
 mod tail;
 
-pub use finder::Hit;
 pub(super) use finder::HitFinder;
 pub(in crate::engine) use finder::{JUDGED_AFTER_MS, steepened_hz};

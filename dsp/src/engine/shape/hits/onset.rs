@@ -1,6 +1,6 @@
 //! What is new in the key since a rise.
 
-use super::rise::Heard;
+use super::rise::Summary;
 use super::tail::Tail;
 use crate::level::{greater, peak};
 use crate::parts::Biquad;
@@ -34,7 +34,7 @@ pub(super) struct Onset {
 
 impl Onset {
     /// `before` is oldest first.
-    pub fn new(position: u64, before: &[Heard], filter: Option<Biquad>) -> Self {
+    pub fn new(position: u64, before: &[Summary], filter: Option<Biquad>) -> Self {
         let mut wave = [0.0; super::tail::MOST_CELLS];
         wave.iter_mut().zip(before).for_each(|(place, heard)| *place = heard.low);
         Self {
@@ -53,7 +53,7 @@ impl Onset {
 
     /// Takes a cell that is `share` of the way to the onset's end.
     #[inline(always)]
-    pub fn push(&mut self, heard: Heard, share: f32, is_body: bool) {
+    pub fn push(&mut self, heard: Summary, share: f32, is_body: bool) {
         let expected = self.tail.advance();
         // A tail that is cut off departs from its prediction too, but only toward silence.
         let new = heard.low - heard.low.clamp(expected.min(0.0), expected.max(0.0));

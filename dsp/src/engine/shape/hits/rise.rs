@@ -20,13 +20,13 @@ const FAINTEST: f32 = 1e-4;
 
 /// What is kept of a cell.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Heard {
+pub(super) struct Summary {
     /// Its mean, which is the wave up to about 1 kHz.
     pub low: f32,
     pub peak: f32,
 }
 
-impl Heard {
+impl Summary {
     /// How far its peak stands out of that wave.
     #[inline(always)]
     pub fn high(self) -> f32 {
@@ -44,7 +44,7 @@ pub(super) struct Rises {
     cell_sums: [f32; 2],
     stride_sums: [f32; 2],
     /// For each cell of the last batch.
-    pub heard: [Heard; BATCH],
+    pub heard: [Summary; BATCH],
     pub are_rising: [bool; BATCH],
 }
 
@@ -59,7 +59,7 @@ impl Rises {
             bands: [History::filled_with(0.0); _],
             cell_sums: [0.0; _],
             stride_sums: [0.0; _],
-            heard: [Heard::default(); _],
+            heard: [Summary::default(); _],
             are_rising: [false; _],
         }
     }
@@ -75,7 +75,7 @@ impl Rises {
                 for (cell, index) in cells.chunks_exact(length).zip(0..BATCH) {
                     let [sums @ .., peak] = gist(simd, cell, short_peak(simd, cell));
                     let sum = sums[0] + sums[1] + sums[2];
-                    self.heard[index] = Heard { low: sum / length as f32, peak };
+                    self.heard[index] = Summary { low: sum / length as f32, peak };
                     levels[0][index] = peak;
                     levels[1][index] = bend(&mut self.cell_sums, sum);
                     let bends = sums.map(|sum| bend(&mut self.stride_sums, sum));

@@ -1,0 +1,54 @@
+//! What a source of gain is. To add a mode, implement this in a folder of its own, and name it in the
+//! list in `path.rs`.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::blend::Blend;
+use crate::engine::listen::Heard;
+use crate::engine::observer::Watch;
+use crate::engine::{Change, Cue, Layout, Needs, Observer, Timing};
+
+/// Where the gain and the control signal are to be at once: a cell ago, now, and a cell on.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Leap {
+    pub gains: [f32; 3],
+    pub controls: [f32; 3],
+}
+
+/// It is as safe to send and share as the public `Engine` has to be.
+pub(in crate::engine) trait Source:
+    Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+{
+    /// The only place where it may allocate.
+    fn new(timing: Timing, layout: Layout) -> Self
+    where
+        Self: Sized;
+
+    /// Forgets all cues.
+    fn reset(&mut self) {}
+
+    /// Forgets all audio. It has been resting, and is now chosen.
+    fn start(&mut self, timing: Timing);
+
+    /// Takes up new settings, which may have chosen another source.
+    fn aim(&mut self, change: Change, is_chosen: bool);
+
+    /// What it needs while it runs.
+    fn needs(&self) -> Needs;
+
+    /// Takes a cue at `frame` of the input, whether or not it runs. If the cue moves the gain and it
+    /// `may_leap`, it says where to.
+    fn cue(&mut self, _: Cue, _frame: u64, _may_leap: bool, _: &mut dyn Observer) -> Option<Leap> {
+        None
+    }
+
+    /// Puts its result for a stretch into `blend`. How the stretches are cut must not change that.
+    fn decide(&mut self, heard: &Heard, blend: &mut Blend, watch: &mut Watch);
+
+    /// Whether it can still be heard though it has no share.
+    fn is_ringing(&self) -> bool {
+        false
+    }
+}
