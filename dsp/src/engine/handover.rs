@@ -26,6 +26,11 @@ impl<const N: usize> Handover<N> {
         self.wanted = wanted;
     }
 
+    /// The share at `index` along an S-curve, for a fade whose corners would click.
+    pub fn eased(&self, index: usize) -> f32 {
+        self.shares[index].powi(2) * (3.0 - 2.0 * self.shares[index])
+    }
+
     /// Whether the share at `index` is at `value` and staying there.
     pub fn rests_at(&self, index: usize, value: f32) -> bool {
         self.wanted[index] == value && self.glide.rests_at(index, value)

@@ -142,7 +142,9 @@ fn unmask_cuts_a_collision_by_about_the_range_at_any_level_of_the_send() {
     // A bell's neighbours ask for less, and take a little of its depth.
     assert!((10.5..12.3).contains(&cuts_db[0]), "{cuts_db:?}");
     // The quietest counts only once its pitch is known, so its balance starts a little later.
-    cuts_db.iter().for_each(|&cut_db| assert_near(cut_db, cuts_db[0], 0.2));
+    let [others @ .., quietest] = cuts_db;
+    others.iter().for_each(|&cut_db| assert_near(cut_db, cuts_db[0], 0.05));
+    assert_near(quietest, cuts_db[0], 0.2);
 }
 
 #[test]

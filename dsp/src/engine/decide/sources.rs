@@ -127,7 +127,7 @@ impl Sources {
         }
         self.blend.start(heard);
         for (index, slot) in self.slots.iter_mut().enumerate().filter(|slot| slot.1.is_running) {
-            self.blend.share = self.crossfade.shares[index];
+            self.blend.share = self.crossfade.eased(index);
             slot.source.decide(heard, &mut self.blend, watch);
             if is_fading && self.crossfade.rests_at(index, 0.0) {
                 slot.is_running = slot.source.is_ringing();

@@ -26,6 +26,8 @@ const ATTACK_MS: f32 = 12.0;
 const INSTANT_ATTACK_MS: f32 = 2.0;
 /// Quicker lets the gain follow the pulses of a voice; slower digs a hole after a knock.
 pub(in crate::engine) const RELEASE_DB_PER_SECOND: f32 = 150.0;
+/// The ceiling moves no faster than this. Quicker clicks on a bass; slower trails behind automation.
+const MOVE_DB_PER_SECOND: f32 = 100.0;
 /// It sets in gradually over this share to either side of the ceiling.
 const KNEE: f32 = 0.05;
 /// The longest lookahead at the finest grid.
@@ -112,9 +114,13 @@ pub(super) struct Ceiling {
     share: Handover<1>,
     share_line: Line,
     shares: PaddedRow,
-    /// One over the ceiling, the output's gain with and without the mix, the least gain that any part of the
-    /// main may have, and the link.
-    weights: Glide<5>,
+    ceiling_db: Glide<1>,
+    /// Of one over the ceiling.
+    inverse_line: Line,
+    inverses: PaddedRow,
+    /// The output's gain with and without the mix, the least gain that any part of the main may have, and
+    /// the link.
+    weights: Glide<4>,
 }
 
 impl Ceiling {
@@ -127,6 +133,9 @@ impl Ceiling {
             share: Handover::ZERO,
             share_line: Line::flat(0.0),
             shares: [0.0; _],
+            ceiling_db: Glide::ZERO,
+            inverse_line: Line::flat(1.0),
+            inverses: [1.0; _],
             weights: Glide::ZERO,
         }
     }
@@ -171,16 +180,17 @@ impl Ceiling {
                 follower.reset();
             }
         }
+        let seconds = (settings.ceiling_db - self.ceiling_db.now()[0]).abs() / MOVE_DB_PER_SECOND;
+        let steps = timing.glide_cells.max(timing.grid.cells(1000.0 * seconds) as u32);
+        if starts || is_at_once {
+            self.ceiling_db.aim([settings.ceiling_db], 0);
+            self.inverse_line = Line::flat(db_to_gain(-settings.ceiling_db));
+        }
+        self.ceiling_db.aim([settings.ceiling_db], steps);
         let output = db_to_gain(settings.output_gain_db);
         // With only the mid or the side turned down, the rest still has its level.
         let least = f32::from(settings.part() != Channels::Stereo);
-        let weights = [
-            db_to_gain(-settings.ceiling_db),
-            output,
-            output * settings.mix_percent / 100.0,
-            least,
-            settings.link(),
-        ];
+        let weights = [output, output * settings.mix_percent / 100.0, least, settings.link()];
         self.weights.aim(weights, if starts { 0 } else { change.samples() });
     }
 
@@ -193,9 +203,11 @@ impl Ceiling {
         let mut shares: Batch = [0.0; _];
         for share in &mut shares[..stretch.cells] {
             self.share.advance(self.timing.glide_cells);
-            [*share] = self.share.shares;
+            *share = self.share.eased(0);
         }
         self.share_line.draw(stretch, &shares, &mut self.shares);
+        let inverses = self.ceiling_db.take(stretch.cells).map(|db| db_to_gain(-db));
+        self.inverse_line.draw(stretch, &inverses, &mut self.inverses);
         let [_, main] = inputs.given();
         self.width = main.len();
         for ((follower, main), envelope) in
@@ -221,8 +233,8 @@ impl Ceiling {
         for (index, follower) in self.followers[..self.width].iter_mut().enumerate() {
             let places = follower.row[..length].iter_mut().zip(lines.gains(index)).zip(&mut most);
             self.weights.along(
-                places,
-                |[inverse, dry, wet, least, _], ((envelope, &gain), most)| {
+                places.zip(&self.inverses),
+                |[dry, wet, least, _], (((envelope, &gain), most), inverse)| {
                     let over = *envelope * (dry + wet * (greater(gain, least) - 1.0)) * inverse;
                     let into_knee = lesser(greater(over - (1.0 - KNEE), 0.0), 2.0 * KNEE);
                     *envelope = greater(over, 1.0 + into_knee * into_knee * (0.25 / KNEE));
@@ -240,13 +252,16 @@ impl Ceiling {
                 .iter_mut()
                 .zip(&mut follower.row)
                 .zip(most.iter().zip(&self.shares));
-            self.weights.along(places, |[inverse, .., link], ((sample, own), (most, share))| {
-                *own = 1.0 + share * (1.0 / (*own + link * (most - *own)) - 1.0);
-                // What comes with no warning is clipped until the gain is down.
-                let limited = *sample * *own;
-                let clipped = lesser(greater(limited, -1.0 / inverse), 1.0 / inverse);
-                *sample = if *share == 1.0 { clipped } else { limited };
-            });
+            self.weights.along(
+                places.zip(&self.inverses),
+                |[.., link], (((sample, own), (most, share)), inverse)| {
+                    *own = 1.0 + share * (1.0 / (*own + link * (most - *own)) - 1.0);
+                    // What comes with no warning is clipped until the gain is down.
+                    let limited = *sample * *own;
+                    let clipped = lesser(greater(limited, -1.0 / inverse), 1.0 / inverse);
+                    *sample = if *share == 1.0 { clipped } else { limited };
+                },
+            );
         }
     }
 
