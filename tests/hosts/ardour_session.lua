@@ -1,7 +1,8 @@
 -- Usage: ardour7-lua ardour_session.lua STEP FOLDER EXPORT_PRESET_ID [NAME=VALUE ...]
 -- The step `create` makes a session that plays FOLDER's main.wav through Trundle, with key.wav on
 -- its sidechain and these parameters. The name `tempo` changes the song's on its third beat.
--- Any other step opens that session, exports it to STEP.wav and saves it.
+-- Any other step opens that session, saves it and exports it to STEP.wav.
+-- A step that has got to its end leaves the file STEP.done.
 
 local step, folder, export_preset = arg[1], arg[2], arg[3]
 local SECONDS, RATE = 2, 48000
@@ -18,6 +19,37 @@ end
 
 local function save()
   Session:save_state("", false, false, false, false, false)
+end
+
+local function finish()
+  assert(io.open(folder .. "/" .. step .. ".done", "w")):close()
+  close_session()
+end
+
+-- The limit is there only to end a hang.
+local function wait_for(what, is_so)
+  local started = os.time()
+  while not is_so() do
+    assert(os.time() - started < 30, "gave up waiting for " .. what)
+    ARDOUR.LuaAPI.usleep(20000)
+  end
+end
+
+-- On a busy machine Ardour can miss that the key's send leads to a plugin with latency. The key is then late,
+-- also where it goes straight to the master. A change of connections has it work the latencies out again.
+local function are_in_time()
+  local bus = Session:route_by_name("ducked")
+  local function is_in_time(name)
+    return Session:route_by_name(name):playback_latency(false) == bus:signal_latency()
+  end
+  if is_in_time("main") and is_in_time("key") then
+    return true
+  end
+  local port = bus:input():audio(2)
+  local send = Session:route_by_name("key"):nth_send(0):to_ioprocessor():output():audio(0)
+  port:disconnect_all()
+  port:connect(send:name())
+  return false
 end
 
 -- Headless Ardour cannot import, so each file is written into its track's playlist.
@@ -85,16 +117,17 @@ local function create()
     Temporal.TempoMap.update(map)
   end
   -- The value reaches the plugin with the next blocks of audio.
-  sleep(1)
+  local set_at = AudioEngine:processed_samples()
+  wait_for("some audio", function() return AudioEngine:processed_samples() > set_at + RATE / 2 end)
   save()
-  close_session()
   place_files()
+  finish()
 end
 
 local function export()
   assert(load_session(folder .. "/session", "session"))
-  -- The engine takes up connections and latencies in the background.
-  sleep(2)
+  wait_for("the latencies", are_in_time)
+  save()
   local job = Session:simple_export()
   job:set_name(step)
   job:set_folder(folder)
@@ -102,8 +135,7 @@ local function export()
   assert(job:set_preset(export_preset), "the export preset was not found")
   assert(job:check_outputs())
   assert(job:run_export())
-  save()
-  close_session()
+  finish()
 end
 
 AudioEngine:set_backend("None (Dummy)", "", "")

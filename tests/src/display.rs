@@ -302,6 +302,11 @@ impl Display {
         self.events().filter(|event| matches!(event, Event::PropertyNotify(_))).count()
     }
 
+    /// Whether a child of a frame that overrules them has asked to be shown since the last call.
+    pub fn take_map_request(&self) -> bool {
+        self.events().any(|event| matches!(event, Event::MapRequest(_)))
+    }
+
     /// The first visible child of `parent`.
     pub fn child(&self, parent: u32) -> Option<u32> {
         let is_visible = |window: &u32| {
@@ -343,16 +348,16 @@ impl Display {
         succeed(Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name));
     }
 
+    /// The editor acts on each press and release as it comes, so these need no pause.
     pub fn click(&self, window: u32, [x, y]: [usize; 2]) {
-        self.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.4 click 1 sleep 0.4"));
+        self.xdotool(&format!("mousemove --window {window} {x} {y} click --delay 0 1"));
     }
 
-    /// Drags with the real pointer, slowly enough for a window that is drawn in software.
     pub fn drag(&self, window: u32, from: [usize; 2], to: [usize; 2]) {
-        let visit = |[x, y]: [usize; 2]| format!("mousemove --window {window} {x} {y} sleep 0.4");
+        let visit = |[x, y]: [usize; 2]| format!("mousemove --window {window} {x} {y}");
         let half_way = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
         self.xdotool(&format!(
-            "{} mousedown 1 sleep 0.4 {} {} mouseup 1 sleep 0.2",
+            "{} mousedown 1 {} {} mouseup 1",
             visit(from),
             visit(half_way),
             visit(to)

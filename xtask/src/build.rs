@@ -10,8 +10,8 @@ use anyhow::{Context, Result, ensure};
 pub const BUNDLE: &str = "--package trundle-bundle --package trundle-features";
 pub const DEMO: &str = "--package trundle-bundle --package trundle-demo --package trundle-features";
 pub const COMMAND_LINE: &str = "--package trundle --package trundle-features";
-pub const STANDALONE: &str =
-    "--package trundle-plugin --package trundle-features --features trundle-plugin/standalone";
+pub const STANDALONE: &str = "--package trundle-plugin --package trundle --package trundle-features \
+    --features trundle-plugin/standalone";
 pub const TOOLS: &str = "--package trundle-tools --package trundle --package trundle-features";
 pub const LIBRARY: &str = "--package trundle-dsp --package trundle-features";
 /// All that has tests but the library, and the programs that those run.

@@ -142,7 +142,7 @@ impl Platform {
 
     pub fn standalone(&self) -> Result<()> {
         announce("Building the standalone");
-        self.build(&format!("{STANDALONE} --bins"))?;
+        self.build(&format!("{STANDALONE} --bin trundle-standalone"))?;
         self.join("trundle-standalone").map(drop)
     }
 

@@ -128,18 +128,25 @@ mod ardour {
             command
         }
 
-        /// Ardour can abort as it exits, so a step is judged by the file that it leaves.
-        fn step(&self, step: &str, changes: &str, leaves: &str) {
-            let mut command = self.command(format!("{}-lua", self.name).into());
-            let output = command
-                .arg(source("tests/hosts/ardour_session.lua"))
-                .arg(step)
-                .arg(self.scratch.path("."))
-                .arg(PRESET)
-                .args(changes.split_whitespace())
-                .output()
-                .unwrap();
-            assert!(self.scratch.path(leaves).exists(), "{step}: {output:?}");
+        /// Ardour 7.3 corrupts its heap in about one export of ten, with only its own plugins too. Mostly it
+        /// dies after the file is whole, so a step is judged by the mark that it leaves. Only a step that
+        /// Ardour dies in is tried again, and never for its sound.
+        fn step(&self, step: &str, changes: &str) {
+            const ATTEMPTS: usize = 4;
+            for attempt in 1..=ATTEMPTS {
+                let mut command = self.command(format!("{}-lua", self.name).into());
+                command
+                    .arg(source("tests/hosts/ardour_session.lua"))
+                    .arg(step)
+                    .arg(self.scratch.path("."));
+                let output = command.arg(PRESET).args(changes.split_whitespace()).output().unwrap();
+                if self.scratch.path(format!("{step}.done")).exists() {
+                    return;
+                }
+                let has_died = output.status.code().is_none() && step != "create";
+                assert!(has_died && attempt < ATTEMPTS, "{step}: {output:?}");
+                let _ = fs::remove_file(self.scratch.path(format!("{step}.wav")));
+            }
         }
     }
 
@@ -154,9 +161,9 @@ mod ardour {
             &settings("threshold=-30"),
         );
         let ardour = Ardour::new(scratch);
-        ardour.step("create", "Threshold=-30", "session/session.ardour");
+        ardour.step("create", "Threshold=-30");
         let [first, reopened] = ["first", "reopened"].map(|step| {
-            ardour.step(step, "", &format!("{step}.wav"));
+            ardour.step(step, "");
             ardour.scratch.read(&format!("{step}.wav"))
         });
         // Ardour fades the ends of each region.
@@ -176,12 +183,8 @@ mod ardour {
             scratch.write("main.wav", &vec![vec![0.5; 2 * RATE], vec![0.0; 2 * RATE]]);
             scratch.write("key.wav", &stereo(vec![0.0; 2 * RATE]));
             let ardour = Ardour::new(scratch);
-            ardour.step(
-                "create",
-                &format!("Trigger=1 Lookahead={lookahead} tempo=200"),
-                "session/session.ardour",
-            );
-            ardour.step("export", "", "export.wav");
+            ardour.step("create", &format!("Trigger=1 Lookahead={lookahead} tempo=200"));
+            ardour.step("export", "");
             let output = ardour.scratch.read("export.wav").remove(0);
             let half = 0.25 * (1.0 + trundle_dsp::db_to_gain(-24.0));
             let falls = (200..2 * RATE - 200)

@@ -137,7 +137,7 @@ fn a_knobs_menu_leads_to_the_hosts<F: Format>() {
     let (display, mut plugin) = (Display::for_this_process(96), plugin::<F>());
     let (window, _) = open(&mut plugin, &display, display.frame(0));
     let [x, y] = RANGE_KNOB;
-    display.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.4 click 3 sleep 0.4"));
+    display.xdotool(&format!("mousemove --window {window} {x} {y} click --delay 0 3"));
     display.click(window, HOSTS_MENU);
     until(&mut plugin, "the host's menu", |plugin| plugin.heard().menu.is_some());
     let (number, place) = plugin.heard().menu.unwrap();
@@ -223,7 +223,7 @@ fn a_scaled_editor_draws_though_it_is_shown_late<F: Format>() {
     display.overrule_children(frame);
     plugin.format.create_editor(Some(1.25));
     plugin.format.attach_editor(frame as _);
-    std::thread::sleep(Duration::from_millis(300));
+    until(&mut plugin, "the window to ask", |_| display.take_map_request());
     assert_eq!(display.child(frame), None);
     display.show_children(frame);
     until(&mut plugin, "the editor", |_| display.editor(frame).is_some());
@@ -372,10 +372,13 @@ fn the_parent_may_go_first_and_in_the_middle_of_a_drag<F: Format>() {
     for is_parent_first in [false, true] {
         let frame = display.frame(0);
         let (window, line) = open(&mut plugin, &display, frame);
-        display.xdotool(&format!("mousemove --window {window} 400 {line} sleep 0.4 mousedown 1 sleep 0.4 mousemove_relative 0 9"));
+        display.xdotool(&format!(
+            "mousemove --window {window} 400 {line} mousedown 1 mousemove_relative 0 9"
+        ));
         until(&mut plugin, "the drag", |plugin| plugin.heard().held.len() == 1);
         if is_parent_first {
             display.destroy(frame);
+            // This waits for nothing: the editor is left to draw into the void, and may or may not notice.
             std::thread::sleep(Duration::from_millis(500));
         }
         plugin.format.close_editor();

@@ -146,7 +146,12 @@ fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
     [FILES_TAB, KEY_FILE, FIRST_FILE].into_iter().for_each(|place| display.click(window, place));
     wait_for("the key to play", || (!has_hint()).then_some(()));
 
-    std::thread::sleep(std::time::Duration::from_secs(3));
+    wait_for("the threshold to be saved", || {
+        let state = std::fs::read(home.path("kept/state.json")).ok()?;
+        let state: serde_json::Value = serde_json::from_slice(&state).unwrap();
+        // Half of the drag would not get this far.
+        (state["params"]["threshold"]["f32"].as_f64()? > -15.0).then_some(())
+    });
     drop(app);
     wait_for("the window to go", || display.child(display.root()).is_none().then_some(()));
     let (_app, (_, remembered)) = start();

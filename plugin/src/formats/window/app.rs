@@ -85,8 +85,14 @@ impl App {
     }
 
     pub fn point(&mut self, event: &MouseEvent) {
+        let is_button =
+            matches!(event, MouseEvent::ButtonPressed { .. } | MouseEvent::ButtonReleased { .. });
+        // egui drops the end of a drag that comes in the same pass as the release.
+        if is_button && !self.input.events.is_empty() {
+            self.pass();
+        }
         self.input.point(event, self.pixels_per_point());
-        if matches!(event, MouseEvent::ButtonPressed { .. } | MouseEvent::ButtonReleased { .. }) {
+        if is_button {
             self.settle();
             assert!(std::env::var_os(DRILL).is_none(), "{DRILL} is set");
         }
