@@ -82,12 +82,7 @@ fn perform(task: &str, arguments: &[String]) -> Result<()> {
         "test" => test::test(&native, arguments),
         "bench" => {
             system::ensure(&[PEERS])?;
-            system::ensure_python()?;
-            if arguments.first().is_none_or(|part| part.starts_with('-'))
-                || arguments.iter().any(|part| part == "python")
-            {
-                python::prepare_bench()?;
-            }
+            python::prepare_bench(arguments)?;
             tool(task)
         }
         "screenshot" => {

@@ -35,10 +35,22 @@ pub fn tests(native: &Platform) -> Result<Command> {
     Ok(pytest)
 }
 
-/// Makes it ready for the benchmark, with the peer that only that needs.
-pub fn prepare_bench() -> Result<()> {
-    install()?;
-    run(python("-m pip install --quiet")?.arg("librosa>=0.11,<2"))
+/// Installs what only some parts of the benchmark need, if its `arguments` name those or none.
+pub fn prepare_bench(arguments: &[String]) -> Result<()> {
+    ensure_python()?;
+    let runs = |part: &str| {
+        arguments.first().is_none_or(|first| first.starts_with('-'))
+            || arguments.iter().any(|given| given == part)
+    };
+    if runs("python") {
+        install()?;
+    }
+    for (part, package) in [("python", "librosa>=0.11,<2"), ("speech", "pystoi>=0.4,<1")] {
+        if runs(part) {
+            run(python("-m pip install --quiet")?.arg(package))?;
+        }
+    }
+    Ok(())
 }
 
 /// Puts a source package in `dist`, and a wheel that is built from nothing else, with all their licences.

@@ -5,15 +5,15 @@
 //! rules for reach, sag and onsets, and fills the vectors.
 
 use super::cursor::ONSET_DB;
+use super::period::LONGEST_MS;
 use super::wheel::{RADIUS_DB, RADIUS_PERIODS, REACH_PERIODS};
+use crate::Lookahead;
 use crate::parts::Ring;
 use crate::parts::auditory::{BANDS, Spectrum};
 use crate::simd::*;
 
 /// A band under this level counts as at it.
 pub(crate) const QUIETEST_DB: f32 = -120.0;
-/// The longest reach and the longest lookahead at the finest grid.
-const STEPS: usize = 80;
 
 /// Which crests a band's level stands for, by their ages in steps.
 #[derive(Debug, Clone, Copy)]
@@ -32,8 +32,13 @@ pub(crate) struct Circles {
 }
 
 impl Circles {
-    pub fn new() -> Self {
-        Self { crests_db: Ring::new(STEPS, [QUIETEST_DB; _]), newest: 0, pens_db: [QUIETEST_DB; _] }
+    pub fn new(steps_per_ms: f32) -> Self {
+        let span_ms = Lookahead::LONGEST.ms().max(LONGEST_MS * REACH_PERIODS as f32);
+        Self {
+            crests_db: Ring::new((span_ms * steps_per_ms) as usize + 3, [QUIETEST_DB; _]),
+            newest: 0,
+            pens_db: [QUIETEST_DB; _],
+        }
     }
 
     pub fn restart(&mut self) {
@@ -68,7 +73,7 @@ impl Circles {
         let mut levels_db = [0.0; BANDS];
         for start in (0..BANDS).step_by(VECTOR) {
             let period = load(simd, periods, start);
-            let reach = (period * REACH_PERIODS as f32 + 1.0).ceil().min(STEPS as f32);
+            let reach = (period * REACH_PERIODS as f32 + 1.0).ceil();
             let radius = period * RADIUS_PERIODS as f32;
             let sag = f32x8::splat(simd, 0.5 * RADIUS_DB as f32) / (radius * radius);
             // Where a period outlasts the lookahead, the pen runs behind the output to see all of it.
@@ -105,7 +110,7 @@ mod tests {
 
     /// The levels of a band with these crests, in line with them.
     fn levels_db(crests_db: &[f32], lead: usize) -> Vec<f32> {
-        let mut circles = Circles::new();
+        let mut circles = Circles::new(1.0);
         let sight = Sight { present: [PRESENT as f32; _], newest: [(PRESENT - lead) as f32; _] };
         let mut levels_db = Vec::new();
         for &crest_db in crests_db.iter().chain(&[QUIETEST_DB; PRESENT]) {

@@ -8,7 +8,6 @@ use crate::simd::*;
 pub(super) const GROUP: usize = 2 * VECTOR;
 /// The longest period at the finest grid fits in these.
 pub(super) const MOST_LAGS: usize = u128::BITS as usize;
-const SPARE_HOPS: usize = 2 * MOST_HOPS;
 /// An energy below this is cleared before it can decay into a denormal. Input is scaled to about 1.
 const NEGLIGIBLE: f32 = 1e-18;
 /// Taken from each sum in every hop, for the same reason. Silence then correlates just under zero.
@@ -39,13 +38,15 @@ pub(super) struct Correlator<const HOP: usize> {
 }
 
 impl<const HOP: usize> Correlator<HOP> {
-    pub fn new(longest_lag: f32, memory_samples: f32) -> Self {
+    /// It has room for runs of `most_hops`.
+    pub fn new(longest_lag: f32, memory_samples: f32, most_hops: usize) -> Self {
+        let spare = 2 * most_hops.max(2) * HOP;
         let lags = (longest_lag as usize + 2).next_multiple_of(GROUP).min(MOST_LAGS);
         let weight = |age: usize| (-(age as f32) / memory_samples).exp();
         Self {
-            history: vec![0.0; SPARE_HOPS * HOP + lags],
-            newest: SPARE_HOPS * HOP,
-            scales: vec![0.0; SPARE_HOPS * HOP + lags],
+            history: vec![0.0; spare + lags],
+            newest: spare,
+            scales: vec![0.0; spare + lags],
             products: vec![0.0; lags],
             weights: std::array::from_fn(weight),
             hop_weight: weight(HOP),
@@ -53,8 +54,12 @@ impl<const HOP: usize> Correlator<HOP> {
             energy: 0.0,
             weighted: [[0.0; _]; _],
             energies: [0.0; _],
-            correlations: vec![0.0; MOST_HOPS * (lags + VECTOR)],
+            correlations: vec![0.0; most_hops * (lags + VECTOR)],
         }
+    }
+
+    pub fn lags(&self) -> usize {
+        self.products.len()
     }
 
     pub fn reset(&mut self) {
@@ -64,15 +69,15 @@ impl<const HOP: usize> Correlator<HOP> {
         self.energy = 0.0;
     }
 
-    /// Takes up to [`MOST_HOPS`] hops of samples, oldest first.
+    /// Takes a run of hops of samples, oldest first.
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, hops: &[[f32; HOP]]) {
         let lags = self.products.len();
         if self.newest < hops.len() * HOP {
-            let kept = self.newest..self.newest + lags;
-            self.history.copy_within(kept.clone(), SPARE_HOPS * HOP);
-            self.scales.copy_within(kept, SPARE_HOPS * HOP);
-            self.newest = SPARE_HOPS * HOP;
+            let (kept, spare) = (self.newest..self.newest + lags, self.history.len() - lags);
+            self.history.copy_within(kept.clone(), spare);
+            self.scales.copy_within(kept, spare);
+            self.newest = spare;
         }
         for (hop, samples) in hops.iter().enumerate() {
             self.remember(simd, hop, samples);

@@ -77,15 +77,19 @@ pub(crate) struct PeriodEstimator {
 }
 
 impl PeriodEstimator {
-    pub fn new(grid: Grid) -> Self {
+    /// It has room for runs of `most_cells`.
+    pub fn new(grid: Grid, most_cells: usize) -> Self {
         let strides = |ms: f32| grid.cells(ms) * STRIDES_PER_CELL as f32;
+        let hops = most_cells.div_ceil(HOP_CELLS);
+        let upper = Correlator::new(strides(UPPER_LONGEST_MS), strides(UPPER_MEMORY_MS), hops);
+        let lower = Correlator::new(grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS), hops);
         Self {
             grid,
             hops: Hops::new(),
             decimator: Decimator::new(grid),
-            upper: Correlator::new(strides(UPPER_LONGEST_MS), strides(UPPER_MEMORY_MS)),
-            lower: Correlator::new(grid.cells(LONGEST_MS), grid.cells(LOWER_MEMORY_MS)),
-            repeats: Repeats::new(),
+            repeats: Repeats::new(hops * upper.lags().max(lower.lags())),
+            upper,
+            lower,
             estimates: Default::default(),
             period_cells: grid.cells(UNPITCHED_MS),
             limits_ms: [SHORTEST_MS, LONGEST_MS],
@@ -111,7 +115,7 @@ impl PeriodEstimator {
         self.is_pitched
     }
 
-    /// Takes up to [`RUN`](super::grid::RUN) cells, and returns the estimates that they bring.
+    /// Takes a run of cells, and returns the estimates that they bring.
     ///
     /// With `from_onsets`, like hits are measured alike, wherever they fall and whatever came before: an
     /// onset starts a hop, and a new sound forgets the period.

@@ -9,8 +9,6 @@ use crate::simd::*;
 
 /// A peak lower than this cannot interpolate to anything that counts as a repeat.
 const FAINTEST: f32 = 0.4;
-/// No two neighbours are both peaks.
-const MOST_PEAKS: usize = MOST_HOPS * MOST_LAGS / 2;
 /// The peaks that are measured together.
 const LANES: usize = 4;
 
@@ -26,18 +24,21 @@ pub(super) struct Repeat {
 #[derive(Debug)]
 pub(super) struct Repeats {
     /// Those of each hop in turn, shortest lag first.
-    repeats: Box<[Repeat; MOST_PEAKS]>,
+    repeats: Vec<Repeat>,
     /// The correlation before, at and after each.
-    arounds: Box<[[f32; MOST_PEAKS]; 3]>,
+    arounds: [Vec<f32>; 3],
     /// Where those of each hop start, and where the last hop's end.
     starts: [usize; MOST_HOPS + 1],
 }
 
 impl Repeats {
-    pub fn new() -> Self {
+    /// It has room for this many `lags` in all.
+    pub fn new(lags: usize) -> Self {
+        // No two neighbours are both peaks.
+        let most = (lags / 2).next_multiple_of(LANES);
         Self {
-            repeats: Box::new([Repeat::default(); _]),
-            arounds: Box::new([[1.0; _]; _]),
+            repeats: vec![Repeat::default(); most],
+            arounds: std::array::from_fn(|_| vec![1.0; most]),
             starts: [0; _],
         }
     }
@@ -77,7 +78,7 @@ impl Repeats {
     /// Moves [`LANES`] of them to their summits.
     #[inline(always)]
     fn interpolate(&mut self, start: usize) {
-        let [lefts, middles, rights] = &*self.arounds;
+        let [lefts, middles, rights] = &self.arounds;
         let (lefts, middles, rights) =
             (&lefts[start..][..LANES], &middles[start..][..LANES], &rights[start..][..LANES]);
         let summits: [(f64, f64); LANES] = each(

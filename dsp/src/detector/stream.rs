@@ -51,7 +51,7 @@ impl Detector {
         let grid = Grid::new(sample_rate)?;
         let latency_samples = grid.latency(lookahead);
         Ok(Self {
-            tracker: Tracker::new(grid, latency_samples, true),
+            tracker: Tracker::new(grid, latency_samples, RUN, true),
             latency_samples,
             cell_samples: grid.cell_samples,
             clock: Clock::new(grid, 1, PIECE),

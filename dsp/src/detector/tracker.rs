@@ -57,11 +57,12 @@ pub(crate) struct Tracked {
 
 impl Tracker {
     /// Each level will be the envelope at the end of the *next* cell, seen `lookahead_samples` late.
-    /// It has room for any other lookahead, and for the upper and lower frontiers if it `is_shown`.
-    pub fn new(grid: Grid, lookahead_samples: usize, is_shown: bool) -> Self {
+    /// It has room for any other lookahead, for runs of `most_cells` up to [`RUN`], and for the upper and
+    /// lower frontiers if it `is_shown`.
+    pub fn new(grid: Grid, lookahead_samples: usize, most_cells: usize, is_shown: bool) -> Self {
         let span_ms = Lookahead::LONGEST.ms() + LONGEST_MS * REACH_PERIODS as f32;
         let span_cells = grid.cells(span_ms) as usize + 8;
-        let period = PeriodEstimator::new(grid);
+        let period = PeriodEstimator::new(grid, most_cells);
         let mut tracker = Self {
             grid,
             cell: grid.cell_samples as f64,
@@ -104,7 +105,7 @@ impl Tracker {
         self.cursor.restart(-self.delay_samples);
     }
 
-    /// Takes up to [`RUN`] cells of tame samples.
+    /// Takes a run of cells of tame samples.
     pub fn run(&mut self, cells: &[f32], side: Side, on_contact: OnContact) -> &Tracked {
         let mut count = 0;
         widest!(simd => count = self.measure(simd, cells, side));
@@ -248,7 +249,7 @@ mod tests {
         let wave: Vec<f32> =
             (0..192_000).map(|n| (n as f32 * 0.001).sin() * (0.5 + 0.5 * random.f32())).collect();
         let run = |start: u64| {
-            let (mut tracker, mut positions) = (Tracker::new(grid, 7680, true), Vec::new());
+            let (mut tracker, mut positions) = (Tracker::new(grid, 7680, RUN, true), Vec::new());
             tracker.now = start as f64;
             tracker.envelope.restart(tracker.now);
             tracker.cursor.restart(tracker.now - tracker.delay_samples);

@@ -1,7 +1,7 @@
 //! The envelope of the whole key, and of the whole main.
 
 use super::levels::{Cells, Hearing, Key, Levels};
-use crate::batch::each;
+use crate::batch::{BATCH, each};
 use crate::detector::{Grid, OnContact, Tracker};
 use crate::{Contact, Side};
 
@@ -17,7 +17,7 @@ pub(super) struct KeyEnvelope {
 impl KeyEnvelope {
     /// Only one that `is_shown` has room for the upper and lower frontiers.
     pub fn new(grid: Grid, is_shown: bool) -> Self {
-        let tracker = Tracker::new(grid, 0, is_shown);
+        let tracker = Tracker::new(grid, 0, BATCH, is_shown);
         Self { tracker, origin: 0, weighted: vec![0.0; grid.cell_samples] }
     }
 }
@@ -63,7 +63,7 @@ pub(super) struct MainEnvelope(Tracker);
 
 impl MainEnvelope {
     pub fn new(grid: Grid) -> Self {
-        Self(Tracker::new(grid, 0, false))
+        Self(Tracker::new(grid, 0, BATCH, false))
     }
 }
 

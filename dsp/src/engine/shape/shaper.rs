@@ -134,23 +134,23 @@ impl Source for Shaper {
         let range_db = self.range_db.take(stretch.cells);
         let mut depth: Batch = [0.0; _];
         let mut head = 0.0;
-        for (cell, depth) in depth[..stretch.cells].iter_mut().enumerate() {
-            let start = stretch.position + (cell * cell_samples) as u64;
-            let report = |hit| watch.observer.hit(hit);
-            if is_listening && let Some(onset) = self.finder.judge(cell, start, report) {
-                watch.observer.sweep(self.start_voice(onset as f64, start as f64));
-            }
-            head = (start + cell_samples as u64) as f64 + self.ahead_frames;
-            *depth = self.held_depth(head, range_db[cell]);
-        }
-        if watch.wants_scope && self.settings.trigger == Trigger::Beat && stretch.cells > 0 {
-            self.song.sweep_at(head).into_iter().for_each(|sweep| watch.observer.sweep(sweep));
-        }
         widest!(_simd => {
+            for (cell, depth) in depth[..stretch.cells].iter_mut().enumerate() {
+                let start = stretch.position + (cell * cell_samples) as u64;
+                let report = |hit| watch.observer.hit(hit);
+                if is_listening && let Some(onset) = self.finder.judge(cell, start, report) {
+                    watch.observer.sweep(self.start_voice(onset as f64, start as f64));
+                }
+                head = (start + cell_samples as u64) as f64 + self.ahead_frames;
+                *depth = self.held_depth(head, range_db[cell]);
+            }
             let (outcome, depth) = self.round(&depth, &range_db, stretch.cells);
             blend.multiply(&[outcome]);
             blend.control(&depth);
         });
+        if watch.wants_scope && self.settings.trigger == Trigger::Beat && stretch.cells > 0 {
+            self.song.sweep_at(head).into_iter().for_each(|sweep| watch.observer.sweep(sweep));
+        }
         if heard.ends_pause {
             self.finder.reset();
         }
@@ -211,6 +211,7 @@ impl Shaper {
         leap
     }
 
+    #[inline(always)]
     fn depth_at(&self, frame: f64) -> f32 {
         let curve = &self.settings.curve;
         let played = self.voices.depth_at(frame, curve);
@@ -221,6 +222,7 @@ impl Shaper {
     }
 
     /// Takes the cell that ends at `head`, through the hold and the straight part of a long attack.
+    #[inline(always)]
     fn held_depth(&mut self, head: f64, range_db: f32) -> f32 {
         // The middle of the cell's last sample, which no trigger on a whole sample is near.
         let depth = self.depth_at(head - 0.5);

@@ -50,6 +50,7 @@ impl Anchor {
 
     /// The frames since each of the grid's points before `frame`, latest first. Note values count from
     /// each bar line, so that the downbeat of an odd metre has one, and bars from the song's first.
+    #[inline(always)]
     fn ages(&self, frame: f64, step: Beats) -> Option<impl Iterator<Item = f64>> {
         let Transport { bar_line, bar_length, .. } = self.transport;
         let first_bar = bar_line - bar_length * (bar_line / bar_length + 0.25).round();
@@ -139,6 +140,7 @@ impl SongClock {
     }
 
     /// The deepest of the curves that the grid has started by `frame`.
+    #[inline(always)]
     pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
         let anchor = self.anchor(frame);
         let Some(ages) = anchor.ages(frame - self.offset_frames, self.step) else { return 0.0 };

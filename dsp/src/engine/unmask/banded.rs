@@ -38,8 +38,8 @@ impl BandedLevels {
             least_periods: std::array::from_fn(|band| {
                 grid.cells(500.0 / band_hz(band as f32 - 0.5)) / STEP_CELLS as f32
             }),
-            period: PeriodEstimator::new(grid),
-            circles: Circles::new(),
+            period: PeriodEstimator::new(grid, 1),
+            circles: Circles::new(grid.cells(1.0) / STEP_CELLS as f32),
             crest: 0.0,
         }
     }

@@ -20,6 +20,7 @@ use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use trundle_files::{Audio, AudioReader, Block};
 use trundle_tests::built::{python, succeed};
+use trundle_tests::corpus::talk::talker;
 use trundle_tests::signal::{RATE, music};
 
 /// Measures Trundle beside LSP's sidechain compressor, ffmpeg's, signal-envelope and SciPy.
@@ -34,7 +35,7 @@ struct Args {
     /// Single kicks for `clicks`, in place of synthesised ones
     #[arg(long, value_name = "FILE", num_args = 1..)]
     kicks: Vec<PathBuf>,
-    /// A main and a key for `unmask`, in place of the synthesised loop; give it once for each mix
+    /// A main and a key for `unmask` and `speech`, in place of the synthesised loop; give it once for each mix
     #[arg(long, value_names = ["MAIN", "KEY"], num_args = 2)]
     mix: Vec<PathBuf>,
     /// Two recordings of speech for `levelling`, in place of generated talkers
@@ -59,6 +60,8 @@ enum Part {
     Ripple,
     /// How much of the key Unmask and Duck uncover, for the same loss of the main
     Unmask,
+    /// The same for how well speech is understood, by ESTOI
+    Speech,
     /// "Podcast voice" beside loudnorm, for its figures and its cost
     Levelling,
     /// The editor's work for a frame, less OpenGL's
@@ -113,6 +116,14 @@ fn main() -> Result<()> {
         } else {
             given
         });
+    }
+    if runs(Part::Speech) {
+        let given = first_channels(&args.mix)?;
+        uncovering::run_on_speech(&if given.is_empty() {
+            vec![main[0].clone(), talker(1, 130.0)]
+        } else {
+            given
+        })?;
     }
     if runs(Part::Levelling) {
         levelling::run(&first_channels(&args.voices)?);

@@ -242,13 +242,19 @@ fn instances(blocks: &mut Blocks) {
         (0..COUNT).map(|_| Plugin::new(2, &settings("unmask=on"))).collect();
     let mut streams: Vec<_> =
         plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
-    let times = blocks.times(1, |main, key, output| {
-        streams.iter_mut().for_each(|stream| stream.process(main, key, output, &[]))
-    });
-    let (cost, megabytes) = (mean(&times, BLOCK), (resident() - before) / COUNT as f64 / 1e6);
+    let mut cost = |count: usize| {
+        let times = blocks.times(1, |main, key, output| {
+            streams[..count].iter_mut().for_each(|stream| stream.process(main, key, output, &[]))
+        });
+        mean(&times, BLOCK) / count as f64
+    };
+    // One alone is timed for as long as all are, or it would more often miss the machine's busy spells.
+    let mut round = || [(0..COUNT).map(|_| cost(1)).sum::<f64>() / COUNT as f64, cost(COUNT)];
+    let ([one, each], [one_again, each_again]) = (round(), round());
+    let (one, each) = (one.min(one_again), each.min(each_again));
+    let megabytes = (resident() - before) / COUNT as f64 / 1e6;
     println!(
-        "\n{COUNT} instances of Unmask: {:.1} ns per frame and {megabytes:.2} MB each, {:.1} % of one core in all",
-        cost / COUNT as f64,
-        cost * RATE as f64 / 1e7
+        "\n{COUNT} instances of Unmask: {each:.1} ns per frame each, {:.2} times one alone, and {megabytes:.2} MB each",
+        each / one
     );
 }
