@@ -39,6 +39,9 @@ pub enum Error {
     /// There is nothing to fit a curve to.
     #[error("there is no hit in it")]
     NoHit,
+    /// The only hit is cut off by the key's end.
+    #[error("its only hit is still sounding at the end")]
+    NoWholeHit,
 }
 
 impl Error {

@@ -38,6 +38,7 @@ mod suite;
 pub use detector::Detector;
 pub use engine::{Aligner, Cue, Engine, Layout, Plan, Survey, Transport};
 pub use error::{Error, SAMPLE_RATES};
+pub use fit::Fit;
 pub use level::{db_to_gain, gain_to_db, peak};
 pub use loudness::Meter;
 #[doc(inline)]

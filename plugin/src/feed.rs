@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use crossbeam::atomic::AtomicCell;
 use ringbuf::traits::{Observer as _, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use trundle_dsp::{Contact, Found, ScopeFrame, SoundFrame, Sweep, Transport, band_centres_hz};
+use trundle_dsp::{Contact, Found, Hit, ScopeFrame, SoundFrame, Sweep, Transport, band_centres_hz};
 
 use crate::loudness::Readings;
 
@@ -58,6 +58,9 @@ pub struct Rings {
     pub marks: HeapCons<(u32, Transport)>,
     pub findings: HeapCons<Found>,
     pub sweeps: HeapCons<Sweep>,
+    pub passed_over: HeapCons<Hit>,
+    /// The key before its gain and filters: the loudest of its odd channels, and of its even ones.
+    pub raw_key: HeapCons<[f32; 2]>,
 }
 
 /// The audio thread's.
@@ -67,6 +70,8 @@ struct Inlets {
     marks: HeapProd<(u32, Transport)>,
     findings: HeapProd<Found>,
     sweeps: HeapProd<Sweep>,
+    passed_over: HeapProd<Hit>,
+    raw_key: HeapProd<[f32; 2]>,
 }
 
 const _: () = assert!(AtomicCell::<Option<Box<Inlets>>>::is_lock_free());
@@ -102,12 +107,15 @@ impl Feed {
             let (frames, contacts) = (HeapRb::new(FRAMES).split(), HeapRb::new(CONTACTS).split());
             let (marks, sweeps) = (HeapRb::new(MARKS).split(), HeapRb::new(SWEEPS).split());
             let findings = HeapRb::new(FINDINGS).split();
+            let (passed_over, raw_key) = (HeapRb::new(SWEEPS).split(), HeapRb::new(FRAMES).split());
             let inlets = Inlets {
                 frames: frames.0,
                 contacts: contacts.0,
                 marks: marks.0,
                 findings: findings.0,
                 sweeps: sweeps.0,
+                passed_over: passed_over.0,
+                raw_key: raw_key.0,
             };
             self.inlets.store(Some(Box::new(inlets)));
             Mutex::new(Rings {
@@ -116,6 +124,8 @@ impl Feed {
                 marks: marks.1,
                 findings: findings.1,
                 sweeps: sweeps.1,
+                passed_over: passed_over.1,
+                raw_key: raw_key.1,
             })
         };
         self.rings.get_or_init(make).lock().unwrap_or_else(PoisonError::into_inner)
@@ -176,6 +186,22 @@ impl Sender {
 
     pub fn send_sweep(&mut self, sweep: Sweep) {
         self.inlets.as_mut().map(|inlets| inlets.sweeps.try_push(sweep));
+    }
+
+    pub fn send_passed_over(&mut self, hit: Hit) {
+        self.inlets.as_mut().map(|inlets| inlets.passed_over.try_push(hit));
+    }
+
+    /// Mono counts as two channels alike.
+    pub fn send_raw_key(&mut self, channels: &[impl AsRef<[f32]>], frames: usize) {
+        let loudest = |frame: usize, first: usize| {
+            let own = channels.iter().skip(first.min(channels.len().saturating_sub(1))).step_by(2);
+            let samples = own.filter_map(|channel| channel.as_ref().get(frame).copied());
+            samples
+                .fold(0.0f32, |most, sample| if sample.abs() > most.abs() { sample } else { most })
+        };
+        let frames = (0..frames).map(|frame| [loudest(frame, 0), loudest(frame, 1)]);
+        self.inlets.as_mut().map(|inlets| inlets.raw_key.push_iter(frames));
     }
 
     pub fn send_contact(&mut self, contact: Contact) {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Cue, Effect, Engine, Found, Layout, Lookahead, Observer, ScopeFrame,
-    Settings, SoundFrame, Sweep, Transport,
+    Contact, ControlChange, Cue, Effect, Engine, Found, Hit, KeyInput, Layout, Lookahead, Observer,
+    ScopeFrame, Settings, SoundFrame, Sweep, Transport,
 };
 
 use crate::feed::{Feed, Frame, Peak, Sender};
@@ -130,7 +130,8 @@ impl Processor {
         self.catch_up(lookahead);
         let Some(engine) = &mut self.engine else { return };
 
-        let wants_scope = self.sender.has_room(main.first().map_or(0, |channel| channel.len()));
+        let frames = main.first().map_or(0, |channel| channel.len());
+        let wants_scope = self.sender.has_room(frames);
         // The two bars show the odd and the even channels.
         let meter = |peaks: &[Peak; 2], channels: &[&mut [f32]]| {
             let channels = channels.iter().cycle().take(channels.len().max(2));
@@ -139,6 +140,10 @@ impl Processor {
         if wants_scope {
             meter(&self.sender.feed.input, main);
             key.iter().for_each(|samples| self.sender.feed.sidechain.raise(samples));
+            match self.settings.key_input {
+                KeyInput::Sidechain => self.sender.send_raw_key(key, frames),
+                KeyInput::Main => self.sender.send_raw_key(main, frames),
+            }
         }
         let mut meters = self.meters.as_mut().filter(|_| self.settings.is_measured());
         meters
@@ -218,6 +223,10 @@ impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
 
     fn sweep(&mut self, sweep: Sweep) {
         self.sender.send_sweep(sweep);
+    }
+
+    fn passed_over(&mut self, hit: Hit) {
+        self.sender.send_passed_over(hit);
     }
 
     fn contact(&mut self, contact: Contact) {

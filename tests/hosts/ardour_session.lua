@@ -1,6 +1,7 @@
 -- Usage: ardour7-lua ardour_session.lua STEP FOLDER EXPORT_PRESET_ID [NAME=VALUE ...]
 -- The step `create` makes a session that plays FOLDER's main.wav through Trundle, with key.wav on
--- its sidechain and these parameters. The name `tempo` changes the song's on its third beat.
+-- its sidechain and these parameters. The name `tempo` changes the song's on its third beat, and
+-- `ramp` has it rise steadily to that value by its fifth.
 -- Any other step opens that session, saves it and exports it to STEP.wav.
 -- A step that has got to its end leaves the file STEP.done.
 
@@ -114,6 +115,12 @@ local function create()
   if values.tempo then
     local map = Temporal.TempoMap.write_copy()
     map:set_tempo(Temporal.Tempo(values.tempo, values.tempo, 4), Temporal.timepos_t.from_ticks(2 * 1920))
+    Temporal.TempoMap.update(map)
+  end
+  if values.ramp then
+    local map = Temporal.TempoMap.write_copy()
+    map:set_tempo(Temporal.Tempo(values.ramp, values.ramp, 4), Temporal.timepos_t.from_ticks(4 * 1920))
+    map:set_tempo(Temporal.Tempo(120, values.ramp, 4), Temporal.timepos_t.from_ticks(0))
     Temporal.TempoMap.update(map)
   end
   -- The value reaches the plugin with the next blocks of audio.

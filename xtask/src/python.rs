@@ -45,7 +45,8 @@ pub fn prepare_bench(arguments: &[String]) -> Result<()> {
     if runs("python") {
         install()?;
     }
-    for (part, package) in [("python", "librosa>=0.11,<2"), ("speech", "pystoi>=0.4,<1")] {
+    const LIBROSA: &str = "librosa>=0.11,<2";
+    for (part, package) in [("python", LIBROSA), ("hits", LIBROSA), ("speech", "pystoi>=0.4,<1")] {
         if runs(part) {
             run(python("-m pip install --quiet")?.arg(package))?;
         }

@@ -93,8 +93,10 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     let key = args.sidechain.as_deref().filter(|_| uses_key);
     let fitted = |sample: &AudioReader| {
         format!(
-            "{} gives --time {} --curve \"{}\"",
+            "{}, by {} whole {}, gives --time {} --curve \"{}\"",
             sample.name(),
+            request.fitted_hits,
+            if request.fitted_hits == 1 { "hit" } else { "hits" },
             settings.time_ms,
             settings.curve
         )

@@ -26,6 +26,8 @@ pub struct Transport {
     pub beat_length: f64,
     /// Of a bar.
     pub bar_length: f64,
+    /// The start and the end of the loop, while the host plays one.
+    pub looping: Option<[f64; 2]>,
 }
 
 impl Transport {
@@ -54,6 +56,23 @@ impl Transport {
             bar_line: bar_line.filter(is_near).unwrap_or(0.0),
             beat_length,
             bar_length: beat_length * f64::from(count),
+            looping: None,
+        }
+    }
+
+    /// The same, going round from `end` to `start`. Ends that make no sense count as no loop.
+    pub fn in_loop(self, [start, end]: [f64; 2]) -> Self {
+        Self { looping: (start < end && (end - start).is_finite()).then_some([start, end]), ..self }
+    }
+
+    /// Where the song is when it has gone on from its position to `straight`, as if there were no loop.
+    #[inline(always)]
+    pub fn looped(&self, straight: f64) -> f64 {
+        match self.looping.zip(self.position) {
+            Some(([start, end], from)) if from <= end && straight >= end => {
+                start + (straight - end) % (end - start)
+            }
+            _ => straight,
         }
     }
 

@@ -11,6 +11,7 @@
 //! The [`Clock`](crate::clock::Clock) takes audio from block rate to cell rate, at which the
 //! detectors and the sources run, and `draw` brings their result back to sample rate.
 
+mod anchor;
 mod cue;
 mod decide;
 mod draw;

@@ -21,6 +21,8 @@ bitflags::bitflags! {
         const SINGLE_CELLS = 1 << 7;
         /// A limit on the gain, sample by sample, for want of lookahead.
         const BRAKE = 1 << 8;
+        /// The key's mid in place of its louder side, whose leaps from side to side are sounds of their own.
+        const MID_KEY = 1 << 9;
     }
 }
 

@@ -97,8 +97,12 @@ pub trait Observer {
     /// The next point of one of the key's frontiers.
     fn contact(&mut self, _contact: Contact) {}
 
-    /// Shape has found a hit in the key, and measured it. That is 40 ms after its start.
+    /// Shape has found a hit in the key, and measured it. That is 40 ms after its start, or 55 ms
+    /// through a low-pass.
     fn hit(&mut self, _hit: Hit) {}
+
+    /// The same for a sound that a higher Sensitivity would have taken for a hit.
+    fn passed_over(&mut self, _hit: Hit) {}
 
     /// Shape plays its curve. Beat's comes with the scope, again and again while it is the latest.
     fn sweep(&mut self, _sweep: Sweep) {}

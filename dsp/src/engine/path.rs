@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::decide::{Sources, source};
+use super::anchor::Anchor;
+use super::decide::{Occasion, Sources, source};
 use super::draw::Drawing;
 use super::lanes::{Duck, Flatten, Follow, Lanes};
 use super::listen::Listening;
@@ -10,7 +11,7 @@ use super::observer::{Observer, Watch};
 use super::ride::Ride;
 use super::shape::Shaper;
 use super::unmask::Unmask;
-use super::{Change, Cue, Found, Layout, Needs, Plan, Timing};
+use super::{Change, Cue, Found, Layout, Needs, Plan, Timing, Transport};
 use crate::detector::Grid;
 use crate::{Channels, Effect, Error, Settings};
 
@@ -56,6 +57,8 @@ pub struct Engine {
     settings: Settings,
     /// As many as the last block had.
     channels: usize,
+    /// Where the song was last said to be.
+    place: Anchor,
     listening: Listening,
     sources: Sources,
     drawing: Drawing,
@@ -82,6 +85,7 @@ impl Engine {
             layout,
             settings,
             channels: layout.channels,
+            place: Anchor::new(0.0, Transport::default(), sample_rate),
             listening: Listening::new(timing, layout),
             sources: sources(timing, layout),
             drawing: Drawing::new(timing, layout.channels),
@@ -120,6 +124,7 @@ impl Engine {
     pub fn reset(&mut self) {
         let Timing { grid, ahead_cells, .. } = self.timing;
         self.timing = Timing::new(grid, grid.latency(self.settings.lookahead), ahead_cells);
+        self.place = Anchor::new(0.0, Transport::default(), grid.sample_rate);
         self.listening.reset(self.timing);
         self.sources.reset(self.timing);
         self.drawing.reset(self.timing);
@@ -216,7 +221,19 @@ impl Engine {
     /// Takes a cue that is due at the next frame of the input.
     pub fn cue(&mut self, cue: Cue, observer: &mut dyn Observer) {
         let (frame, may_leap) = (self.listening.position(), self.listening.is_main_silent());
-        if let Some(leap) = self.sources.cue(cue, frame, may_leap, observer) {
+        let mut starts_song = false;
+        if let Cue::Transport(transport) = cue {
+            let sample_rate = self.timing.grid.sample_rate;
+            let place = Anchor::new(frame as f64, transport, sample_rate);
+            starts_song =
+                std::mem::replace(&mut self.place, place).is_left_for(&place, sample_rate);
+        }
+        if starts_song {
+            self.listening.forget();
+        }
+        if let Some(leap) =
+            self.sources.cue(cue, Occasion { frame, starts_song, may_leap }, observer)
+        {
             self.listening.count_afresh();
             self.drawing.leap(leap);
         }

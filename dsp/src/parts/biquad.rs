@@ -34,6 +34,11 @@ impl Biquad {
         }
     }
 
+    /// Takes the response of `other`, and carries on.
+    pub fn retune(&mut self, other: Self) {
+        *self = Self { state: self.state, ..other };
+    }
+
     pub fn reset(&mut self) {
         self.state = [0.0; 2];
     }

@@ -56,6 +56,24 @@ proptest! {
     }
 }
 
+#[test]
+fn the_keys_input_and_source_can_change_together_in_blocks_of_any_length() {
+    let [left, right, key] = [0, 1, 2].map(|seed| medley(seed, RATE)[..24_000].to_vec());
+    let riding = [(Id::Mode, 1.0), (Id::Loudness, 1.0), (Id::KeyInput, 1.0), (Id::KeySource, 3.0)];
+    let run = |block: usize| {
+        let (mut left, mut right) = (left.clone(), right.clone());
+        let mut engine = Engine::new(RATE as f32, &Settings::default()).unwrap();
+        engine.process(&mut [&mut [0.5]], &[&[0.5]]);
+        engine.set(&Settings::default().with(&riding));
+        let main = left.chunks_mut(block).zip(right.chunks_mut(block));
+        for ((left, right), key) in main.zip(key.chunks(block)) {
+            engine.process(&mut [left, right], &[key]);
+        }
+        left
+    };
+    assert!(run(1) == run(4_096));
+}
+
 /// Runs each stretch of sound on six channels, under its settings, with the first two as the key.
 fn in_surround(stretches: &[(Settings, Vec<f32>)], block: usize) -> Vec<Vec<f32>> {
     let mut engine = Engine::with_layout(RATE as f32, Layout::new(6, 2), &stretches[0].0).unwrap();

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod engine;
+mod hits;
 mod promises;
 mod quality;
 mod shape;

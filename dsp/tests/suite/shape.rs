@@ -8,9 +8,9 @@ use trundle_dsp::*;
 use super::cases;
 use super::promises::ALLOCATIONS;
 
-const RATE: usize = 48_000;
+pub const RATE: usize = 48_000;
 
-fn settings(changes: &str) -> Settings {
+pub fn settings(changes: &str) -> Settings {
     let read = |change: &str| {
         let (id, value) = change.split_once('=').unwrap();
         let id = Id::find(id).unwrap();
@@ -23,7 +23,7 @@ fn playing(tempo: f64, position: f64, metre: (i32, i32)) -> Cue {
     Cue::Transport(Transport::new(true, Some(tempo), Some(position), None, Some(metre)))
 }
 
-fn gains(settings: &Settings, frames: usize, cues: &[(u64, Cue)]) -> Vec<f32> {
+pub fn gains(settings: &Settings, frames: usize, cues: &[(u64, Cue)]) -> Vec<f32> {
     let mut engine = Engine::new(RATE as f32, settings).unwrap();
     engine.render_cued(&[&vec![1.0; frames]], &[], cues).remove(0)
 }
@@ -38,7 +38,7 @@ fn ducks(gains: &[f32]) -> Vec<f64> {
 }
 
 #[track_caller]
-fn assert_at(found: &[f64], wanted: impl IntoIterator<Item = f64>, slack: f64) {
+pub fn assert_at(found: &[f64], wanted: impl IntoIterator<Item = f64>, slack: f64) {
     let wanted: Vec<f64> = wanted.into_iter().collect();
     let are_near = found.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).abs() <= slack);
     assert!(found.len() == wanted.len() && are_near, "{found:?} should be {wanted:?}");
@@ -185,7 +185,7 @@ fn the_curve_goes_out_as_a_control_signal_whatever_the_range() {
 }
 
 /// A falling sine that dies away by `decay` nepers a second.
-fn kick(frames: usize, level: f64, decay: f64) -> impl Iterator<Item = f32> {
+pub fn kick(frames: usize, level: f64, decay: f64) -> impl Iterator<Item = f32> {
     (0..frames).map(move |frame| {
         let time = frame as f64 / RATE as f64;
         let cycles = 52.0 * time + 2.5 * (1.0 - (-time / 0.015).exp());
@@ -193,130 +193,8 @@ fn kick(frames: usize, level: f64, decay: f64) -> impl Iterator<Item = f32> {
     })
 }
 
-struct Hits(Vec<Hit>);
-
-impl Observer for Hits {
-    fn hit(&mut self, hit: Hit) {
-        self.0.push(hit);
-    }
-}
-
-fn hits(key: &[f32], changes: &str) -> Vec<Hit> {
-    let (mut main, mut hits) = (vec![0.0; key.len()], Hits(Vec::new()));
-    let mut engine =
-        Engine::new(RATE as f32, &settings(&format!("trigger=hit {changes}"))).unwrap();
-    engine.process_with(&mut [&mut main], &[key], &mut hits);
-    hits.0
-}
-
-fn add(key: &mut [f32], start: usize, sound: impl Iterator<Item = f32>) {
+pub fn add(key: &mut [f32], start: usize, sound: impl Iterator<Item = f32>) {
     key[start..].iter_mut().zip(sound).for_each(|(key, sample)| *key += sample);
-}
-
-#[test]
-fn soft_kicks_doubles_and_kicks_in_a_tail_are_found_at_any_level() {
-    let pattern = [
-        (4_000, 0.0),
-        (16_000, -12.0),
-        (30_000, 0.0),
-        (32_600, -3.0),
-        (60_000, -15.0),
-        (80_000, 0.0),
-    ];
-    for level_db in [-3.0, -36.0] {
-        let mut key = vec![0.0; 2 * RATE];
-        for (start, db) in pattern {
-            add(&mut key, start, kick(RATE, db_to_gain(level_db + db).into(), 5.0));
-        }
-        let found = hits(&key, "");
-        assert_at(
-            &found.iter().map(|hit| hit.position as f64).collect::<Vec<_>>(),
-            pattern.map(|hit| hit.0 as f64),
-            48.0,
-        );
-        assert!((found[0].level_db - level_db).abs() < 0.5);
-        assert!(hits(&key, "sensitivity=0").len() < pattern.len());
-    }
-}
-
-#[test]
-fn the_end_of_a_gated_kick_is_no_hit() {
-    for (length, fade) in
-        (9_000..9_900).step_by(100).flat_map(|length| [(length, 1), (length, 200)])
-    {
-        let mut key = vec![0.0; RATE / 2];
-        let gate = (0..length).rev().map(|left| (left as f32 / fade as f32).min(1.0));
-        add(&mut key, 1_000, kick(length, 0.5, 2.0).zip(gate).map(|(sample, gate)| sample * gate));
-        assert_eq!(
-            ["", "key_lowpass=120"].map(|changes| hits(&key, changes).len()),
-            [1, 1],
-            "{length} {fade}"
-        );
-    }
-}
-
-#[test]
-fn a_low_pass_finds_the_kicks_among_snares_and_hats() {
-    let (mut key, mut random) = (vec![0.0; 5 * RATE], fastrand::Rng::with_seed(1));
-    let kicks = [0, 4, 7, 8, 12, 16, 19, 20, 24, 28].map(|step| 2_000 + step * 7_000);
-    for (index, start) in kicks.into_iter().enumerate() {
-        add(&mut key, start, kick(RATE / 2, [0.5, 0.2][index % 2], 12.0));
-    }
-    for step in 0..32 {
-        let (body, rattle) = if step % 4 == 2 { (0.25, 0.3) } else { (0.0, 0.1) };
-        let times = (0..9_000).map(|frame| frame as f32 / RATE as f32);
-        let drum = times.map(|time| {
-            (-30.0 * time).exp() * (body * (1200.0 * time).sin() + rattle * (random.f32() - 0.5))
-        });
-        add(&mut key, 2_000 + step * 7_000, drum);
-    }
-    let found: Vec<f64> =
-        hits(&key, "key_lowpass=120").iter().map(|hit| hit.position as f64).collect();
-    let (snares, found): (Vec<f64>, _) =
-        found.iter().partition(|&&frame| frame as usize / 7_000 % 4 == 2);
-    assert_at(&found, kicks.map(|start| start as f64), 48.0);
-    // This snare starts on the kick's first pitch, and so it is mistaken until it has been learnt.
-    assert!(
-        snares.iter().all(|&frame| frame < 1.6 * RATE as f64) && snares.len() <= 2,
-        "{snares:?}"
-    );
-    assert!(hits(&key, "").len() > 17);
-}
-
-#[test]
-fn a_steady_tone_or_noise_is_a_hit_only_where_it_starts() {
-    let mut random = fastrand::Rng::with_seed(2);
-    let noise: Vec<f32> = (0..10 * RATE).map(|_| 0.1 * (random.f32() - 0.5)).collect();
-    let tone = |hz: f64| {
-        (0..10 * RATE).map(|frame| (TAU * hz * frame as f64 / RATE as f64).sin() as f32).collect()
-    };
-    for key in [noise, tone(25.0), tone(55.0), tone(1999.0)] {
-        // Noise through a low-pass is a rumble that now and then does leap.
-        assert!(hits(&key, "").len() == 1 && hits(&key, "key_lowpass=120").len() <= 2);
-    }
-}
-
-#[test]
-fn a_fitted_curve_brings_the_main_back_as_the_kick_dies_away() {
-    for decay in [7.0, 25.0] {
-        // The latest whole hit counts: not the long one before it, nor the one that has only begun.
-        let mut key = vec![0.0; 3 * RATE];
-        add(&mut key, 1_000, kick(RATE, 0.5, 4.0));
-        add(&mut key, 3 * RATE / 2, kick(RATE, 0.5, decay));
-        add(&mut key, 3 * RATE - 2_500, kick(RATE, 0.5, decay));
-        let fitted = settings("trigger=note").fitted_to(&[&key], RATE as f32).unwrap();
-        assert!(!fitted.sync && fitted.curve.points().len() <= 6, "{}", fitted.curve);
-        let gains = gains(&fitted, RATE, &[(0, Cue::Note(36))]);
-        for frame in (RATE / 50..RATE).step_by(100) {
-            let fallen_db = 8.686 * decay as f32 * frame as f32 / RATE as f32;
-            // The thinning's half a dB, and what the kick loses in the 10 ms for which the rounding
-            // keeps the main fully down.
-            let slack_db = 0.5 + 0.087 * decay as f32 * (1.0 - fallen_db / 24.0).max(0.25);
-            let gap_db = gain_to_db(gains[frame]) - (fallen_db - 24.0).min(0.0);
-            assert!(gap_db.abs() < slack_db, "{decay} {frame}: {gap_db}");
-        }
-    }
-    assert_eq!(Settings::default().fitted_to(&[&[0.0; 9_000]], RATE as f32), Err(Error::NoHit));
 }
 
 #[test]

@@ -10,8 +10,7 @@ use trundle_save::{input_name, text};
 /// Millions of notes.
 const MOST_BYTES: u64 = 32 << 20;
 
-/// At one time, these come in this order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy)]
 enum Event {
     QuarterMicroseconds(u32),
     Signature(i32, i32),
@@ -54,7 +53,8 @@ impl Song {
                     usize::from(event.kind == TrackEventKind::Meta(MetaMessage::EndOfTrack));
             }
         }
-        events.sort_unstable();
+        // At one time the notes come last, and of two tempos or metres the later in the file counts.
+        events.sort_by_key(|&(ticks, event)| (ticks, matches!(event, Event::Note(_))));
         let warning = "it is cut short or damaged, so some notes may be missing";
         Ok(Self {
             cues: timed(&events, header.timing)?,

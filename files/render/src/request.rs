@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use trundle_dsp::{Channels, Effect, Group, Id, Listen, Settings, ShapeCurve, Trigger};
+use trundle_dsp::{Channels, Effect, Fit, Group, Id, Listen, Settings, ShapeCurve, Trigger};
 use trundle_read::AudioReader;
 use trundle_save::{Preset, printable};
 
@@ -32,6 +32,8 @@ pub struct Request {
     pub curve: Option<ShapeCurve>,
     /// A recording to fit that to.
     pub fit: Option<AudioReader>,
+    /// How many of its hits the curve has been fitted to, once the settings have been made.
+    pub fitted_hits: usize,
     /// A MIDI file for Shape.
     pub notes: Option<PathBuf>,
     /// Or the notes' times in seconds.
@@ -66,7 +68,8 @@ impl Request {
         );
         settings.curve = self.curve.unwrap_or(settings.curve);
         if let Some(sample) = &mut self.fit {
-            settings = fit(&settings, sample, warnings)?;
+            let fit = fit(&settings, sample, warnings)?;
+            (settings, self.fitted_hits) = (fit.settings, fit.hits);
         }
         warnings.extend(
             Id::ALL.iter().filter(|&&id| self.has(id)).filter_map(|&id| idle_flag(id, &settings)),
@@ -138,18 +141,14 @@ impl Request {
     }
 }
 
-fn fit(
-    settings: &Settings,
-    sample: &mut AudioReader,
-    warnings: &mut Vec<String>,
-) -> Result<Settings> {
+fn fit(settings: &Settings, sample: &mut AudioReader, warnings: &mut Vec<String>) -> Result<Fit> {
     let mut audio = sample.read_all(MOST_FIT_SAMPLES)?;
     warnings.extend(sample.warnings());
     // A file's last hit is over when the file is.
     let frames = audio.frames() + audio.sample_rate as usize / 10;
     audio.channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
     let key: Vec<&[f32]> = audio.channels.iter().map(Vec::as_slice).collect();
-    settings.fitted_to(&key, audio.sample_rate as f32).with_context(|| sample.name().to_owned())
+    settings.fit_to(&key, audio.sample_rate as f32).with_context(|| sample.name().to_owned())
 }
 
 /// A warning for a flag that may be expected to do something, and does nothing.

@@ -9,6 +9,7 @@ use super::theme;
 use super::widgets::{self, Help, Limit};
 
 const TURNING_OFF: &str = "The key's peaks duck by Range, at any level. Turning Auto off keeps the sound, by writing down the threshold that it has found.";
+const KEEPING: &str = "Turns Auto off and keeps the threshold that it has found, so that the duck is the same wherever you start. Play the loudest part first.";
 
 pub fn button(ui: &Ui, rect: Rect, found: Option<Found>, edits: &mut Edits, status: &mut Status) {
     let is_on = edits.settings.auto;
@@ -27,17 +28,26 @@ pub fn button(ui: &Ui, rect: Rect, found: Option<Found>, edits: &mut Edits, stat
             edits.set(Id::Auto, 1.0);
             status.say("Auto is on. Turn Range for how deep. Turn Tail down to duck only the top of each hit.".to_owned());
         }
-        Some(found) => {
-            let before = edits.settings;
-            let by_hand = found.by_hand(&before);
-            edits.change_to(&by_hand);
-            status.say(what_was_written(&found, &before, &by_hand));
-        }
+        Some(found) => write_down(&found, edits, status),
         None => {
             edits.set(Id::Auto, 0.0);
             status.alert("Auto has heard no key, so Threshold is as it was.".to_owned());
         }
     }
+}
+
+/// For the final mix. It is there while Auto is on and has found something.
+pub fn keep_button(ui: &Ui, rect: Rect, found: &Found, edits: &mut Edits, status: &mut Status) {
+    if widgets::button(ui, rect, "Keep", None).help(KEEPING).clicked() {
+        write_down(found, edits, status);
+    }
+}
+
+fn write_down(found: &Found, edits: &mut Edits, status: &mut Status) {
+    let before = edits.settings;
+    let by_hand = found.by_hand(&before);
+    edits.change_to(&by_hand);
+    status.say(what_was_written(found, &before, &by_hand));
 }
 
 fn what_was_written(found: &Found, before: &Settings, by_hand: &Settings) -> String {

@@ -90,15 +90,18 @@ pub fn first(ui: &mut Ui, rect: Rect, edits: &mut Edits, monitor: &Monitor, stat
     let place = |down: f32, height: f32| {
         Rect::from_center_size(buttons.center() + vec2(-2.0, down), vec2(78.0, height))
     };
-    if edits.settings.uses(Id::Auto) {
+    if let Some(kept) = found.filter(|_| edits.settings.uses(Id::Auto) && edits.settings.auto) {
+        auto::button(ui, place(-42.0, 26.0), found, edits, status);
+        auto::keep_button(ui, place(-14.0, 26.0), &kept, edits, status);
+    } else if edits.settings.uses(Id::Auto) {
         auto::button(ui, place(-33.0, 44.0), found, edits, status);
     } else if edits.settings.effect() == Effect::Shape {
-        palette::fit_button(ui, place(-33.0, 44.0), &monitor.history, edits, status);
+        palette::fit_button(ui, place(-33.0, 44.0), monitor, edits, status);
     } else {
         loudness_button(ui, place(-33.0, 44.0), edits, status);
     }
     for (down, name, listen, help) in [
-        (10.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
+        (14.0, "Hear key", Listen::Key, "Hear the key as the detector does."),
         (42.0, "Hear delta", Listen::Delta, "Hear only what is taken away."),
     ] {
         let is_on = edits.settings.listen == listen;

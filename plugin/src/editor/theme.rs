@@ -20,6 +20,8 @@ pub const UPPER: Color32 = Color32::from_rgb(86, 180, 233);
 pub const LOWER: Color32 = Color32::from_rgb(204, 121, 167);
 pub const ENVELOPE: Color32 = TEXT;
 pub const GAIN: Color32 = Color32::from_rgb(230, 159, 0);
+/// A hit that was too weak: the colour of one that counts, faintly.
+pub const PASSED_OVER: Color32 = Color32::from_rgba_premultiplied(72, 68, 20, 77);
 pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
 /// The part of the key that is over the threshold.
 pub const OVER: Color32 = Color32::from_rgb(186, 128, 34);

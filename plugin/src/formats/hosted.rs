@@ -10,9 +10,10 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
-use trundle_dsp::{ControlChange, Cue, Id, Layout, Listen, Lookahead, Transport};
+use trundle_dsp::{ControlChange, Cue, Id, Layout, Listen, Lookahead};
 
 use super::buses::{Buses, Scratch};
+use super::position::{Position, Report};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::processor::Processor;
@@ -50,7 +51,7 @@ pub struct Hosted {
     /// What hosts call each parameter, by `Id as usize`.
     numbers: Box<[u32]>,
     /// The audio thread only tries it, and finds it taken only if the host activates during a block.
-    audio: Mutex<(Processor, Box<Scratch>)>,
+    audio: Mutex<(Processor, Box<Scratch>, Position)>,
 }
 
 impl Hosted {
@@ -70,7 +71,7 @@ impl Hosted {
             has_no_window: false.into(),
             params,
             numbers: (0..Id::ALL.len()).map(|index| number(&wrapper, index)).collect(),
-            audio: Mutex::new((processor, Box::default())),
+            audio: Mutex::new((processor, Box::default(), Position::default())),
         };
         (Arc::new(hosted), wrapper)
     }
@@ -122,40 +123,45 @@ impl Hosted {
         &self,
         buses: &Buses,
         frames: usize,
-        transport: Transport,
+        report: Report,
         events: &mut impl Events,
     ) {
-        let mut next_event = Some(0);
-        match self.audio.try_lock() {
-            Ok(mut audio) if buses.has_output() => {
-                let (processor, scratch) = &mut *audio;
-                let lookahead = self.agreed_lookahead.load();
-                processor.cue(Cue::Transport(transport), lookahead);
-                let mut start = 0;
-                while start < frames {
-                    if next_event.is_some_and(|frame| frame <= start) {
-                        next_event = events.apply(start, &mut |cue| processor.cue(cue, lookahead));
-                    }
-                    let end = next_event.unwrap_or(frames).min(frames).min(start + Scratch::FRAMES);
-                    let work = |main: &mut [&mut [f32]], key: &[&[f32]]| {
-                        let send = |frame: usize, message| events.send_midi(start + frame, message);
-                        processor.process(main, key, lookahead, send);
-                    };
-                    // SAFETY: the piece lies within the block.
-                    unsafe { scratch.process(buses, start..end, work) };
-                    start = end;
-                }
-                // What is timed past the end of the block still counts.
-                if next_event.take().is_some() {
-                    events.apply(usize::MAX, &mut |cue| processor.cue(cue, lookahead));
-                }
-            }
+        let Ok(mut audio) = self.audio.try_lock() else {
             // SAFETY: the caller's.
-            _ => unsafe { buses.silence(0..frames) },
-        }
-        // So does a value that comes with no audio.
-        if next_event.is_some() {
+            unsafe { buses.silence(0..frames) };
             events.apply(usize::MAX, &mut |_| {});
+            return;
+        };
+        let (processor, scratch, position) = &mut *audio;
+        let (lookahead, sample_rate) = (self.agreed_lookahead.load(), self.feed.sample_rate.load());
+        let take = |cue: Cue, processor: &mut Processor, position: &mut Position| match cue {
+            Cue::Transport(transport) => processor
+                .cue(Cue::Transport(position.judge(Report { transport, ..report })), lookahead),
+            _ => processor.cue(cue, lookahead),
+        };
+        // A block with no audio may say nothing of the song, and does not stop it.
+        let frames = if buses.has_output() { frames } else { 0 };
+        if frames > 0 {
+            take(Cue::Transport(report.transport), processor, position);
+        }
+        let (mut start, mut next_event) = (0, Some(0));
+        while start < frames {
+            if next_event.is_some_and(|frame| frame <= start) {
+                next_event = events.apply(start, &mut |cue| take(cue, processor, position));
+            }
+            let end = next_event.unwrap_or(frames).min(frames).min(start + Scratch::FRAMES);
+            let work = |main: &mut [&mut [f32]], key: &[&[f32]]| {
+                let send = |frame: usize, message| events.send_midi(start + frame, message);
+                processor.process(main, key, lookahead, send);
+            };
+            // SAFETY: the piece lies within the block.
+            unsafe { scratch.process(buses, start..end, work) };
+            position.pass((end - start) as f64 / f64::from(sample_rate));
+            start = end;
+        }
+        // What is timed past the end of the block still counts, as do values and notes that come with no audio.
+        if next_event.is_some() {
+            events.apply(usize::MAX, &mut |cue| take(cue, processor, position));
         }
     }
 }

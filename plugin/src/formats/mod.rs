@@ -9,6 +9,7 @@
 mod buses;
 mod clap;
 mod hosted;
+mod position;
 mod vst3;
 mod window;
 

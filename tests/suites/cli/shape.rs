@@ -61,12 +61,31 @@ fn a_fit_prints_flags_that_give_the_same_sound() {
     let scratch = session();
     let output = scratch.attempt("shape main.wav -o fitted.wav --tempo 100 --fit kick.wav");
     let note = String::from_utf8(output.stderr).unwrap();
-    assert!(note.starts_with("note: kick.wav gives --time") && note.lines().count() == 1, "{note}");
+    assert!(
+        note.starts_with("note: kick.wav, by 4 whole hits, gives --time")
+            && note.lines().count() == 1,
+        "{note}"
+    );
     let (time, curve) = note.split_once("--time ").unwrap().1.split_once(" --curve ").unwrap();
     let mut again = scratch.command("shape main.wav -o again.wav --tempo 100 --time".split(' '));
     trundle_tests::built::succeed(again.args([time, "--curve", curve.trim().trim_matches('"')]));
     assert_eq!(difference(&scratch.read("again.wav"), &scratch.read("fitted.wav")), 0.0);
     assert!((200.0..300.0).contains(&time.parse::<f32>().unwrap()), "{note}");
+}
+
+#[test]
+fn of_two_tempos_at_one_tick_the_later_counts() {
+    let scratch = session();
+    let tempo = |beats_a_minute: u32| {
+        [&[0, 0xff, 0x51, 3], &(60_000_000 / beats_a_minute).to_be_bytes()[1..]].concat()
+    };
+    for [first, second] in [[120, 150], [150, 120]] {
+        let start = b"MThd\0\0\0\x06\0\0\0\x01\x03\xc0MTrk\0\0\0\x12";
+        let file = [&start[..], &tempo(first), &tempo(second), &[0, 0xff, 0x2f, 0]].concat();
+        fs::write(scratch.path("two.mid"), file).unwrap();
+        let wanted = shaped(&scratch, &format!("--tempo {second}"));
+        assert_eq!(difference(&shaped(&scratch, "--notes two.mid --trigger beat"), &wanted), 0.0);
+    }
 }
 
 #[test]

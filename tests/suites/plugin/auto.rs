@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use trundle_dsp::{Engine, Settings, db_to_gain, gain_to_db, peak};
+use trundle_dsp::{Cue, Engine, Settings, Transport, db_to_gain, gain_to_db, peak};
 use trundle_tests::clap::Plugin;
 use trundle_tests::corpus::kicks::{self, BEAT};
 use trundle_tests::signal::*;
@@ -116,6 +116,27 @@ fn it_follows_the_keys_fader_up_at_once_and_down_within_seconds() {
     let depths = depths_db(&beats(1, &peaks_db), "range=12");
     for (beat, depth) in depths.iter().enumerate().filter(|(beat, _)| !(16..23).contains(beat)) {
         assert!((depth - 12.0).abs() < 0.3, "beat {beat} of {depths:?}");
+    }
+}
+
+#[test]
+fn it_keeps_what_it_has_learned_through_a_rest_and_a_loop_but_not_a_start_or_a_jump() {
+    let key = beats(1, &[&[-6.0; 4][..], &[-200.0; 30], &[-26.0]].concat());
+    let (main, late) = (quadrature(key.len(), 58.0), (key.len() - 2 * BEAT) as u64);
+    let at = |is_playing: bool, position: f64| {
+        Transport::new(is_playing, Some(120.0), Some(position), None, None)
+    };
+    let round = |position: f64| at(true, position).in_loop([0.0, late as f64 / 24_000.0]);
+    for (first, then, depth_db) in [
+        (at(false, 0.0), at(false, 0.0), 2.4),
+        (round(0.0), round(0.0), 2.4),
+        (at(false, 0.0), at(true, 0.0), 12.0),
+        (at(true, 0.0), at(true, 8.0), 12.0),
+    ] {
+        let mut engine = Engine::new(RATE as f32, &settings("auto=on range=12")).unwrap();
+        let cues = [(0, Cue::Transport(first)), (late, Cue::Transport(then))];
+        let output = engine.render_cued(&[&main[0], &main[1]], &[&key], &cues);
+        assert_near(peak(&kicks::gains_db(&output)[late as usize..]), depth_db, 0.3);
     }
 }
 

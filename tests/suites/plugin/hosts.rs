@@ -176,26 +176,38 @@ mod ardour {
         assert_eq!(difference(&first, &reopened), 0.0);
     }
 
+    /// The frames on which Beat ducks in an export of a song with these values.
+    fn beats(values: &str, half_attack: usize) -> Vec<usize> {
+        let scratch = Scratch::default();
+        scratch.write("main.wav", &vec![vec![0.5; 2 * RATE], vec![0.0; 2 * RATE]]);
+        scratch.write("key.wav", &stereo(vec![0.0; 2 * RATE]));
+        let ardour = Ardour::new(scratch);
+        ardour.step("create", &format!("Trigger=1 {values}"));
+        ardour.step("export", "");
+        let output = ardour.scratch.read("export.wav").remove(0);
+        assert!(trundle_dsp::peak(&output[..1000]) < 0.032, "the first beat is not down");
+        let half = 0.25 * (1.0 + trundle_dsp::db_to_gain(-24.0));
+        let falls = (200..2 * RATE - 200)
+            .filter(|&frame| output[frame - 1] >= half && output[frame] < half);
+        falls.map(|frame| frame + half_attack).collect()
+    }
+
     #[test]
-    fn an_export_with_a_change_of_tempo_is_ducked_on_its_grid_with_and_without_lookahead() {
+    fn an_export_with_a_change_or_a_ramp_of_tempo_is_ducked_on_its_grid_with_and_without_lookahead()
+    {
+        let changed = vec![24_000, 48_000, 62_400, 76_800, 91_200];
+        // Ardour's ramp adds as much tempo with each beat: here 15 to the 120.
+        let ramp = |beat: f64| 4.0 * RATE as f64 * (1.0 + beat / 8.0).ln();
+        let mut ramped = [1.0, 2.0, 3.0, 4.0].map(|beat| ramp(beat) as usize).to_vec();
+        ramped.push(ramped[3] + RATE / 3);
         for (lookahead, half_attack) in [(0, 480), (3, 468)] {
-            let scratch = Scratch::default();
-            scratch.write("main.wav", &vec![vec![0.5; 2 * RATE], vec![0.0; 2 * RATE]]);
-            scratch.write("key.wav", &stereo(vec![0.0; 2 * RATE]));
-            let ardour = Ardour::new(scratch);
-            ardour.step("create", &format!("Trigger=1 Lookahead={lookahead} tempo=200"));
-            ardour.step("export", "");
-            let output = ardour.scratch.read("export.wav").remove(0);
-            let half = 0.25 * (1.0 + trundle_dsp::db_to_gain(-24.0));
-            let falls = (200..2 * RATE - 200)
-                .filter(|&frame| output[frame - 1] >= half && output[frame] < half);
-            let beats: Vec<usize> = falls.map(|frame| frame + half_attack).collect();
-            let wanted = [24_000, 48_000, 62_400, 76_800, 91_200];
-            // Ardour gives its position in ticks of up to 13 samples.
-            let are_near =
-                beats.iter().zip(wanted).all(|(beat, wanted)| beat.abs_diff(wanted) <= 15);
-            assert!(beats.len() == wanted.len() && are_near, "{lookahead}: {beats:?}");
-            assert!(trundle_dsp::peak(&output[..1000]) < 0.032, "the first beat is not down");
+            // Ardour gives its position in ticks of up to 13 samples. A ramp's tempo has to be measured.
+            for (song, wanted, slack) in [("tempo=200", &changed, 15), ("ramp=180", &ramped, 96)] {
+                let beats = beats(&format!("Lookahead={lookahead} {song}"), half_attack);
+                println!("{song} {lookahead}: {beats:?} should be {wanted:?}");
+                let is_near = |(beat, wanted): (&usize, &usize)| beat.abs_diff(*wanted) <= slack;
+                assert!(beats.len() == wanted.len() && beats.iter().zip(wanted).all(is_near));
+            }
         }
     }
 }

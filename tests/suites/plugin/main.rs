@@ -12,6 +12,7 @@ mod loudness;
 mod midi;
 mod modes;
 mod parameters;
+mod position;
 mod routing;
 mod shape;
 mod sound;

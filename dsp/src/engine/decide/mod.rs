@@ -10,5 +10,5 @@ mod source;
 mod sources;
 
 pub(super) use blend::{Blend, CONTROL_RANGE_DB, Outcome};
-pub(super) use source::{Leap, Source};
+pub(super) use source::{Leap, Occasion, Source};
 pub(super) use sources::{Sources, source};

@@ -10,6 +10,17 @@ use crate::engine::listen::Heard;
 use crate::engine::observer::Watch;
 use crate::engine::{Change, Cue, Layout, Needs, Observer, Timing};
 
+/// When a cue comes.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engine) struct Occasion {
+    /// Of the input.
+    pub frame: u64,
+    /// The song starts or jumps with it. What has been learned is then forgotten, so that bounces are alike.
+    pub starts_song: bool,
+    /// The main is silent, so a step in the gain would not be heard.
+    pub may_leap: bool,
+}
+
 /// Where the gain and the control signal are to be at once: a cell ago, now, and a cell on.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine) struct Leap {
@@ -38,9 +49,8 @@ pub(in crate::engine) trait Source:
     /// What it needs while it runs.
     fn needs(&self) -> Needs;
 
-    /// Takes a cue at `frame` of the input, whether or not it runs. If the cue moves the gain and it
-    /// `may_leap`, it says where to.
-    fn cue(&mut self, _: Cue, _frame: u64, _may_leap: bool, _: &mut dyn Observer) -> Option<Leap> {
+    /// Takes a cue, whether or not it runs. If the cue moves the gain and that may leap, it says where to.
+    fn cue(&mut self, _: Cue, _: Occasion, _: &mut dyn Observer) -> Option<Leap> {
         None
     }
 

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::blend::Blend;
-use super::source::{Leap, Source};
+use super::source::{Leap, Occasion, Source};
 use crate::Settings;
 use crate::engine::handover::Handover;
 use crate::engine::listen::Heard;
@@ -111,12 +111,11 @@ impl Sources {
     pub fn cue(
         &mut self,
         cue: Cue,
-        frame: u64,
-        may_leap: bool,
+        occasion: Occasion,
         observer: &mut dyn Observer,
     ) -> Option<Leap> {
         let slots = self.slots.iter_mut();
-        slots.fold(None, |leap, slot| slot.source.cue(cue, frame, may_leap, observer).or(leap))
+        slots.fold(None, |leap, slot| slot.source.cue(cue, occasion, observer).or(leap))
     }
 
     /// Works out the cells that a stretch ends.

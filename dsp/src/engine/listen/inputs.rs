@@ -76,14 +76,14 @@ impl Inputs {
         self.latency_samples = timing.latency_samples();
     }
 
-    pub fn aim(&mut self, change: Change, needs: Needs) {
+    pub fn aim(&mut self, change: Change, until_now: Needs, from_now: Needs) {
         let part = change.settings.part();
         self.glide_steps = change.samples();
-        self.key.aim(change.settings, self.glide_steps);
+        self.key.aim(change.settings, from_now.contains(Needs::MID_KEY), self.glide_steps);
         self.measured.aim(part, self.glide_steps);
         if std::mem::replace(&mut self.wanted_part, part) != part || change.is_at_once {
             // A gain that divides out the part's level is right for a new one only a lookahead later.
-            let waits = needs.contains(Needs::MAIN_LEVEL) && !change.is_at_once;
+            let waits = (until_now | from_now).contains(Needs::MAIN_LEVEL) && !change.is_at_once;
             self.part_wait = Some(if waits { change.timing.lookahead_samples } else { 0 });
         }
         self.wait_for_part(0);

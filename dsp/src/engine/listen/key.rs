@@ -18,6 +18,7 @@ pub(super) struct KeyChannels {
     /// The key's channels, as many as the wider input has.
     rows: Vec<Row>,
     width: usize,
+    is_from_main: bool,
 }
 
 impl KeyChannels {
@@ -30,14 +31,16 @@ impl KeyChannels {
             filter: BandFilter::new(sample_rate, rows),
             rows: vec![[0.0; _]; rows],
             width: FRONT,
+            is_from_main: false,
         }
     }
 
-    pub fn aim(&mut self, settings: &Settings, steps: u32) {
+    pub fn aim(&mut self, settings: &Settings, wants_mid: bool, steps: u32) {
         // Flatten has no key. The plain main stands in, for the scope and the envelope outputs.
         let plain_main = Settings { key_input: KeyInput::Main, ..Settings::default() };
         let settings = if settings.uses(Id::KeyInput) { settings } else { &plain_main };
         let weights = match settings.key_source {
+            KeySource::Louder if wants_mid => MID,
             KeySource::Louder => UNCHANGED,
             KeySource::Left => [1.0, 0.0, 1.0, 0.0],
             KeySource::Right => [0.0, 1.0, 0.0, 1.0],
@@ -56,11 +59,12 @@ impl KeyChannels {
     pub fn longest_piece(&self) -> usize {
         let [first, second] =
             [&self.from_main, &self.rest].map(|glide| glide.arrives_in().unwrap_or(PIECE));
-        first.min(second)
+        first.min(second).min(PIECE)
     }
 
+    /// Whether all of the last piece was.
     pub fn is_from_main(&self) -> bool {
-        self.from_main.rests_at(0, 1.0)
+        self.is_from_main
     }
 
     /// The channels of the last piece that may have sound.
@@ -78,7 +82,7 @@ impl KeyChannels {
             Some(_) => main.len(),
             None => sidechain.len().max(main.len()),
         };
-        self.width = width;
+        (self.width, self.is_from_main) = (width, self.from_main.rests_at(0, 1.0));
         let rows = &mut self.rows[..width];
         for (channel, row) in rows.iter_mut().enumerate() {
             let is_twin = channel == 1 && sidechain.len() == 1;

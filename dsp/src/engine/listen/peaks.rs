@@ -54,8 +54,6 @@ const CREEP_DB: f32 = 0.15;
 const HOLD_BLOCKS: u32 = 68;
 /// It then falls by this share of the way in each block, and by no less than `CREEP_DB`.
 const FALL: f32 = 0.1;
-/// After this many blocks of digital silence (4 s) all is forgotten, so that bounces are alike.
-const FORGET_BLOCKS: u32 = 125;
 
 /// What is known of the key at one time, in dB.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -119,6 +117,12 @@ impl PeakFinder {
         }
     }
 
+    pub fn forget(&mut self) {
+        self.memory = Memory::FRESH;
+        self.block_db = NONE;
+        self.are_current = false;
+    }
+
     /// Counts blocks from the next cell.
     pub fn start_block(&mut self) {
         self.cells_to_go = self.block_cells;
@@ -173,11 +177,10 @@ struct Memory {
     counted_db: [f32; BRIEF_BLOCKS],
     held: CoarseHold<1>,
     /// Counts of blocks: since the first sound, with sound that counted, and in a row that were over
-    /// the usual peak or silent.
+    /// the usual peak.
     heard: u32,
     sounding: u32,
     louder: u32,
-    silent: u32,
 }
 
 impl Memory {
@@ -191,14 +194,11 @@ impl Memory {
         heard: 0,
         sounding: 0,
         louder: 0,
-        silent: 0,
     };
 
     /// Takes a block's highest crest, and whether it ends with a pitch.
     fn take(&mut self, top_db: f32, pitch: f32) {
-        self.silent = if top_db > NONE { 0 } else { self.silent.saturating_add(1) };
-        if self.silent > 0 && (self.heard == 0 || self.silent >= FORGET_BLOCKS) {
-            *self = Self::FRESH;
+        if self.heard == 0 && top_db <= NONE {
             return;
         }
         self.heard = self.heard.saturating_add(1);

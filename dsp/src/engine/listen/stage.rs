@@ -53,7 +53,7 @@ impl Listening {
     /// The sources have needed one thing `until_now`, and the chosen one needs another `from_now`.
     pub fn aim(&mut self, change: Change, until_now: Needs, from_now: Needs) {
         self.rows.clear_unneeded(&mut self.clock, until_now | self.detectors.needs());
-        self.inputs.aim(change, until_now | from_now);
+        self.inputs.aim(change, until_now, from_now);
         self.detectors.aim(change, from_now);
     }
 
@@ -78,6 +78,11 @@ impl Listening {
     /// The latest that has been known of the key.
     pub fn known(&self) -> Known {
         self.detectors.finder.latest
+    }
+
+    /// Forgets what is known of the key's peaks.
+    pub fn forget(&mut self) {
+        self.detectors.finder.forget();
     }
 
     /// Starts a cell, and the detectors, with the next piece.

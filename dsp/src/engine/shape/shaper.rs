@@ -4,13 +4,13 @@
 //! then rounded by the attack's S-curve. So the main is never less down than is drawn, and since the
 //! rounding comes last, no drawing, retrigger or jump can click.
 
-use super::hits::HitFinder;
+use super::hits::{Event, HitFinder, steepened_hz};
 use super::song::SongClock;
 use super::voices::Voices;
 use crate::batch::{Batch, each};
 use crate::engine::decide::attack::{Attack, Rounding, TAPS};
 use crate::engine::decide::ballistics::approach;
-use crate::engine::decide::{Blend, Leap, Outcome, Source};
+use crate::engine::decide::{Blend, Leap, Occasion, Outcome, Source};
 use crate::engine::listen::{Heard, Rows};
 use crate::engine::observer::Watch;
 use crate::engine::{Change, Cue, Layout, Needs, Observer, Sweep, Timing, Transport};
@@ -99,16 +99,20 @@ impl Source for Shaper {
     /// A new cell would put a step into a gain that is moving, and Beat and Note must not depend on the key.
     fn needs(&self) -> Needs {
         let is_deaf = matches!(self.settings.trigger, Trigger::Beat | Trigger::Note);
-        Needs::STEADY_CELLS.when(is_deaf || self.busy_cells > 0)
+        let wants_kicks =
+            self.settings.trigger == Trigger::Hit && steepened_hz(&self.settings).is_some();
+        Needs::STEADY_CELLS.when(is_deaf || self.busy_cells > 0) | Needs::MID_KEY.when(wants_kicks)
     }
 
     fn cue(
         &mut self,
         cue: Cue,
-        frame: u64,
-        may_leap: bool,
+        Occasion { frame, starts_song, may_leap }: Occasion,
         observer: &mut dyn Observer,
     ) -> Option<Leap> {
+        if starts_song {
+            self.finder.forget();
+        }
         match cue {
             Cue::Note(number) => {
                 let Settings { trigger, any_note, note, .. } = self.settings;
@@ -137,9 +141,11 @@ impl Source for Shaper {
         widest!(_simd => {
             for (cell, depth) in depth[..stretch.cells].iter_mut().enumerate() {
                 let start = stretch.position + (cell * cell_samples) as u64;
-                let report = |hit| watch.observer.hit(hit);
-                if is_listening && let Some(onset) = self.finder.judge(cell, start, report) {
-                    watch.observer.sweep(self.start_voice(onset as f64, start as f64));
+                match is_listening.then(|| self.finder.judge(cell, start)).flatten() {
+                    Some(Event::Started(onset)) => watch.observer.sweep(self.start_voice(onset as f64, start as f64)),
+                    Some(Event::Measured(hit)) => watch.observer.hit(hit),
+                    Some(Event::PassedOver(hit)) => watch.observer.passed_over(hit),
+                    None => {}
                 }
                 head = (start + cell_samples as u64) as f64 + self.ahead_frames;
                 *depth = self.held_depth(head, range_db[cell]);
@@ -150,9 +156,6 @@ impl Source for Shaper {
         });
         if watch.wants_scope && self.settings.trigger == Trigger::Beat && stretch.cells > 0 {
             self.song.sweep_at(head).into_iter().for_each(|sweep| watch.observer.sweep(sweep));
-        }
-        if heard.ends_pause {
-            self.finder.reset();
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The host's grid, at any frame near the present.
 
 use super::voices::MOST_VOICES;
+use crate::engine::anchor::Anchor;
 use crate::engine::{Sweep, Transport};
 use crate::level::greater;
 use crate::settings::Beats;
@@ -11,65 +12,6 @@ use crate::{Settings, ShapeCurve};
 const ROUNDING_FRAMES: f64 = 1.0;
 /// Keeps a grid point that falls on a bar line from being counted twice.
 const HAIR: f64 = 1e-9;
-
-/// The song as it goes on from one frame.
-#[derive(Debug, Clone, Copy)]
-struct Anchor {
-    frame: f64,
-    transport: Transport,
-    /// Quarter notes in a frame.
-    pace: f64,
-}
-
-impl Anchor {
-    fn new(frame: f64, transport: Transport, sample_rate: f32) -> Self {
-        let tempo = transport.tempo.unwrap_or(Transport::USUAL_TEMPO);
-        Self { frame, transport, pace: tempo / (60.0 * f64::from(sample_rate)) }
-    }
-
-    fn position_at(&self, frame: f64) -> Option<f64> {
-        let position = self.transport.position.filter(|_| self.transport.has_grid())?;
-        Some(position + (frame - self.frame) * self.pace)
-    }
-
-    /// How many frames `next` is from where this leads.
-    fn gap_to(&self, next: &Self) -> f64 {
-        match (self.position_at(next.frame), next.position_at(next.frame)) {
-            (Some(expected), Some(given)) => (given - expected).abs() / next.pace,
-            (None, None) => 0.0,
-            _ => f64::INFINITY,
-        }
-    }
-
-    fn has_pulse_of(&self, other: &Self) -> bool {
-        let bars = (self.transport.bar_line - other.transport.bar_line) / self.transport.bar_length;
-        self.pace == other.pace
-            && self.transport.bar_length == other.transport.bar_length
-            && (bars - bars.round()).abs() < 1e-6
-    }
-
-    /// The frames since each of the grid's points before `frame`, latest first. Note values count from
-    /// each bar line, so that the downbeat of an odd metre has one, and bars from the song's first.
-    #[inline(always)]
-    fn ages(&self, frame: f64, step: Beats) -> Option<impl Iterator<Item = f64>> {
-        let Transport { bar_line, bar_length, .. } = self.transport;
-        let first_bar = bar_line - bar_length * (bar_line / bar_length + 0.25).round();
-        let since = self.position_at(frame)? - first_bar;
-        let length = step.quarters(bar_length);
-        let is_in_bar = matches!(step, Beats::Quarters(_)) && length < bar_length;
-        let round = if is_in_bar { bar_length } else { length };
-        let mut age = since - round * (since / round).floor();
-        let mut index = (age / length).floor();
-        age -= index * length;
-        let (last_index, pace) = ((round / length - HAIR).floor(), self.pace);
-        Some(std::iter::from_fn(move || {
-            let frames = age / pace;
-            age += if index > 0.0 { length } else { round - last_index * length };
-            index = if index > 0.0 { index - 1.0 } else { last_index };
-            Some(frames)
-        }))
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct SongClock {
@@ -143,7 +85,7 @@ impl SongClock {
     #[inline(always)]
     pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
         let anchor = self.anchor(frame);
-        let Some(ages) = anchor.ages(frame - self.offset_frames, self.step) else { return 0.0 };
+        let Some(ages) = ages(anchor, frame - self.offset_frames, self.step) else { return 0.0 };
         let length = self.curve_frames_by(anchor);
         let mut deepest = 0.0;
         for age in ages.take(MOST_VOICES).take_while(|&age| age < length) {
@@ -155,7 +97,29 @@ impl SongClock {
     /// The latest of them.
     pub fn sweep_at(&self, frame: f64) -> Option<Sweep> {
         let anchor = self.anchor(frame);
-        let age = anchor.ages(frame - self.offset_frames, self.step)?.next()?;
+        let age = ages(anchor, frame - self.offset_frames, self.step)?.next()?;
         Some(Sweep { start: frame - age, length_samples: self.curve_frames_by(anchor) })
     }
+}
+
+/// The frames since each of the grid's points before `frame`, latest first. Note values count from
+/// each bar line, so that the downbeat of an odd metre has one, and bars from the song's first.
+#[inline(always)]
+fn ages(anchor: &Anchor, frame: f64, step: Beats) -> Option<impl Iterator<Item = f64>> {
+    let Transport { bar_line, bar_length, .. } = anchor.transport;
+    let first_bar = bar_line - bar_length * (bar_line / bar_length + 0.25).round();
+    let since = anchor.position_at(frame)? - first_bar;
+    let length = step.quarters(bar_length);
+    let is_in_bar = matches!(step, Beats::Quarters(_)) && length < bar_length;
+    let round = if is_in_bar { bar_length } else { length };
+    let mut age = since - round * (since / round).floor();
+    let mut index = (age / length).floor();
+    age -= index * length;
+    let (last_index, pace) = ((round / length - HAIR).floor(), anchor.pace);
+    Some(std::iter::from_fn(move || {
+        let frames = age / pace;
+        age += if index > 0.0 { length } else { round - last_index * length };
+        index = if index > 0.0 { index - 1.0 } else { last_index };
+        Some(frames)
+    }))
 }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use trundle_dsp::{Contact, Side, Sweep, Transport};
+use trundle_dsp::{Contact, Hit, Side, Sweep, Transport};
 
 use crate::feed::Frame;
 use crate::view::View;
@@ -102,6 +102,8 @@ pub struct History {
     is_rising: bool,
     /// Each playing of Shape's curve, oldest first.
     pub sweeps: VecDeque<Sweep>,
+    /// Where a higher Sensitivity would have found hits too.
+    pub passed_over: VecDeque<i64>,
     /// Where the host last said that it was while it played.
     pub mark: Option<(i64, Transport)>,
     follower: f32,
@@ -121,6 +123,7 @@ impl History {
             onsets: VecDeque::new(),
             is_rising: false,
             sweeps: VecDeque::new(),
+            passed_over: VecDeque::new(),
             mark: None,
             follower: 0.0,
             follower_decay: (-1000.0 / (FOLLOWER_RELEASE_MS * sample_rate)).exp(),
@@ -188,7 +191,7 @@ impl History {
         stamp.wrapping_sub(self.next_stamp) as i32
     }
 
-    /// Call this and the next two after the frames that came with it.
+    /// Call this and the next three after the frames that came with it.
     pub fn push_mark(&mut self, stamp: u32, transport: Transport) {
         let position = self.span().end + i64::from(self.lead(stamp));
         self.mark =
@@ -206,6 +209,11 @@ impl History {
             .is_some()
         {}
         self.sweeps.push_back(sweep);
+    }
+
+    pub fn push_passed_over(&mut self, hit: Hit) {
+        while self.passed_over.pop_front_if(|old| *old < self.start).is_some() {}
+        self.passed_over.push_back(self.span().end + i64::from(self.lead(hit.position as u32)));
     }
 
     pub fn push_contact(&mut self, contact: Contact) {

@@ -3,6 +3,7 @@
 mod analyser;
 mod history;
 mod monitor;
+mod recording;
 
 pub use analyser::{Analyser, POINTS, point_hz};
 pub use history::{Extremes, FOLLOWER_RELEASE_MS, History};

@@ -10,6 +10,7 @@ use trundle_dsp::{Found, Transport, gain_to_db, peak};
 use super::DEEPEST_DB;
 use super::analyser::Analyser;
 use super::history::History;
+use super::recording::Recording;
 use crate::editor::displays::Levels;
 use crate::feed::{Feed, Peak};
 use crate::loudness::NO_LUFS;
@@ -31,6 +32,7 @@ const USUAL_PEAK_DB: f32 = -6.0;
 pub struct Monitor {
     feed: Arc<Feed>,
     pub history: History,
+    pub recording: Recording,
     pub levels: Levels,
     pub analyser: Analyser,
     /// The latest that is known of the key.
@@ -55,6 +57,7 @@ impl Monitor {
         let mut monitor = Self {
             history: History::new(feed.sample_rate.load()),
             analyser: Analyser::new(feed.sample_rate.load()),
+            recording: Recording::new(feed.sample_rate.load()),
             found: None,
             transport: Transport::default(),
             since_main: f32::INFINITY,
@@ -78,6 +81,8 @@ impl Monitor {
         rings.marks.clear();
         rings.findings.clear();
         rings.sweeps.clear();
+        rings.passed_over.clear();
+        rings.raw_key.clear();
         let peaks = self
             .feed
             .input
@@ -116,6 +121,7 @@ impl Monitor {
         if sample_rate != self.history.sample_rate && !self.is_frozen {
             self.history = History::new(sample_rate);
             self.analyser = Analyser::new(sample_rate);
+            self.recording = Recording::new(sample_rate);
         }
         let mut rings = self.feed.rings();
         let (mut frames, mut key, mut gains) = (0, 0.0f32, [1.0f32; 2]);
@@ -146,6 +152,12 @@ impl Monitor {
             .pop_iter()
             .filter(|_| !self.is_frozen)
             .for_each(|sweep| self.history.push_sweep(sweep));
+        rings
+            .passed_over
+            .pop_iter()
+            .filter(|_| !self.is_frozen)
+            .for_each(|hit| self.history.push_passed_over(hit));
+        rings.raw_key.pop_iter().for_each(|frame| self.recording.push(frame));
         for (stamp, transport) in rings.marks.pop_iter() {
             self.transport = transport;
             if !self.is_frozen {

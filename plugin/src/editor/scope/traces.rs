@@ -139,7 +139,10 @@ pub fn paint(
     let starts = history.sweeps.iter().map(|sweep| sweep.start);
     starts
         .filter(|&start| positions.contains(&(start as i64)))
-        .for_each(|start| trigger(&upper, axes, start));
+        .for_each(|start| trigger(&upper, axes, start, theme::THRESHOLD));
+    for &start in history.passed_over.iter().filter(|start| positions.contains(start)) {
+        trigger(&upper, axes, start as f64, theme::PASSED_OVER);
+    }
     line(
         &lower,
         columns.iter().map(|(x, column)| pos2(*x, axes.gain_y(column.gain_db()))),
@@ -170,11 +173,11 @@ pub fn solid(
 }
 
 /// Marks where Shape's curve starts.
-fn trigger(painter: &Painter, axes: &Axes, position: f64) {
+fn trigger(painter: &Painter, axes: &Axes, position: f64, colour: Color32) {
     let (x, top) = (axes.x(position), axes.wave.top());
-    painter.vline(x, axes.wave.y_range(), (1.0, theme::THRESHOLD.gamma_multiply(0.5)));
+    painter.vline(x, axes.wave.y_range(), (1.0, colour.gamma_multiply(0.5)));
     let corners = vec![pos2(x - 5.0, top), pos2(x + 5.0, top), pos2(x, top + 9.0)];
-    painter.add(Shape::convex_polygon(corners, theme::THRESHOLD, Stroke::NONE));
+    painter.add(Shape::convex_polygon(corners, colour, Stroke::NONE));
 }
 
 /// Fills the dips that are narrower than twice `reach`, and leaves edges where they are.

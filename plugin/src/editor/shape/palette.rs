@@ -1,11 +1,11 @@
 //! Ready curves: the factory's, and one that is fitted to the key.
 
 use egui::{Align2, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
-use trundle_dsp::{Id, KeySource, Settings, ShapeCurve};
+use trundle_dsp::{Error, Fit, Id, ShapeCurve};
 
 use super::plane::outline;
 use crate::editor::edits::Edits;
-use crate::editor::listening::History;
+use crate::editor::listening::Monitor;
 use crate::editor::shapes;
 use crate::editor::status::Status;
 use crate::editor::theme::{self, SMALL};
@@ -44,7 +44,7 @@ pub fn factory(ui: &Ui, rect: Rect, edits: &mut Edits) {
     }
 }
 
-pub fn fit_button(ui: &Ui, rect: Rect, history: &History, edits: &mut Edits, status: &mut Status) {
+pub fn fit_button(ui: &Ui, rect: Rect, monitor: &Monitor, edits: &mut Edits, status: &mut Status) {
     let response = widgets::button(ui, rect, "Fit to key", None);
     ui.painter().rect_stroke(
         rect,
@@ -52,24 +52,21 @@ pub fn fit_button(ui: &Ui, rect: Rect, history: &History, edits: &mut Edits, sta
         Stroke::new(1.5, theme::ACCENT),
         StrokeKind::Inside,
     );
-    let help = "Draws the curve from the latest hit in the key, so that the main returns as that dies away.";
+    let help = "Draws the curve from the key's recent hits, so that the main returns as the typical one dies away.";
     if !response.help(help).clicked() {
         return;
     }
-    // The history's key is one channel, already chosen.
-    let mut listening = edits.settings;
-    listening.key_source = KeySource::Louder;
-    match listening.fitted_to(&[&history.key(history.span()).1], history.sample_rate) {
-        Ok(Settings { curve, time_ms, sync, .. }) => {
-            let mut fitted = edits.settings;
-            (fitted.curve, fitted.time_ms, fitted.sync) = (curve, time_ms, sync);
-            edits.change_to(&fitted);
-            let time = Id::Time.parameter().format(time_ms);
-            let next = if fitted.needs_sidechain() { "" } else { " The sidechain can now be disconnected." };
-            status.say(format!("The curve follows the key's latest hit, and lasts for {time}.{next}"));
+    match monitor.recording.fit(&edits.settings) {
+        Ok(Fit { settings, hits, .. }) => {
+            edits.change_to(&settings);
+            let time = Id::Time.parameter().format(settings.time_ms);
+            let hits = if hits == 1 { "the key's one whole hit".to_owned() } else { format!("the key's last {hits} hits") };
+            let next = if settings.needs_sidechain() { "" } else { " It plays without the sidechain." };
+            status.say(format!("The curve follows {hits}, and lasts for {time}.{next}"));
         }
+        Err(Error::NoWholeHit) => status.alert("The key's only hit has not died away yet. Play on, and press again.".to_owned()),
         Err(_) => status.alert(
-            "There has been no hit in the key for ten seconds. Send the kick to the sidechain, play, and press again.".to_owned(),
+            "There has been no hit in the key. Send the kick to the sidechain, play with this window open, and press again.".to_owned(),
         ),
     }
 }

@@ -198,6 +198,17 @@ fn turning_auto_off_says_what_it_could_not_keep() {
 }
 
 #[test]
+fn keep_is_offered_once_auto_has_found_a_threshold_and_writes_it_down() {
+    let mut rig = Rig::new();
+    rig.click(Role::CheckBox, "Auto");
+    assert!(!rig.has("Keep"));
+    rig.play(100.0, 0.1);
+    rig.click(Role::Button, "Keep");
+    assert!(!rig.settings().auto && rig.has("has set Threshold"));
+    assert!((rig.settings().steady_gain_db(-20.0, 0.0) + rig.settings().range_db).abs() < 0.1);
+}
+
+#[test]
 fn the_range_knob_marks_where_it_stops_having_any_effect() {
     let mut rig = Rig::new();
     let mark = |rig: &Rig| {

@@ -145,6 +145,12 @@ fn the_scope_marks_each_hit_and_fit_takes_its_decay() {
         "{:?}",
         rig.settings()
     );
+    // Long after Stop it has the same hits.
+    rig.play_both(0.3, tone(200.0, 0.5), kicks(0.5));
+    rig.play_both(31.0, |_| 0.0, |_| 0.0);
+    rig.click(Role::Button, "Undo");
+    rig.click(Role::Button, "Fit to key");
+    assert!(rig.has("last 5 hits") && (rig.settings().time_ms - 192.0).abs() < 5.0);
     rig.click(Role::Button, "Undo");
     assert_eq!(rig.settings(), Settings::default().with(&[(Id::Trigger, 3.0)]));
 }

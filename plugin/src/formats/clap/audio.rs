@@ -15,6 +15,7 @@ use super::host::Host;
 use super::instance::Instance;
 use crate::formats::buses::{Bus, Buses};
 use crate::formats::hosted::{Events, Hosted};
+use crate::formats::position::Report;
 use crate::outbox::Edit;
 
 pub unsafe extern "C" fn start(plugin: *const clap_plugin) -> bool {
@@ -59,7 +60,10 @@ pub unsafe extern "C" fn process(
         this.hosted.process(
             &buses,
             block.frames_count as usize,
-            block.transport.as_ref().map(transport).unwrap_or_default(),
+            Report {
+                transport: block.transport.as_ref().map(transport).unwrap_or_default(),
+                behind_ms: 0.0,
+            },
             &mut events,
         );
         if buses.has_output() {
@@ -81,6 +85,9 @@ fn transport(host: &clap_event_transport) -> Transport {
     let beats = |fixed: i64| {
         has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE).then_some(fixed as f64 / CLAP_BEATTIME_FACTOR as f64)
     };
+    let ends = beats(host.loop_start_beats)
+        .zip(beats(host.loop_end_beats))
+        .filter(|_| has(CLAP_TRANSPORT_IS_LOOP_ACTIVE));
     Transport::new(
         has(CLAP_TRANSPORT_IS_PLAYING),
         has(CLAP_TRANSPORT_HAS_TEMPO).then_some(host.tempo),
@@ -89,6 +96,7 @@ fn transport(host: &clap_event_transport) -> Transport {
         has(CLAP_TRANSPORT_HAS_TIME_SIGNATURE)
             .then_some((host.tsig_num.into(), host.tsig_denom.into())),
     )
+    .in_loop(ends.unwrap_or_default().into())
 }
 
 /// # Safety

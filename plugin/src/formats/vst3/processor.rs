@@ -11,6 +11,7 @@ use super::events::Changes;
 use super::instance::Instance;
 use super::result;
 use crate::formats::buses::{Bus, Buses};
+use crate::formats::position::Report;
 use crate::processor::MOST_CHANNELS;
 
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as _;
@@ -25,8 +26,7 @@ unsafe fn list<'a, T>(first: *const T, count: i32) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(first, count as usize) }
 }
 
-/// Where the host is at the start of the input.
-fn transport(host: &ProcessContext, instance: &Instance) -> Transport {
+fn report(host: &ProcessContext, instance: &Instance) -> Report {
     use ProcessContext_::StatesAndFlags_::*;
     let has = |flag: ProcessContext_::StatesAndFlags| {
         host.state as ProcessContext_::StatesAndFlags & flag != 0
@@ -35,14 +35,19 @@ fn transport(host: &ProcessContext, instance: &Instance) -> Transport {
     // times the bar's number as the bar's position, whatever the metre (`vst3_plugin.cc`).
     let is_ardour = instance.is_ardour.load(Ordering::Relaxed);
     let behind_ms = if is_ardour { instance.hosted.agreed_lookahead.load().ms() } else { 0.0 };
-    let behind = if has(kTempoValid) { f64::from(behind_ms) * host.tempo / 60_000.0 } else { 0.0 };
-    Transport::new(
+    let transport = Transport::new(
         has(kPlaying),
         has(kTempoValid).then_some(host.tempo),
-        has(kProjectTimeMusicValid).then_some(host.projectTimeMusic + behind),
+        has(kProjectTimeMusicValid).then_some(host.projectTimeMusic),
         (has(kBarPositionValid) && !is_ardour).then_some(host.barPositionMusic),
         has(kTimeSigValid).then_some((host.timeSigNumerator, host.timeSigDenominator)),
-    )
+    );
+    let ends = if has(kCycleActive) && has(kCycleValid) {
+        [host.cycleStartMusic, host.cycleEndMusic]
+    } else {
+        [0.0; 2]
+    };
+    Report { transport: transport.in_loop(ends), behind_ms }
 }
 
 impl Instance {
@@ -168,7 +173,7 @@ impl IAudioProcessorTrait for Instance {
             self.hosted.process(
                 &buses,
                 frames,
-                data.processContext.as_ref().map(|host| transport(host, self)).unwrap_or_default(),
+                data.processContext.as_ref().map(|host| report(host, self)).unwrap_or_default(),
                 &mut Changes::new(self, data),
             );
             if buses.has_output() {

@@ -38,6 +38,8 @@ fn transport(frame: usize, transport: &Transport) -> clap_event_transport {
     let known = CLAP_TRANSPORT_HAS_TEMPO
         | CLAP_TRANSPORT_HAS_BEATS_TIMELINE
         | CLAP_TRANSPORT_HAS_TIME_SIGNATURE;
+    let [start, end] = transport.looping.unwrap_or_default().map(beats);
+    let looping = if transport.looping.is_some() { CLAP_TRANSPORT_IS_LOOP_ACTIVE } else { 0 };
     clap_event_transport {
         header: clap_event_header {
             size: size_of::<clap_event_transport>() as u32,
@@ -46,7 +48,9 @@ fn transport(frame: usize, transport: &Transport) -> clap_event_transport {
             type_: CLAP_EVENT_TRANSPORT,
             flags: 0,
         },
-        flags: known | if transport.is_playing { CLAP_TRANSPORT_IS_PLAYING } else { 0 },
+        loop_start_beats: start,
+        loop_end_beats: end,
+        flags: known | looping | if transport.is_playing { CLAP_TRANSPORT_IS_PLAYING } else { 0 },
         song_pos_beats: beats(transport.position.unwrap()),
         tempo: transport.tempo.unwrap(),
         bar_start: beats(transport.bar_line),

@@ -63,9 +63,9 @@ impl TestSong {
 /// Where a host that was at `transport` says that it is after `frames`.
 pub fn moved_on(mut transport: Transport, frames: usize) -> Transport {
     if let Some((position, tempo)) =
-        transport.position.zip(transport.tempo).filter(|_| transport.is_playing)
+        transport.position.zip(transport.tempo).filter(|_| transport.is_playing && frames > 0)
     {
-        let position = position + frames as f64 * tempo / (60.0 * RATE as f64);
+        let position = transport.looped(position + frames as f64 * tempo / (60.0 * RATE as f64));
         transport.position = Some(position);
         transport.bar_line = position - transport.into_bar().unwrap();
     }

@@ -81,6 +81,11 @@ impl<A: Audio> Stream<A> {
         Self { audio, midi: Vec::with_capacity(4096) }
     }
 
+    /// What comes with each block from now on.
+    pub fn timeline(&mut self) -> &mut Timeline {
+        self.audio.timeline()
+    }
+
     pub fn reset(&mut self) {
         Witness::as_audio_thread(|| self.audio.reset());
     }

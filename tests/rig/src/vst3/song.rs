@@ -13,8 +13,12 @@ pub fn context(transport: &Transport) -> ProcessContext {
     use ProcessContext_::StatesAndFlags_::*;
     let known = kTempoValid | kProjectTimeMusicValid | kBarPositionValid | kTimeSigValid;
     let [count, note] = signature(transport);
+    let [start, end] = transport.looping.unwrap_or_default();
+    let looping = if transport.looping.is_some() { kCycleActive | kCycleValid } else { 0 };
     ProcessContext {
-        state: (known | if transport.is_playing { kPlaying } else { 0 }) as _,
+        cycleStartMusic: start,
+        cycleEndMusic: end,
+        state: (known | looping | if transport.is_playing { kPlaying } else { 0 }) as _,
         projectTimeMusic: transport.position.unwrap(),
         barPositionMusic: transport.bar_line,
         tempo: transport.tempo.unwrap(),

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use trundle_files::{Audio, AudioReader, Block};
-use trundle_tests::built::{python, succeed};
+use trundle_tests::built::{program, python, succeed};
 use trundle_tests::corpus::talk::talker;
 use trundle_tests::signal::{RATE, music};
 
@@ -44,6 +44,9 @@ struct Args {
     /// A folder of mono WAV files for `offline` and `python`
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
+    /// Annotated songs for `hits`, as docs/measurements.md describes
+    #[arg(long, value_name = "DIR")]
+    songs: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -62,6 +65,8 @@ enum Part {
     Unmask,
     /// The same for how well speech is understood, by ESTOI
     Speech,
+    /// Hit on real drummers, beside a plain threshold and librosa; it needs --songs
+    Hits,
     /// "Podcast voice" beside loudnorm, for its figures and its cost
     Levelling,
     /// The editor's work for a frame, less OpenGL's
@@ -124,6 +129,19 @@ fn main() -> Result<()> {
         } else {
             given
         })?;
+    }
+    if runs(Part::Hits) {
+        match &args.songs {
+            Some(songs) => {
+                print!(
+                    "{}",
+                    succeed(
+                        python("score_hits.py").arg(program("trundle").get_program()).arg(songs)
+                    )
+                )
+            }
+            None => println!("\nHits are not scored, since there is no --songs DIR"),
+        }
     }
     if runs(Part::Levelling) {
         levelling::run(&first_channels(&args.voices)?);

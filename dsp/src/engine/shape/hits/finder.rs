@@ -1,136 +1,152 @@
 //! Decides which onsets are hits, as soon as it can.
 
-use super::drums::Drums;
-use super::onset::{self, Onset};
-use super::rise::{BEFORE_MS, Rises, Summary};
+use super::kick::{Body, Split, steepened_hz};
+use super::onset::Onset;
+use super::rise::{self, BEFORE_MS, Rises, Summary};
+use super::starts::{Starts, from_start};
 use super::tail;
 use crate::Settings;
 use crate::detector::Grid;
 use crate::engine::Hit;
-use crate::level::{db_to_gain, gain_to_db, greater};
-use crate::parts::{Biquad, Ring};
-use crate::settings::band_edges;
+use crate::level::{db_to_gain, factor, gain_to_db, greater};
+use crate::parts::Ring;
 use crate::simd::widest;
 
-/// From the least to the most sensitive: how sudden a rise must be, and how far under the recent hits
-/// one may be.
-const RISE_DB: [f32; 2] = [12.0, 6.0];
-const WINDOW_DB: [f32; 2] = [8.0, 32.0];
-/// How fast the recent hits are forgotten. Faster has spill take over in a break; slower is deaf for
-/// longer after the send has been turned down.
-const FORGET_DB_PER_SECOND: f32 = 1.0;
+/// With no low-pass, a hit is within this of the recent ones. Less misses hi-hats; more takes in spill.
+const UNDER_RECENT_DB: f32 = 24.0;
+/// Sensitivity moves every margin by up to this much either way.
+const LENIENCE_DB: f32 = 12.0;
 /// Nothing under -60 dB is a hit.
 const FAINTEST: f32 = 1e-3;
 /// An onset starts this long before its rise is noticed.
 const EARLY_MS: f32 = 1.5;
-/// When it is compared with the known drums. Sooner confuses them; later makes the duck late.
-pub(in crate::engine) const JUDGED_AFTER_MS: f32 = 8.0;
-/// Where its body starts, past the click that any drum sends through a low-pass.
-const BODY_MS: f32 = 12.0;
-/// One that is no hit by now gives way to a new rise.
+/// How much of it is compared with the known starts. Less confuses them; more makes the duck late.
+const FORESEEN_MS: f32 = 9.0;
+/// One that is no hit by now gives way to a new rise. If it proves one later, its start is worth knowing.
 const PATIENCE_MS: f32 = 12.0;
-/// Its end, and so the least time between hits. Shorter counts a kick's click and its body apart.
-const LENGTH_MS: f32 = 40.0;
-/// Through a low-pass, an onset at this share of the recent hits is one without waiting to be judged.
-const UNMISTAKABLE: f32 = 0.3;
-/// A drum that comes to this many times less than was foreseen is another one, which starts alike.
-const MISJUDGED: f32 = 2.0;
-/// A low-pass up to here is meant to pick out a kick, and is made three times as steep.
-const HIGHEST_STEEPENED_HZ: f32 = 400.0;
+/// Its end, and so the least time between hits, without a low-pass and with one. Shorter counts a kick's
+/// click and its body apart.
+const LENGTH_MS: [f32; 2] = [40.0, 55.0];
 
-/// The key's low-pass, if hits are judged through it.
-pub(in crate::engine) fn steepened_hz(settings: &Settings) -> Option<f32> {
-    let [_, high_hz] = band_edges(settings.key_highpass_hz, settings.key_lowpass_hz, f32::MAX)?;
-    (high_hz <= HIGHEST_STEEPENED_HZ).then_some(high_hz)
+/// What has just become known of an onset.
+pub(in crate::engine::shape) enum Event {
+    /// It is a hit, which started at this place in the input.
+    Started(u64),
+    Measured(Hit),
+    /// It would have been a hit at the highest sensitivity.
+    PassedOver(Hit),
 }
 
 /// The onset that is being measured.
 #[derive(Debug)]
 struct Trial {
     onset: Onset,
-    /// Its body's level, if it has been known for a drum.
-    foreseen: Option<f32>,
-    is_hit: bool,
+    body: Body,
+    /// The level of the hits before it.
+    recent: f32,
+    /// How many cells it took to prove a hit by its own level.
+    proved_in: Option<usize>,
+    is_foreseen: bool,
+}
+
+impl Trial {
+    fn is_hit(&self) -> bool {
+        self.is_foreseen || self.proved_in.is_some()
+    }
+
+    /// Its level, and the factor by which that is more than a hit needs at the usual sensitivity.
+    fn weigh(&self, wants_kicks: bool) -> [f32; 2] {
+        let [level, excess] = match wants_kicks {
+            true => [self.body.lows, self.body.excess(self.recent)],
+            false => [self.onset.level, factor(UNDER_RECENT_DB) * self.onset.level / self.recent],
+        };
+        [level, if level > FAINTEST { excess } else { 0.0 }]
+    }
 }
 
 #[derive(Debug)]
 pub(in crate::engine::shape) struct HitFinder {
     grid: Grid,
-    least_rise: f32,
-    window: f32,
-    filter: Option<Biquad>,
+    /// The excess that makes a hit.
+    enough: f32,
+    wants_kicks: bool,
+    split: Split,
     rises: Rises,
-    was_rising: bool,
+    /// Whether the key rose in the last cell, and whether its lows did.
+    were_rising: [bool; 2],
     past: Ring<Summary>,
     /// Cells taken.
     count: usize,
     trial: Option<Trial>,
-    drums: Drums,
-    /// The level of the recent hits' bodies, and the count when it was that.
+    starts: Starts,
+    /// The level of the recent hits, and the count when it was that.
     recent: (f32, usize),
-    /// The least level of a hit during this trial.
-    least_level: f32,
 }
 
 impl HitFinder {
     pub fn new(grid: Grid) -> Self {
         Self {
             grid,
-            least_rise: 1.0,
-            window: 1.0,
-            filter: None,
+            enough: 1.0,
+            wants_kicks: false,
+            split: Split::new(grid),
             rises: Rises::new(grid),
-            was_rising: false,
+            were_rising: [false; 2],
             past: Ring::new(2 * tail::MOST_CELLS, Summary::default()),
             count: 0,
             trial: None,
-            drums: Drums::NONE,
+            starts: Starts::NONE,
             recent: (0.0, 0),
-            least_level: FAINTEST,
         }
     }
 
     pub fn reset(&mut self) {
         self.rises = Rises::new(self.grid);
-        self.was_rising = false;
+        self.split.reset();
+        self.were_rising = [false; 2];
         self.past.fill(Summary::default());
         self.trial = None;
-        self.drums = Drums::NONE;
-        self.recent = (0.0, self.count);
+        self.forget();
+    }
+
+    /// Forgets the earlier hits.
+    pub fn forget(&mut self) {
+        (self.starts, self.recent) = (Starts::NONE, (0.0, self.count));
     }
 
     pub fn aim(&mut self, settings: &Settings) {
-        let share = settings.sensitivity_percent / 100.0;
-        let between = |[least, most]: [f32; 2]| least + share * (most - least);
-        self.least_rise = db_to_gain(between(RISE_DB));
-        self.window = db_to_gain(-between(WINDOW_DB));
-        let shares = steepened_hz(settings).map(|hz| hz / self.grid.cells(1000.0));
-        self.filter =
-            shares.filter(|&share| share < 0.4).map(|share| Biquad::low_pass(share.into()));
+        self.enough = db_to_gain(LENIENCE_DB * (1.0 - settings.sensitivity_percent / 50.0));
+        self.wants_kicks = steepened_hz(settings).inspect(|&hz| self.split.tune(hz)).is_some();
     }
 
     /// Takes a batch, each of whose cells is then judged in turn.
     pub fn listen(&mut self, cells: &[f32]) {
-        widest!(simd => self.rises.listen(simd, cells, self.least_rise));
+        widest!(simd => self.rises.listen(simd, cells, self.wants_kicks));
     }
 
-    /// Takes the batch's `cell`, which starts at `position`. Returns where a hit started, as soon as it
-    /// is sure of it. `report` gets the same hit once that has been measured.
+    /// Takes the batch's `cell`, which starts at `position`.
     #[inline(always)]
-    pub fn judge(&mut self, cell: usize, position: u64, report: impl FnOnce(Hit)) -> Option<u64> {
+    pub fn judge(&mut self, cell: usize, position: u64) -> Option<Event> {
+        let heard = self.rises.heard[cell];
+        let now = [
+            self.rises.are_rising[cell],
+            self.wants_kicks && self.split.step(heard.low, rise::FAINTEST),
+        ];
+        let before = std::mem::replace(&mut self.were_rising, now);
         self.count = self.count.wrapping_add(1);
-        self.past[self.count] = self.rises.heard[cell];
-        let is_rising = self.rises.are_rising[cell];
-        let is_new = !std::mem::replace(&mut self.was_rising, is_rising) && is_rising;
-        let gives_way =
-            |trial: &Trial| !trial.is_hit && trial.onset.cells > self.cell_at(PATIENCE_MS);
-        if is_new && self.trial.as_ref().is_none_or(gives_way) {
-            self.start_trial(position);
-        }
+        self.past[self.count] = Summary { mids: self.split.mids, ..heard };
+        let starts = match &self.trial {
+            None => (now[0] && !before[0]) || (now[1] && !before[1]),
+            Some(trial) => {
+                now[0]
+                    && !before[0]
+                    && !trial.is_hit()
+                    && self.age(trial) > self.cell_at(PATIENCE_MS)
+            }
+        };
+        let given_up = if starts { self.start_trial(position) } else { None };
         self.trial.as_ref()?;
-        let (start, hit) = self.try_cell();
-        hit.map(report);
-        start
+        self.try_cell().or(given_up)
     }
 
     /// An onset's cells when it is `ms` past its rise.
@@ -138,68 +154,77 @@ impl HitFinder {
         self.grid.cells(EARLY_MS + ms).round() as usize
     }
 
-    fn recent_level(&self) -> f32 {
-        let seconds = self.count.wrapping_sub(self.recent.1) as f32 / self.grid.cells(1000.0);
-        self.recent.0 * db_to_gain(-FORGET_DB_PER_SECOND * seconds)
+    /// Through a low-pass it counts from where the sound starts, since the end of the last may be a rise too.
+    fn age(&self, trial: &Trial) -> usize {
+        if self.wants_kicks { from_start(trial.onset.mids()).len() } else { trial.onset.cells }
     }
 
+    /// Ends the one that gives way to it, if there is one.
     #[cold]
-    fn start_trial(&mut self, position: u64) {
+    fn start_trial(&mut self, position: u64) -> Option<Event> {
+        let given_up = self.end_trial();
         let (early, before) = (self.cell_at(0.0), self.grid.cells(BEFORE_MS) as usize);
         let aged = |age: usize| self.past[self.count.wrapping_sub(age)];
-        let mut past = [Summary::default(); tail::MOST_CELLS];
-        past.iter_mut()
-            .zip((early + 1..=early + before).rev())
-            .for_each(|(place, age)| *place = aged(age));
+        let past: [_; tail::MOST_CELLS] =
+            std::array::from_fn(|index| aged((early + before).saturating_sub(index)));
         let position = position.wrapping_sub((early * self.grid.cell_samples) as u64);
-        let mut onset = Onset::new(position, &past[..before], self.filter);
-        (1..=early).rev().for_each(|age| onset.push(aged(age), 0.0, false));
-        self.trial = Some(Trial { onset, foreseen: None, is_hit: false });
-        self.least_level = greater(self.window * self.recent_level(), FAINTEST);
+        let mut onset = Onset::new(position, &past[..before], self.grid);
+        (1..=early).rev().for_each(|age| onset.push(aged(age)));
+        // Hits fade by 1 dB a second, and ever faster while none follows, so no bang deafens it for long.
+        let seconds = self.count.wrapping_sub(self.recent.1) as f32 / self.grid.cells(1000.0);
+        let recent =
+            greater(self.recent.0 * db_to_gain(-seconds * (1.0 + 0.5 * seconds)), rise::FAINTEST);
+        let body = Body { dip: self.split.before(), ..Body::default() };
+        self.trial = Some(Trial { onset, body, recent, proved_in: None, is_foreseen: false });
+        given_up
     }
 
-    /// Gives the trial the newest cell. Returns the start of a new hit, and a hit that is over.
+    /// Gives the trial the newest cell.
     #[inline(never)]
-    fn try_cell(&mut self) -> (Option<u64>, Option<Hit>) {
-        let [judged, body, last] = [JUDGED_AFTER_MS, BODY_MS, LENGTH_MS].map(|ms| self.cell_at(ms));
-        debug_assert!(last < onset::MOST_CELLS);
-        let Some(Trial { onset, foreseen, is_hit }) = &mut self.trial else { return (None, None) };
-        onset.push(self.past[self.count], onset.cells as f32 / last as f32, onset.cells >= body);
-        if onset.cells == judged && self.filter.is_some() {
-            *foreseen = self.drums.foresee(onset.wave());
+    fn try_cell(&mut self) -> Option<Event> {
+        let last = self.cell_at(LENGTH_MS[usize::from(self.wants_kicks)]);
+        let trial = self.trial.as_mut()?;
+        let was_hit = trial.is_hit();
+        trial.onset.push(self.past[self.count]);
+        // Later, a bass line has left its prediction too.
+        let is_predicted = trial.onset.cells < last / 3;
+        trial.body.hear(&self.split, if is_predicted { trial.onset.level } else { 0.0 });
+        if trial.weigh(self.wants_kicks)[1] > self.enough {
+            trial.proved_in.get_or_insert(trial.onset.cells);
+        } else if self.wants_kicks && !was_hit {
+            let wave = from_start(trial.onset.mids());
+            let lows = if wave.len() == self.grid.cells(FORESEEN_MS) as usize {
+                self.starts.foresee(wave)
+            } else {
+                0.0
+            };
+            trial.is_foreseen = lows > FAINTEST
+                && Body { lows, ..Body::default() }.excess(trial.recent) > self.enough;
         }
-        let least = self.least_level;
-        let passes = match self.filter {
-            None => onset.level > least,
-            Some(_) => {
-                let unmistakable = greater(least, UNMISTAKABLE * (least - FAINTEST) / self.window);
-                onset.level > unmistakable || foreseen.unwrap_or(onset.body_level) > least
-            }
+        match trial.is_hit() && !was_hit {
+            true => Some(Event::Started(trial.onset.start())),
+            false if trial.onset.cells > last => self.end_trial(),
+            false => None,
+        }
+    }
+
+    fn end_trial(&mut self) -> Option<Event> {
+        let trial = self.trial.take()?;
+        let [level, excess] = trial.weigh(self.wants_kicks);
+        if trial.proved_in.is_some() {
+            self.recent = (greater(trial.recent, level), self.count);
+        }
+        let was_misjudged = match trial.proved_in {
+            Some(cells) => !trial.is_foreseen && cells > self.cell_at(PATIENCE_MS),
+            None => trial.is_foreseen,
         };
-        let is_new_hit = passes && !std::mem::replace(is_hit, true);
-        let start = is_new_hit.then(|| start_of(onset, self.grid));
-        let is_over = onset.cells > last;
-        (start, if is_over { self.end_trial() } else { None })
-    }
-
-    fn end_trial(&mut self) -> Option<Hit> {
-        let Trial { onset, foreseen, is_hit } = self.trial.take()?;
-        // What is lost in a tail, or far from being taken for a hit, is not worth a place.
-        let is_clear = 2.0 * onset.level > greater(onset.tail_peak, self.least_level);
-        let is_news = foreseen.is_none_or(|level| level > MISJUDGED * onset.body_level);
-        if is_clear && is_news {
-            self.drums.learn(onset.wave(), onset.body_level);
+        if was_misjudged && self.wants_kicks {
+            self.starts.learn(from_start(trial.onset.mids()), level);
         }
-        is_hit.then(|| {
-            let level = if self.filter.is_some() { onset.body_level } else { onset.level };
-            self.recent = (greater(self.recent_level(), level), self.count);
-            Hit { position: start_of(&onset, self.grid), level_db: gain_to_db(onset.peak()) }
-        })
+        let hit = Hit { position: trial.onset.start(), level_db: gain_to_db(trial.onset.peak()) };
+        match trial.is_hit() {
+            true => Some(Event::Measured(hit)),
+            false => (excess > factor(-LENIENCE_DB)).then_some(Event::PassedOver(hit)),
+        }
     }
-}
-
-/// An onset at the very start of the input begins before it, and its position has wrapped.
-fn start_of(onset: &Onset, grid: Grid) -> u64 {
-    let start = onset.position.wrapping_add((onset.first_cell() * grid.cell_samples) as u64);
-    start.cast_signed().max(0).cast_unsigned()
 }
