@@ -9,22 +9,11 @@ use std::ptr::{null, null_mut};
 use windows_sys::Win32::Foundation::{HWND, RECT};
 use windows_sys::Win32::Graphics::Gdi::*;
 use windows_sys::Win32::Graphics::OpenGL::*;
-use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::core::w;
 
 use crate::display::Picture;
-
-/// Has every window of this thread drawn, there and then.
-pub fn repaint_all() {
-    unsafe extern "system" fn repaint(window: HWND, _: isize) -> i32 {
-        let now = RDW_INVALIDATE | RDW_UPDATENOW | RDW_ALLCHILDREN;
-        unsafe { RedrawWindow(window, null(), null_mut(), now) };
-        1
-    }
-    unsafe { EnumThreadWindows(GetCurrentThreadId(), Some(repaint), 0) };
-}
 
 pub struct Frame {
     window: HWND,

@@ -122,10 +122,27 @@ impl IComponentHandlerTrait for Callbacks {
 }
 
 /// A Windows host may draw its windows, the editor among them, while it answers a call.
+#[cfg(windows)]
 fn repaint() {
-    #[cfg(windows)]
-    crate::desktop::repaint_all();
+    use std::ptr::{null, null_mut};
+
+    use windows_sys::Win32::Foundation::HWND;
+    use windows_sys::Win32::Graphics::Gdi::*;
+    use windows_sys::Win32::System::Threading::GetCurrentThreadId;
+    use windows_sys::Win32::UI::WindowsAndMessaging::EnumThreadWindows;
+
+    unsafe extern "system" fn redraw(window: HWND, _: isize) -> i32 {
+        let now = RDW_INVALIDATE | RDW_UPDATENOW | RDW_ALLCHILDREN;
+        // SAFETY: Windows has just given the window.
+        unsafe { RedrawWindow(window, null(), null_mut(), now) };
+        1
+    }
+    // SAFETY: the callback reads no argument of ours.
+    unsafe { EnumThreadWindows(GetCurrentThreadId(), Some(redraw), 0) };
 }
+
+#[cfg(not(windows))]
+fn repaint() {}
 
 pub fn rectangle([width, height]: [u32; 2]) -> ViewRect {
     ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 }
