@@ -14,7 +14,7 @@ pub struct ShapeArgs {
     /// Points of time, depth and bend in percent, like "0 100, 10 100 -30, 75 0"; or pump, tight, swell, gate, double, skip, wave or fade
     #[arg(long, value_name = "CURVE", help_heading = "Shape")]
     curve: Option<ShapeCurve>,
-    /// Take the curve and its time from the last hit in this recording, such as a kick sample
+    /// Take the curve and its time from the typical hit in this recording, such as a kick sample
     #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "time", "sync"], help_heading = "Shape")]
     fit: Option<PathBuf>,
     /// A MIDI file: its notes for --trigger note, and its tempos and metres for every trigger

@@ -98,23 +98,16 @@ fn a_low_pass_finds_the_kicks_among_snares_and_hats() {
     for (index, start) in kicks.into_iter().enumerate() {
         add(&mut key, start, kick(RATE / 2, [0.5, 0.2][index % 2], 12.0));
     }
+    // The snare is at 240 Hz. One at 190 Hz starts just as this kick does, and is mostly taken for it.
     for step in 0..32 {
         let (body, rattle) = if step % 4 == 2 { (0.25, 0.3) } else { (0.0, 0.1) };
         let times = (0..9_000).map(|frame| frame as f32 / RATE as f32);
         let drum = times.map(|time| {
-            (-30.0 * time).exp() * (body * (1200.0 * time).sin() + rattle * (random.f32() - 0.5))
+            (-30.0 * time).exp() * (body * (1500.0 * time).sin() + rattle * (random.f32() - 0.5))
         });
         add(&mut key, 2_000 + step * 7_000, drum);
     }
-    // The soft kicks are 8 dB down and start high, so two are only passed over. A rule that takes them all
-    // takes toms and bass notes in real songs.
-    let Hits(counted, passed_over) = listen(&key, "key_lowpass=120");
-    let has = |hits: &[Hit], start: usize| {
-        hits.iter().any(|hit| hit.position.abs_diff(start as u64) <= 48)
-    };
-    let (found, missed): (Vec<usize>, _) = kicks.iter().partition(|&&start| has(&counted, start));
-    assert!(found.len() == counted.len() && found.len() >= 8, "{counted:?}");
-    assert!(missed.into_iter().all(|start| has(&passed_over, start)));
+    assert_at(&frames(&hits(&key, "key_lowpass=120")), kicks.map(|start| start as f64), 48.0);
     assert!(hits(&key, "").len() > 17);
 }
 
