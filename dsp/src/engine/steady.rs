@@ -42,7 +42,7 @@ impl Settings {
 
     /// The lookahead that the main needs to be down by an onset.
     pub(super) fn warning_ms(&self) -> Option<f32> {
-        let is_judged = self.trigger == Trigger::Hit && steepened_hz(self).is_some();
+        let is_judged = steepened_hz(self).is_some();
         match self.effect() {
             Effect::Duck => Some(self.attack_ms),
             Effect::Unmask => Some(self.attack_ms.max(CLEAN_MS)),

@@ -99,8 +99,7 @@ impl Source for Shaper {
     /// A new cell would put a step into a gain that is moving, and Beat and Note must not depend on the key.
     fn needs(&self) -> Needs {
         let is_deaf = matches!(self.settings.trigger, Trigger::Beat | Trigger::Note);
-        let wants_kicks =
-            self.settings.trigger == Trigger::Hit && steepened_hz(&self.settings).is_some();
+        let wants_kicks = steepened_hz(&self.settings).is_some();
         Needs::STEADY_CELLS.when(is_deaf || self.busy_cells > 0) | Needs::MID_KEY.when(wants_kicks)
     }
 

@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use super::rise::bend;
-use crate::Settings;
 use crate::detector::Grid;
 use crate::level::{NEGLIGIBLE, factor, greater, lesser};
 use crate::parts::{Biquad, PeakHold, Ring};
 use crate::settings::band_edges;
+use crate::{Settings, Trigger};
 
 /// About how long a kick's lows take to come through the filters.
 pub(in crate::engine) const JUDGED_AFTER_MS: f32 = 8.0;
@@ -29,7 +29,7 @@ const UNDER_RECENT_DB: [f32; 2] = [6.0, 15.0];
 /// The key's low-pass, if hits are judged through it.
 pub(in crate::engine) fn steepened_hz(settings: &Settings) -> Option<f32> {
     let [_, high_hz] = band_edges(settings.key_highpass_hz, settings.key_lowpass_hz, f32::MAX)?;
-    (high_hz <= HIGHEST_STEEPENED_HZ).then_some(high_hz)
+    (settings.trigger == Trigger::Hit && high_hz <= HIGHEST_STEEPENED_HZ).then_some(high_hz)
 }
 
 /// What an onset has come to.
