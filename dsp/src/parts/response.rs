@@ -130,7 +130,8 @@ impl Response {
         }
     }
 
-    /// Filters whole groups of all channels, two at a time. Returns the end of `frames`.
+    /// Filters whole groups of all channels, two at a time, or one for both if they are the same. Returns the
+    /// end of `frames`.
     #[inline(always)]
     pub fn filter_all<S: Simd, const N: usize>(
         &self,
@@ -146,10 +147,23 @@ impl Response {
         });
         while let Some(first) = channels.next() {
             match channels.next() {
+                Some(twin)
+                    if twin.1[..STATES] == first.1[..STATES] && are_same(twin.0, first.0) =>
+                {
+                    self.filter(simd, [(first.0, first.1, first.2)]);
+                    twin.0.copy_from_slice(first.0);
+                    twin.1.copy_from_slice(first.1);
+                    twin.2.copy_from_slice(first.2);
+                }
                 Some(second) => self.filter(simd, [first, second]),
                 None => self.filter(simd, [first]),
             }
         }
         frames.end
     }
+}
+
+#[inline(always)]
+fn are_same(one: &[f32], other: &[f32]) -> bool {
+    one.iter().zip(other).fold(true, |is_so, (one, other)| is_so & (one == other))
 }

@@ -1,11 +1,12 @@
 //! Decides which onsets are hits, as soon as it can.
 
-use super::kick::{Body, Split, steepened_hz};
+use super::kick::{Body, Lows, Split, steepened_hz};
 use super::onset::Onset;
 use super::rise::{self, BEFORE_MS, Rises, Summary};
 use super::starts::{Starts, from_start};
 use super::tail;
 use crate::Settings;
+use crate::batch::BATCH;
 use crate::detector::Grid;
 use crate::engine::Hit;
 use crate::level::{db_to_gain, factor, gain_to_db, greater};
@@ -71,6 +72,8 @@ pub(in crate::engine::shape) struct HitFinder {
     enough: f32,
     wants_kicks: bool,
     split: Split,
+    /// For each cell of the last batch, if it wants kicks.
+    lows: [Lows; BATCH],
     rises: Rises,
     /// Whether the key rose in the last cell, and whether its lows did.
     were_rising: [bool; 2],
@@ -90,6 +93,7 @@ impl HitFinder {
             enough: 1.0,
             wants_kicks: false,
             split: Split::new(grid),
+            lows: [Lows::default(); _],
             rises: Rises::new(grid),
             were_rising: [false; 2],
             past: Ring::new(2 * tail::MOST_CELLS, Summary::default()),
@@ -121,20 +125,23 @@ impl HitFinder {
 
     /// Takes a batch, each of whose cells is then judged in turn.
     pub fn listen(&mut self, cells: &[f32]) {
-        widest!(simd => self.rises.listen(simd, cells, self.wants_kicks));
+        widest!(simd => {
+            self.rises.listen(simd, cells, self.wants_kicks);
+            if self.wants_kicks {
+                let count = cells.len() / self.grid.cell_samples;
+                self.lows = self.split.listen(simd, &mut self.rises.heard[..count]);
+            }
+        });
     }
 
     /// Takes the batch's `cell`, which starts at `position`.
     #[inline(always)]
     pub fn judge(&mut self, cell: usize, position: u64) -> Option<Event> {
-        let heard = self.rises.heard[cell];
-        let now = [
-            self.rises.are_rising[cell],
-            self.wants_kicks && self.split.step(heard.low, rise::FAINTEST),
-        ];
+        let lows = self.lows[cell];
+        let now = [self.rises.are_rising[cell], self.wants_kicks && lows.are_rising()];
         let before = std::mem::replace(&mut self.were_rising, now);
         self.count = self.count.wrapping_add(1);
-        self.past[self.count] = Summary { mids: self.split.mids, ..heard };
+        self.past[self.count] = self.rises.heard[cell];
         let starts = match &self.trial {
             None => (now[0] && !before[0]) || (now[1] && !before[1]),
             Some(trial) => {
@@ -144,9 +151,9 @@ impl HitFinder {
                     && self.age(trial) > self.cell_at(PATIENCE_MS)
             }
         };
-        let given_up = if starts { self.start_trial(position) } else { None };
+        let given_up = if starts { self.start_trial(position, lows) } else { None };
         self.trial.as_ref()?;
-        self.try_cell().or(given_up)
+        self.try_cell(lows).or(given_up)
     }
 
     /// An onset's cells when it is `ms` past its rise.
@@ -161,7 +168,7 @@ impl HitFinder {
 
     /// Ends the one that gives way to it, if there is one.
     #[cold]
-    fn start_trial(&mut self, position: u64) -> Option<Event> {
+    fn start_trial(&mut self, position: u64, lows: Lows) -> Option<Event> {
         let given_up = self.end_trial();
         let (early, before) = (self.cell_at(0.0), self.grid.cells(BEFORE_MS) as usize);
         let aged = |age: usize| self.past[self.count.wrapping_sub(age)];
@@ -174,21 +181,22 @@ impl HitFinder {
         let seconds = self.count.wrapping_sub(self.recent.1) as f32 / self.grid.cells(1000.0);
         let recent =
             greater(self.recent.0 * db_to_gain(-seconds * (1.0 + 0.5 * seconds)), rise::FAINTEST);
-        let body = Body { dip: self.split.before(), ..Body::default() };
+        let body = Body { dip: lows.before, ..Body::default() };
         self.trial = Some(Trial { onset, body, recent, proved_in: None, is_foreseen: false });
         given_up
     }
 
     /// Gives the trial the newest cell.
     #[inline(never)]
-    fn try_cell(&mut self) -> Option<Event> {
+    fn try_cell(&mut self, lows: Lows) -> Option<Event> {
         let last = self.cell_at(LENGTH_MS[usize::from(self.wants_kicks)]);
         let trial = self.trial.as_mut()?;
         let was_hit = trial.is_hit();
         trial.onset.push(self.past[self.count]);
         // Later, a bass line has left its prediction too.
         let is_predicted = trial.onset.cells < last / 3;
-        trial.body.hear(&self.split, if is_predicted { trial.onset.level } else { 0.0 });
+        let new = if is_predicted { trial.onset.level } else { 0.0 };
+        trial.body.hear(lows, self.past[self.count].mids, new);
         if trial.weigh(self.wants_kicks)[1] > self.enough {
             trial.proved_in.get_or_insert(trial.onset.cells);
         } else if self.wants_kicks && !was_hit {

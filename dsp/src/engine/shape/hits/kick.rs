@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::rise::bend;
+use super::rise::{FAINTEST, SPAN, Summary, bend};
+use crate::batch::{BATCH, Batch, each};
 use crate::detector::Grid;
 use crate::level::{NEGLIGIBLE, factor, greater, lesser};
-use crate::parts::{Biquad, PeakHold, Ring};
+use crate::parts::{Biquad, History};
 use crate::settings::band_edges;
+use crate::simd::Simd;
 use crate::{Settings, Trigger};
 
 /// About how long a kick's lows take to come through the filters.
@@ -44,11 +46,11 @@ pub(super) struct Body {
 
 impl Body {
     /// Lows that do not swell still count if as much is surely `new`, as when a long 808 starts again.
-    pub fn hear(&mut self, split: &Split, new: f32) {
-        self.dip = lesser(self.dip, split.peak(0.0));
-        self.mids = greater(self.mids, split.mids.abs());
-        if split.lows > factor(SWELL_DB) * self.dip || new > split.lows {
-            self.lows = greater(self.lows, split.lows);
+    pub fn hear(&mut self, lows: Lows, mids: f32, new: f32) {
+        self.dip = lesser(self.dip, lows.peak);
+        self.mids = greater(self.mids, mids.abs());
+        if lows.size > factor(SWELL_DB) * self.dip || new > lows.size {
+            self.lows = greater(self.lows, lows.size);
         }
     }
 
@@ -60,7 +62,22 @@ impl Body {
     }
 }
 
-/// Takes the filtered key apart, cell by cell.
+/// The filtered key's lows in one cell.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Lows {
+    size: f32,
+    /// Their peak now, and before the present.
+    peak: f32,
+    pub before: f32,
+}
+
+impl Lows {
+    pub fn are_rising(self) -> bool {
+        self.size > greater(FAINTEST, factor(RISE_DB) * self.before)
+    }
+}
+
+/// Takes the filtered key apart into lows and mids.
 #[derive(Debug)]
 pub(super) struct Split {
     grid: Grid,
@@ -68,38 +85,19 @@ pub(super) struct Split {
     last_two: [f32; 2],
     /// The second difference times this turns the low-pass into a high-pass.
     undoing: f32,
-    hold: PeakHold,
-    /// What that has given, by the count of cells.
-    peaks: Ring<f32>,
-    count: usize,
-    /// In the newest cell: the size of the lows, and the wave above them up to about 1 kHz.
-    lows: f32,
-    pub mids: f32,
+    sizes: History<SPAN>,
+    peaks: History<SPAN>,
 }
 
 impl Split {
     pub fn new(grid: Grid) -> Self {
-        let room = grid.cells(AGO_MS[1]) as usize + 1;
-        let (hold, peaks, filters) =
-            (PeakHold::new(room), Ring::new(room, 0.0), [Biquad::low_pass(0.1); 2]);
-        Self {
-            grid,
-            filters,
-            last_two: [0.0; 2],
-            undoing: 0.0,
-            hold,
-            peaks,
-            count: 0,
-            lows: 0.0,
-            mids: 0.0,
-        }
+        let (filters, silence) = ([Biquad::low_pass(0.1); 2], History::filled_with(0.0));
+        Self { grid, filters, last_two: [0.0; 2], undoing: 0.0, sizes: silence, peaks: silence }
     }
 
     pub fn reset(&mut self) {
+        *self = Self { filters: self.filters, undoing: self.undoing, ..Self::new(self.grid) };
         self.filters.iter_mut().for_each(Biquad::reset);
-        self.last_two = [0.0; 2];
-        self.hold.reset();
-        self.peaks.fill(0.0);
     }
 
     pub fn tune(&mut self, hz: f32) {
@@ -108,23 +106,26 @@ impl Split {
         self.undoing = (TAU * share).powi(-2) as f32;
     }
 
-    fn peak(&self, ms_ago: f32) -> f32 {
-        self.peaks[self.count.wrapping_sub(self.grid.cells(ms_ago) as usize)]
-    }
-
-    /// The peak of the lows before the present.
-    pub fn before(&self) -> f32 {
-        greater(self.peak(AGO_MS[0]), self.peak(AGO_MS[1]))
-    }
-
-    /// Takes the mean of a cell. Returns whether the lows are rising, to over `least`.
-    pub fn step(&mut self, mean: f32, least: f32) -> bool {
-        let [first, second] = &mut self.filters;
-        // The offset keeps a long silence out of the denormals.
-        self.lows = second.step(first.step(f64::from(mean + NEGLIGIBLE))).abs() as f32;
-        self.mids = self.undoing * bend(&mut self.last_two, mean);
-        self.count = self.count.wrapping_add(1);
-        self.peaks[self.count] = self.hold.step(self.lows, self.grid.cells(HOLD_MS) as u32);
-        self.lows > greater(least, factor(RISE_DB) * self.before())
+    /// Gives the `cells` of a batch their mids, and returns their lows.
+    #[inline(always)]
+    pub fn listen<S: Simd>(&mut self, simd: S, cells: &mut [Summary]) -> [Lows; BATCH] {
+        let [mut first, mut second] = self.filters;
+        let mut sizes: Batch = [0.0; _];
+        for (size, cell) in sizes.iter_mut().zip(&mut *cells) {
+            // The offset keeps a long silence out of the denormals.
+            *size = second.step(first.step(f64::from(cell.low + NEGLIGIBLE))).abs() as f32;
+            cell.mids = self.undoing * bend(&mut self.last_two, cell.low);
+        }
+        self.filters = [first, second];
+        self.sizes.push(&sizes, cells.len());
+        let peaks = self.sizes.greatest(simd, 0..self.grid.cells(HOLD_MS) as usize + 1);
+        self.peaks.push(&peaks, cells.len());
+        let [near, far] = AGO_MS.map(|ms| self.grid.cells(ms) as usize);
+        let (near, far) = (self.peaks.aged(near), self.peaks.aged(far));
+        each(|cell| Lows {
+            size: sizes[cell],
+            peak: peaks[cell],
+            before: greater(near[cell], far[cell]),
+        })
     }
 }

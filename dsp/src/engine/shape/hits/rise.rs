@@ -16,7 +16,7 @@ const RISE_MS: f32 = 4.0;
 /// It is against the highest of this long before. Shorter takes each cycle of a low kick for a rise.
 pub(super) const BEFORE_MS: f32 = 25.0;
 /// Both at the finest grid.
-const SPAN: usize = 96;
+pub(super) const SPAN: usize = 96;
 /// Nothing under -80 dB starts anything.
 pub(super) const FAINTEST: f32 = 1e-4;
 
