@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{compare, dynamics, envelope, hits, model, plot, points};
+use crate::commands::{compare, dynamics, envelope, hits, loudness, model, plot, points};
 
 /// Rolling-circle envelopes, sidechain ducking and pseudo-cycle analysis of audio files.
 ///
@@ -19,7 +19,7 @@ Examples:
   trundle envelope voice.flac -o voice.csv --rate 200
   trundle duck bass.wav --sidechain kick.wav -o ducked.wav --preset 'Kick and bass'
   trundle plot voice.flac -o voice.png
-  trundle flatten film.mkv --track 2 -o level.wav --preset 'Podcast voice' --whole-file
+  trundle flatten film.mkv --track 2 -o level.mkv --preset 'Podcast voice' --whole-file
 
 `trundle COMMAND --help` gives a command's flags and examples."
 )]
@@ -64,7 +64,7 @@ Examples:
     /// Level the main toward a target
     #[command(after_help = "\
 Examples:
-  trundle flatten talk.flac -o out.wav --preset 'Podcast voice' --whole-file
+  trundle flatten talk.flac -o out.mp3 --preset 'Podcast voice' --whole-file
   trundle flatten talk.flac -o out.wav --target-lufs -23 --ceiling -2
   trundle flatten bass.wav -o out.wav --target -14 --speed 200")]
     Flatten(dynamics::Args),
@@ -87,6 +87,12 @@ Examples:
         after_help = "Example:\n  trundle render pad.wav --sidechain loop.wav -o out.wav --preset mine.toml"
     )]
     Render(dynamics::Args),
+    /// Measure the integrated loudness, the loudness range and the true peak
+    #[command(after_help = "\
+Examples:
+  trundle loudness episode.mp3
+  trundle loudness takes/ --format json")]
+    Loudness(loudness::Args),
     /// List the factory presets
     Presets,
     /// Write the wave divided by its envelope

@@ -41,6 +41,7 @@ fn run(command: Command, report: &Report) -> Result<()> {
         Command::Shape(args) => commands::dynamics::run(&args, Some(Effect::Shape), report),
         Command::Hits(args) => commands::hits::run(&args, report),
         Command::Render(args) => commands::dynamics::run(&args, None, report),
+        Command::Loudness(args) => commands::loudness::run(&args, report),
         Command::Presets => commands::presets::list(),
         Command::Model(args) => commands::model::fit(&args, report),
         Command::Resynth(args) => commands::model::resynthesise(&args, report),

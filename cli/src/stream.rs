@@ -5,7 +5,9 @@ use std::path::Path;
 
 use anyhow::Result;
 use trundle_dsp::Meter;
-use trundle_files::{AudioReader, AudioWriter, Block, CurveWriter, Pass, Process, printable};
+use trundle_files::{
+    AudioReader, AudioWriter, Block, CurveWriter, Loudness, Pass, Process, Publisher, printable,
+};
 
 use crate::args::Form;
 use crate::report::Report;
@@ -15,6 +17,7 @@ const MOST_BLOCK_SAMPLES: usize = 1 << 22;
 
 pub enum Writer {
     Samples(AudioWriter),
+    Published(Publisher),
     Curve(CurveWriter),
 }
 
@@ -49,6 +52,9 @@ impl Writer {
                 frames,
                 &provenance,
             )?),
+            Form::Published(publication) => {
+                Self::Published(Publisher::create(output, publication, reader)?)
+            }
             Form::Curve(curve, format, rate) => Self::Curve(CurveWriter::create_like(
                 output,
                 curve,
@@ -63,22 +69,30 @@ impl Writer {
     pub fn write(&mut self, block: &Block, frames: Range<usize>) -> Result<()> {
         match self {
             Self::Samples(writer) => writer.write(block, frames),
+            Self::Published(writer) => writer.write(block, frames),
             Self::Curve(writer) => writer.write(block, frames),
         }
     }
 
     /// `remedy` goes with a warning that the result is too loud. Without one the result is not for playing.
-    pub fn finish(self, remedy: Option<&str>, report: &Report) -> Result<()> {
+    /// Returns what an encoded file measures.
+    pub fn finish(self, remedy: Option<&str>, report: &Report) -> Result<Option<Loudness>> {
         match self {
             Self::Samples(writer) => {
                 let over = writer
                     .over_full_scale()
                     .zip(remedy)
                     .map(|(warning, remedy)| format!("{warning}{remedy}"));
-                writer.finish().map(|warning| report.warn(warning.or(over)))
+                report.warn(writer.finish()?.or(over));
             }
-            Self::Curve(writer) => writer.finish(),
+            Self::Published(writer) => {
+                let (loudness, warnings) = writer.finish()?;
+                report.warn(warnings);
+                return Ok(Some(loudness));
+            }
+            Self::Curve(writer) => writer.finish()?,
         }
+        Ok(None)
     }
 }
 
@@ -109,7 +123,7 @@ impl Stream<'_> {
         mut reader: AudioReader,
         report: &Report,
         process: &mut impl Process,
-    ) -> Result<()> {
+    ) -> Result<Option<Loudness>> {
         let mut writer = Writer::like(
             &reader,
             self.channels,

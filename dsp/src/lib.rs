@@ -28,6 +28,7 @@ mod loudness;
 mod parts;
 pub mod settings;
 mod simd;
+mod voice;
 
 #[cfg(test)]
 extern crate self as trundle_dsp;

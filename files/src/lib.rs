@@ -6,9 +6,12 @@
 
 #[cfg(feature = "charts")]
 pub use trundle_chart as chart;
-pub use trundle_read::{AudioReader, ReadOptions, Replay, Song, TABLE_RATES, is_decoding};
+pub use trundle_read::{
+    AudioReader, ReadOptions, Replay, Song, Speakers, TABLE_RATES, is_decoding,
+};
 pub use trundle_render::{
-    Job, Pass, Process, Request, Score, Usage, find_hits, require, require_room, unlike_a_fader,
+    Job, Loudness, Medium, Offset, Pass, Process, Publication, Publisher, Request, Score, Usage,
+    find_hits, measure, require, require_room, unlike_a_fader,
 };
 pub use trundle_save::{
     Audio, AudioWriter, Block, Controller, Curve, CurveFormat, CurveWriter, Encoding, FILE_RATES,

@@ -6,7 +6,10 @@ use anyhow::{Context, Result};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use trundle_dsp::{Cue, Effect, Id, Kind, Layout, Settings, peak};
-use trundle_files::{Job, Pass, Score, find_hits, over_full_scale, require_room, unlike_a_fader};
+use trundle_files::{
+    AudioReader, Job, Offset, Pass, Score, Speakers, find_hits, measure, over_full_scale,
+    require_room, unlike_a_fader,
+};
 
 use crate::arrays::{Channels, reader, to_array, to_block};
 use crate::{detached, refused};
@@ -66,6 +69,7 @@ pub struct Request {
     uses_key: bool,
     fades_ahead: bool,
     is_whole_file: bool,
+    speakers: Option<Speakers>,
     #[pyo3(get)]
     warnings: Vec<String>,
 }
@@ -74,7 +78,7 @@ pub struct Request {
 impl Request {
     /// `has_key` is `None` for a stream, whose blocks may each have one or not.
     #[new]
-    #[pyo3(signature = (effect, settings, has_key, *, preset=None, fade_ahead=false, whole_file=false, curve=None, fit=None, notes=None, note_times=None, tempo=None, metre=None, first_beat=None))]
+    #[pyo3(signature = (effect, settings, has_key, *, preset=None, fade_ahead=false, whole_file=false, curve=None, fit=None, notes=None, note_times=None, tempo=None, metre=None, first_beat=None, speakers=None))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         py: Python<'_>,
@@ -91,6 +95,7 @@ impl Request {
         tempo: Option<f64>,
         metre: Option<(i32, i32)>,
         first_beat: Option<f64>,
+        speakers: Option<&str>,
     ) -> PyResult<Self> {
         let mut request = trundle_files::Request::default();
         request.effect = find_effect(effect);
@@ -107,6 +112,7 @@ impl Request {
         request.tempo = tempo;
         request.metre = metre;
         request.first_beat_ms = first_beat;
+        let speakers = speakers.map(str::parse).transpose().map_err(refused)?;
         detached(py, move || {
             let mut warnings = Vec::new();
             let settings = request.settings(&mut warnings)?;
@@ -118,6 +124,7 @@ impl Request {
                 uses_key,
                 fades_ahead: fade_ahead,
                 is_whole_file: whole_file,
+                speakers,
                 warnings,
             })
         })
@@ -136,7 +143,7 @@ impl Request {
         let open = || -> PyResult<_> {
             let key =
                 key.as_ref().filter(|_| self.uses_key).map(|key| reader("key", key, sample_rate));
-            let main = reader("main", &main, sample_rate)?;
+            let main = named(reader("main", &main, sample_rate)?, self.speakers)?;
             let job = Job::new(
                 &main,
                 key.transpose()?,
@@ -148,8 +155,13 @@ impl Request {
         };
         let (first, (mut main, mut job)) = (self.is_whole_file.then(open).transpose()?, open()?);
         let (result, warnings) = detached(py, move || {
+            let mut warnings = Vec::new();
             if let Some((main, first)) = first {
-                job.engine.ride_by(first.survey(main, BLOCK_FRAMES, |_| ())?);
+                let plan = first.survey(main, BLOCK_FRAMES, |_| ())?;
+                let noise =
+                    "main: it has no speech or music, only noise, and has not been turned up";
+                warnings.extend((plan.is_for_noise() && frames > 0).then(|| noise.to_owned()));
+                job.engine.ride_by(plan);
             }
             job.wants_gain = wants_gain;
             let (mut result, mut done) = (zeros(rows * frames)?, 0);
@@ -163,14 +175,40 @@ impl Request {
                 done += kept.len();
                 Ok(())
             })?;
-            let mut warnings = main.warnings();
-            warnings.extend(job.key.iter().flat_map(|key| key.warnings()));
+            warnings.extend(main.warnings().into_iter().chain(job.warnings()));
+            let measured = job.key.iter().chain([&main]).filter(|_| self.settings.rides_loudness());
+            warnings.extend(measured.filter_map(AudioReader::speakers_note));
             warnings.extend(over_full_scale(peak(&result[..main.channels() * frames])));
             warnings.extend(unlike_a_fader(&self.settings).filter(|_| wants_gain));
             Ok((result, warnings))
         })?;
         Ok((to_array(py, result, rows)?, warnings))
     }
+}
+
+fn named(reader: AudioReader, speakers: Option<Speakers>) -> PyResult<AudioReader> {
+    match speakers {
+        Some(speakers) => reader.with_speakers(speakers).map_err(refused),
+        None => Ok(reader),
+    }
+}
+
+/// The integrated loudness, the range and the true peak, and the warnings.
+#[pyfunction]
+pub fn loudness(
+    samples: Channels<'_>,
+    sample_rate: f64,
+    speakers: Option<&str>,
+) -> PyResult<([Option<f32>; 3], Vec<String>)> {
+    let speakers = speakers.map(str::parse).transpose().map_err(refused)?;
+    let mut reader = named(reader("samples", &samples, sample_rate)?, speakers)?;
+    detached(samples.py(), move || {
+        let (speakers, mut offset) = (reader.speakers(), Offset::default());
+        let found = measure(&mut reader, speakers, |block| offset.hear(block))?;
+        let mut warnings = reader.warnings();
+        warnings.extend(reader.speakers_note().into_iter().chain(offset.warning(reader.name())));
+        Ok(([found.integrated_lufs, found.range_lu, found.true_peak_db], warnings))
+    })
 }
 
 /// An array that repeats its rows can claim more samples than there is memory for.

@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use super::analysis::{Detector, Recipe};
     #[pymodule_export]
-    use super::dynamics::{Engine, Request, hits, parameters};
+    use super::dynamics::{Engine, Request, hits, loudness, parameters};
     #[pymodule_export]
     use super::files::{join_models, presets, read, resynth};
 

@@ -47,7 +47,7 @@ pub fn format_of<Format: ValueEnum>(flag: Option<Format>, output: Option<&Path>)
             Usage(format!(
                 "{}: this command writes {}; use such an extension",
                 printable(path),
-                names.join(" or ")
+                names.join(if names.len() > 3 { ", " } else { " or " })
             ))
             .into()
         }),

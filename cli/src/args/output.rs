@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use trundle_dsp::Unit;
-use trundle_files::{Controller, Curve, CurveFormat, Encoding};
+use trundle_files::{Controller, Curve, CurveFormat, Encoding, Medium, Publication};
 
 use super::{Files, format_of, hertz, number, whole};
 use crate::report::require;
@@ -19,9 +19,34 @@ enum Format {
     /// An envelope or a gain as a MIDI controller
     #[value(alias = "midi")]
     Mid,
+    Flac,
+    Mp3,
+    M4a,
+    Opus,
+    /// With the input's picture, as are the next three
+    Mp4,
+    Mov,
+    Mkv,
+    Webm,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+impl Format {
+    fn medium(self) -> Option<Medium> {
+        match self {
+            Self::Wav | Self::Csv | Self::Mid => None,
+            Self::Flac => Some(Medium::Flac),
+            Self::Mp3 => Some(Medium::Mp3),
+            Self::M4a => Some(Medium::M4a),
+            Self::Opus => Some(Medium::Opus),
+            Self::Mp4 => Some(Medium::Mp4),
+            Self::Mov => Some(Medium::Mov),
+            Self::Mkv => Some(Medium::Mkv),
+            Self::Webm => Some(Medium::Webm),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Bits {
     #[value(name = "16")]
     Int16,
@@ -35,6 +60,7 @@ enum Bits {
 #[derive(Clone, Copy)]
 pub enum Form {
     Samples(Encoding),
+    Published(Publication),
     /// With the most readings a second.
     Curve(Curve, CurveFormat, Option<f64>),
 }
@@ -46,6 +72,7 @@ impl Form {
                 "csv"
             }
             Self::Samples(_) => "wav",
+            Self::Published(publication) => publication.medium.extension(),
             Self::Curve(..) => "mid",
         }
     }
@@ -56,9 +83,12 @@ pub struct AudioOutput {
     /// Format of the result [default: by extension, or wav]
     #[arg(long)]
     format: Option<Format>,
-    /// Sample format of a WAV result [default: float]
+    /// Sample format of a WAV or FLAC result [default: float, or 24 for FLAC]
     #[arg(long)]
     bits: Option<Bits>,
+    /// Of MP3, M4A, Opus or a video's sound, in kbit/s [default: 192 for stereo, or 128 in Opus]
+    #[arg(long, alias = "bitrate", value_name = "KBPS", value_parser = bit_rate)]
+    bit_rate: Option<u32>,
     /// Rows a second, each with the peak until the next [default: the sample rate, or 200 for MIDI]
     #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     rate: Option<f64>,
@@ -80,6 +110,11 @@ pub struct CurveOutput {
     midi_channel: Option<usize>,
 }
 
+/// It takes `128` and `128k` alike.
+fn bit_rate(text: &str) -> Result<u32, String> {
+    whole(6..=2048)(text.trim_end_matches(['k', 'K'])).map(|rate| rate as u32)
+}
+
 impl AudioOutput {
     pub fn is_midi(&self, files: &Files) -> Result<bool> {
         Ok(format_of(self.format, files.output.as_deref())? == Format::Mid)
@@ -93,10 +128,20 @@ impl AudioOutput {
         flags: &CurveOutput,
     ) -> Result<Form> {
         let format = format_of(self.format, files.output.as_deref())?;
-        require!(self.bits.is_none() || format == Format::Wav, "--bits is for WAV");
+        let (medium, is_lossless) = (format.medium(), matches!(format, Format::Wav | Format::Flac));
+        require!(self.bits.is_none() || is_lossless, "--bits is for WAV and FLAC");
+        require!(self.bits != Some(Bits::Float) || medium.is_none(), "FLAC has 16 or 24 bits");
         require!(
-            self.rate.is_none() || format != Format::Wav,
-            "--rate is for CSV and MIDI; a WAV result keeps the input's rate"
+            self.bit_rate.is_none() || (medium.is_some() && !is_lossless),
+            "--bit-rate is for MP3, M4A, Opus and video"
+        );
+        require!(
+            curve.is_none() || medium.is_none(),
+            "an envelope or a gain is written as wav, csv or mid"
+        );
+        require!(
+            self.rate.is_none() || matches!(format, Format::Csv | Format::Mid),
+            "--rate is for CSV and MIDI; sound keeps the input's rate"
         );
         require!(
             flags.thin.is_none() || (format == Format::Csv && curve.is_some()),
@@ -112,6 +157,11 @@ impl AudioOutput {
             format != Format::Mid || curve.is_some(),
             "only an envelope or a gain can be written as MIDI; this result is wav or csv"
         );
+        if let Some(mut publication) = medium.map(Publication::new) {
+            publication.bit_rate = self.bit_rate;
+            publication.has_16_bits = self.bits == Some(Bits::Int16);
+            return Ok(Form::Published(publication));
+        }
         Ok(match (format, curve) {
             (Format::Mid, Some(curve)) => {
                 let usual =

@@ -1,7 +1,8 @@
 //! Flags for what to read of an input.
 
+use anyhow::Result;
 use clap::Args;
-use trundle_files::{ReadOptions, TABLE_RATES};
+use trundle_files::{AudioReader, ReadOptions, Speakers, TABLE_RATES};
 
 use super::{hertz, whole};
 
@@ -25,5 +26,21 @@ impl Reading {
         options.sample_rate = self.sample_rate;
         options.column.clone_from(&self.column);
         options
+    }
+}
+
+#[derive(Args)]
+pub struct SpeakerArgs {
+    /// For loudness: quad, 5.0, 5.1, 7.1, none, or each channel's speaker, like L,C,R,Ls,Rs,LFE [default: the file's]
+    #[arg(long, value_name = "LAYOUT", help_heading = "Input")]
+    speakers: Option<Speakers>,
+}
+
+impl SpeakerArgs {
+    pub fn name(&self, reader: AudioReader) -> Result<AudioReader> {
+        match self.speakers {
+            Some(speakers) => reader.with_speakers(speakers),
+            None => Ok(reader),
+        }
     }
 }

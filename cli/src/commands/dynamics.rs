@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use trundle_dsp::{Effect, Id, Meter, Settings, Unit, db_to_gain};
 use trundle_files::{
-    AudioReader, Curve, Job, Pass, ReadOptions, Replay, Score, input_name, printable,
+    AudioReader, Curve, Job, Loudness, Pass, ReadOptions, Replay, Score, input_name, printable,
     unlike_a_fader,
 };
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
 use crate::args::{
-    AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, ShapeArgs, number, whole,
+    AudioOutput, CurveOutput, Files, Form, Reading, SettingsArgs, ShapeArgs, SpeakerArgs, number,
+    whole,
 };
 use crate::batch::Batch;
 use crate::report::{Report, require};
@@ -19,6 +20,9 @@ use crate::stream::Stream;
 
 /// A whole file's loudness that is further than this from the target gets a warning.
 const NEAR_LU: f32 = 0.5;
+/// So does an encoded file that is further than the first over the ceiling. The advice leaves the second to spare,
+/// since the next encoding will not be quite the same.
+const OVER_DB: [f32; 2] = [0.1, 0.3];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,8 +48,10 @@ pub struct Args {
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
+    speakers: SpeakerArgs,
+    #[command(flatten)]
     curve: CurveOutput,
-    /// Finish all of the attack before the key's onset, however long it is
+    /// Finish all of the attack before the key's onset, however long it is, and have --voice-only know a word from its start
     #[arg(long, help_heading = "Sound")]
     fade_ahead: bool,
     /// With --loudness: read the main twice, so that each talker is level from their first sample and the result meets the target
@@ -134,24 +140,32 @@ impl Run<'_> {
     fn render(&self, input: &Path, output: &Path) -> Result<()> {
         let (options, mut key_options) = (self.args.reading.options(), ReadOptions::default());
         key_options.track = self.args.key_track;
-        if !self.args.whole_file {
-            let main = AudioReader::open_with(input, &options)?;
-            let job =
-                self.job(&main, self.key.map(|key| AudioReader::open_with(key, &key_options)))?;
-            return self.write(main, job, output);
-        }
-        let (main, key) = (Replay::new(input)?, self.key.map(Replay::new).transpose()?);
+        let has_picture = matches!(self.form, Form::Published(form) if form.medium.is_video());
+        // A pipe is kept if it is to be read again.
+        let keep = |path: Option<&Path>, is_reread: bool| {
+            path.filter(|_| is_reread).map(Replay::new).transpose()
+        };
+        let main = keep(Some(input), self.args.whole_file || has_picture)?;
+        let key = keep(self.key, self.args.whole_file)?;
+        let open = |path: &Path, kept: &Option<Replay>, options: &ReadOptions| match kept {
+            Some(kept) => kept.open(options),
+            None => AudioReader::open_with(path, options),
+        };
         let pass = || {
-            let main = main.open(&options)?;
-            self.job(&main, key.as_ref().map(|key| key.open(&key_options))).map(|job| (main, job))
+            let main = self.args.speakers.name(open(input, &main, &options)?)?;
+            self.job(&main, self.key.map(|path| open(path, &key, &key_options)))
+                .map(|job| (main, job))
         };
         let (first, job) = pass()?;
+        if !self.args.whole_file {
+            return self.write(first, job, output, false);
+        }
         let block_frames = self.block_frames(&job);
         let bar = self.report.bar(&format!("{}, measuring", first.name()), first.claimed_frames());
         let plan = job.survey(first, block_frames, move |frames| bar.inc(frames as u64))?;
-        let (second, mut job) = pass()?;
+        let ((second, mut job), is_noise) = (pass()?, plan.is_for_noise());
         job.engine.ride_by(plan);
-        self.write(second, job, output)
+        self.write(second, job, output, is_noise)
     }
 
     fn job(&self, main: &AudioReader, key: Option<Result<AudioReader>>) -> Result<Job> {
@@ -172,9 +186,17 @@ impl Run<'_> {
         Stream::block_frames(self.args.block, job.layout.channels.max(job.layout.key_channels))
     }
 
-    fn write(&self, main: AudioReader, mut job: Job, output: &Path) -> Result<()> {
+    fn write(&self, main: AudioReader, mut job: Job, output: &Path, is_noise: bool) -> Result<()> {
         let Self { args, settings, .. } = self;
-        let is_measured = settings.is_measured() || args.add_key;
+        let is_measured =
+            settings.is_measured() || args.add_key || matches!(self.form, Form::Published(_));
+        self.report.note(main.speakers_note().filter(|_| is_measured));
+        self.report.note(
+            job.key
+                .iter()
+                .filter(|_| settings.rides_loudness())
+                .filter_map(AudioReader::speakers_note),
+        );
         let meter = (is_measured && !self.wants_gain)
             .then(|| Meter::new(main.sample_rate() as f32, job.layout));
         let remedy = match settings.bypass {
@@ -195,25 +217,50 @@ impl Run<'_> {
             remedy,
             meter: meter.transpose()?,
         };
-        stream.run(main, self.report, &mut job)?;
-        self.report.warn(job.key.iter().flat_map(AudioReader::warnings));
-        stream.meter.iter().for_each(|meter| self.report_loudness(meter, output));
+        let encoded = stream.run(main, self.report, &mut job)?;
+        self.report.warn(job.warnings());
+        let Some(rendered) = stream.meter.as_ref().map(Loudness::from) else { return Ok(()) };
+        let (name, result) = (
+            input_name(output).replace("standard input", "standard output"),
+            encoded.unwrap_or(rendered),
+        );
+        self.report.line(&match result.integrated_lufs.zip(result.true_peak_db) {
+            Some((lufs, peak_db)) => format!("{name}: {lufs:.1} LUFS, true peak {peak_db:.1} dBTP"),
+            None => format!("{name}: too short or too quiet to have a loudness"),
+        });
+        let faults = [
+            self.shortfall(rendered, is_noise),
+            encoded.and_then(|encoded| self.overshoot(rendered, encoded)),
+        ];
+        self.report.warn(faults.into_iter().flatten().map(|fault| format!("{name}: {fault}")));
         Ok(())
     }
 
-    fn report_loudness(&self, meter: &Meter, output: &Path) {
-        let name = input_name(output).replace("standard input", "standard output");
-        let Some(lufs) = meter.integrated_lufs() else {
-            return self.report.line(&format!("{name}: too short or too quiet to have a loudness"));
-        };
-        self.report
-            .line(&format!("{name}: {lufs:.1} LUFS, true peak {:.1} dBTP", meter.true_peak_db()));
+    fn shortfall(&self, rendered: Loudness, is_noise: bool) -> Option<String> {
         let Settings { target_lufs, output_gain_db, mix_percent, bypass, .. } = self.settings;
         let is_promised =
             self.args.whole_file && self.settings.uses(Id::TargetLufs) && mix_percent == 100.0;
-        let lack_lu = target_lufs + output_gain_db - lufs;
-        self.report.warn((is_promised && !bypass && !self.args.add_key && lack_lu > NEAR_LU).then(|| {
-            format!("{name}: it is {lack_lu:.1} LU under the target; raise --max-boost or --ceiling, or lower --target-lufs")
-        }));
+        let lack_lu = target_lufs + output_gain_db - rendered.integrated_lufs?;
+        (is_promised && !bypass && !self.args.add_key && lack_lu > NEAR_LU).then(|| match is_noise {
+            true => "it has no speech or music, only noise, and has not been turned up".to_owned(),
+            false => format!("it is {lack_lu:.1} LU under the target; raise --max-boost or --ceiling, or lower --target-lufs"),
+        })
+    }
+
+    fn overshoot(&self, rendered: Loudness, encoded: Loudness) -> Option<String> {
+        let is_limited = self.settings.uses(Id::Ceiling) && !self.args.add_key;
+        let (before_db, after_db) = rendered.true_peak_db.zip(encoded.true_peak_db)?;
+        let over_db = after_db - if is_limited { self.settings.ceiling_db } else { 0.0 };
+        let lower_db = over_db + OVER_DB[1];
+        let remedy = match is_limited {
+            true => format!("use --ceiling {:.1}", before_db - lower_db),
+            false => format!(
+                "lower --output-gain{} by {lower_db:.1} dB",
+                if self.args.add_key { " and --add-key-gain" } else { "" }
+            ),
+        };
+        (over_db > OVER_DB[0]).then(|| {
+            format!("once encoded, its true peak is {after_db:+.1} dBTP, against {before_db:+.1} before; {remedy}")
+        })
     }
 }

@@ -87,7 +87,7 @@ impl Job<'_> {
         for start in (0..frames).step_by(BLOCK_FRAMES) {
             writer.write(&audio.channels, start..frames.min(start + BLOCK_FRAMES))?;
         }
-        writer.finish((!reader.is_table()).then_some(""), self.report)
+        writer.finish((!reader.is_table()).then_some(""), self.report).map(drop)
     }
 
     fn stream(&self, reader: AudioReader, block_frames: usize) -> Result<()> {

@@ -5,6 +5,7 @@ pub mod compare;
 pub mod dynamics;
 pub mod envelope;
 pub mod hits;
+pub mod loudness;
 pub mod model;
 pub mod plot;
 pub mod points;

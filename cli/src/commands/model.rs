@@ -9,7 +9,7 @@ use crate::args::{
     AudioOutput, CircleArgs, CurveOutput, Files, Form, Reading, ScaleArgs, require_json, whole,
 };
 use crate::batch::Batch;
-use crate::report::Report;
+use crate::report::{Report, Usage};
 
 #[derive(clap::Args)]
 #[command(mut_arg("method", CircleArgs::only), mut_arg("scale", ScaleArgs::for_model))]
@@ -78,7 +78,9 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
 
 pub fn resynthesise(args: &ResynthArgs, report: &Report) -> Result<()> {
     let form = args.encoding.resolve(&args.files, None, &CurveOutput::default())?;
-    let Form::Samples(encoding) = form else { bail!("sound cannot be written as a curve") };
+    let Form::Samples(encoding) = form else {
+        bail!(Usage("resynth writes wav or csv".to_owned()))
+    };
     let batch = Batch::new(&args.files, None, form.extension());
     batch.run(report, |input, output| {
         let file = ModelFile::load(input)?;

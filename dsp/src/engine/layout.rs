@@ -1,11 +1,13 @@
 //! What an engine is made for.
 
-use super::FRONT;
+use super::{FRONT, Timing};
 use crate::detector::Grid;
-use crate::{Effect, Error, Listen, Settings};
+use crate::{Effect, Error, Id, Listen, Settings};
 
 /// The most samples, over all channels, that fading ahead may hold back: 256 MB.
 const MOST_HELD_SAMPLES: usize = 1 << 26;
+/// How far Voice only then hears ahead. Less is late for a word that starts with a hiss.
+const FORESIGHT_MS: f32 = 500.0;
 
 /// The channels of an [`Engine`](crate::Engine), which are fixed when it is made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,7 +18,8 @@ pub struct Layout {
     /// The same for the sidechain.
     pub key_channels: usize,
     /// For files, where latency is free: delays the main further, so that all of Duck's or Shape's
-    /// attack comes before the onset. The mode, attack and lookahead that the engine is made with set how far.
+    /// attack comes before the onset, and Voice only knows a word from its start. The settings that the engine is
+    /// made with say how far.
     pub fades_ahead: bool,
     /// The main's speakers as a mask of WAV's or VST3's, for its loudness; zero if they are not known.
     pub speakers: u64,
@@ -35,16 +38,17 @@ impl Layout {
         Self { channels, key_channels, fades_ahead: false, speakers: 0, key_speakers: 0 }
     }
 
-    /// How many cells longer than the lookahead the main is delayed.
-    pub(super) fn ahead_cells(self, grid: Grid, settings: &Settings) -> Result<usize, Error> {
+    /// How much longer than the lookahead the main is delayed, and what for.
+    pub(super) fn timing(self, grid: Grid, settings: &Settings) -> Result<Timing, Error> {
         let is_ducked = matches!(settings.effect(), Effect::Duck | Effect::Shape)
             && matches!(settings.listen, Listen::Processed | Listen::Delta);
         let beyond_ms = settings.warning_ms().unwrap_or(0.0) - settings.lookahead.ms();
-        if !self.fades_ahead || !is_ducked || beyond_ms <= 0.0 {
-            return Ok(0);
-        }
-        let cells = grid.cells(beyond_ms).ceil() as usize + 1;
-        let most_channels = MOST_HELD_SAMPLES / (cells * grid.cell_samples);
+        let fades = self.fades_ahead && is_ducked && beyond_ms > 0.0;
+        let cells = if fades { grid.cells(beyond_ms).ceil() as usize + 1 } else { 0 };
+        let foresees = self.fades_ahead && settings.voice_only && settings.uses(Id::VoiceOnly);
+        let foresight_samples = if foresees { grid.samples(FORESIGHT_MS) as usize } else { 0 };
+        let most_channels =
+            MOST_HELD_SAMPLES / (cells * grid.cell_samples + 2 * foresight_samples).max(1);
         if self.channels > most_channels {
             return Err(Error::value(
                 "the number of channels",
@@ -52,7 +56,7 @@ impl Layout {
                 self.channels,
             ));
         }
-        Ok(cells)
+        Ok(Timing::new(grid, cells, foresight_samples))
     }
 
     /// This layout with room for a front pair, if it is one that an engine takes.

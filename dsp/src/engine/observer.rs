@@ -1,5 +1,6 @@
 //! What leaves the engine besides audio.
 
+use super::ride::Moment;
 use crate::Contact;
 
 /// One frame of what the engine heard and did, in line with its output.
@@ -27,6 +28,8 @@ pub struct SoundFrame {
     pub key_mid: f32,
     /// What the control outputs have: the key's envelope after Scale, Rise and Fall, or Shape's curve.
     pub control: f32,
+    /// Whether Voice only is on, and lets the key count.
+    pub is_voice: bool,
 }
 
 /// A MIDI control change.
@@ -63,9 +66,8 @@ pub struct Sweep {
 /// What 10 ms of the input measure, for a [`Survey`](crate::Survey).
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct LoudnessFrame {
-    /// Weighted powers.
-    pub(super) main: f32,
-    pub(super) key: f32,
+    pub(super) main: Moment,
+    pub(super) key: Moment,
     /// The main's highest sample.
     pub(super) peak: f32,
 }
@@ -106,6 +108,11 @@ pub trait Observer {
 
     /// Shape plays its curve. Beat's comes with the scope, again and again while it is the latest.
     fn sweep(&mut self, _sweep: Sweep) {}
+
+    /// Whether Loudness is to measure even while it rides by a [`Plan`](crate::Plan).
+    fn surveys(&self) -> bool {
+        false
+    }
 
     /// Loudness has measured another frame.
     fn loudness_frame(&mut self, _frame: LoudnessFrame) {}

@@ -79,7 +79,7 @@ impl Engine {
         let grid = Grid::new(sample_rate)?;
         let layout = layout.valid()?;
         let settings = settings.valid();
-        let timing = Timing::new(grid, 0, layout.ahead_cells(grid, &settings)?);
+        let timing = layout.timing(grid, &settings)?;
         let mut engine = Self {
             timing,
             layout,
@@ -96,7 +96,7 @@ impl Engine {
 
     /// How late the output comes: the lookahead at the last reset, and any fade ahead, in samples.
     pub fn latency_samples(&self) -> usize {
-        self.timing.latency_samples()
+        self.timing.latency_samples() + self.timing.foresight_samples
     }
 
     /// The latest that it has found out about the key, if that has had a peak since the last reset.
@@ -122,9 +122,8 @@ impl Engine {
 
     /// Forgets all audio, and takes up the lookahead that was last set.
     pub fn reset(&mut self) {
-        let Timing { grid, ahead_cells, .. } = self.timing;
-        self.timing = Timing::new(grid, grid.latency(self.settings.lookahead), ahead_cells);
-        self.place = Anchor::new(0.0, Transport::default(), grid.sample_rate);
+        self.timing = self.timing.with(self.settings.lookahead);
+        self.place = Anchor::new(0.0, Transport::default(), self.timing.grid.sample_rate);
         self.listening.reset(self.timing);
         self.sources.reset(self.timing);
         self.drawing.reset(self.timing);

@@ -1,8 +1,8 @@
 //! The time that the stages have to work with.
 
-use crate::Settings;
 use crate::detector::Grid;
 use crate::parts::GLIDE_MS;
+use crate::{Lookahead, Settings};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Timing {
@@ -11,21 +11,36 @@ pub(super) struct Timing {
     pub lookahead_cells: usize,
     /// How much further the main is delayed, so that a long attack can be over by the onset.
     pub ahead_cells: usize,
+    /// How far Voice only hears ahead of all else. The stages get both inputs that much later.
+    pub foresight_samples: usize,
     /// How long a changed setting takes to arrive.
     pub glide_cells: u32,
 }
 
 impl Timing {
-    pub fn new(grid: Grid, lookahead_samples: usize, ahead_cells: usize) -> Self {
+    /// With no lookahead.
+    pub fn new(grid: Grid, ahead_cells: usize, foresight_samples: usize) -> Self {
+        let glide_cells = grid.cells(GLIDE_MS).ceil() as u32;
         Self {
             grid,
-            lookahead_samples,
-            lookahead_cells: lookahead_samples / grid.cell_samples,
+            lookahead_samples: 0,
+            lookahead_cells: 0,
             ahead_cells,
-            glide_cells: grid.cells(GLIDE_MS).ceil() as u32,
+            foresight_samples,
+            glide_cells,
         }
     }
 
+    pub fn with(self, lookahead: Lookahead) -> Self {
+        let lookahead_samples = self.grid.latency(lookahead);
+        Self {
+            lookahead_samples,
+            lookahead_cells: lookahead_samples / self.grid.cell_samples,
+            ..self
+        }
+    }
+
+    /// From the stages' inputs to the output.
     pub fn latency_samples(self) -> usize {
         self.lookahead_samples + self.ahead_cells * self.grid.cell_samples
     }

@@ -32,6 +32,8 @@ pub struct Meter {
     step_count: usize,
     gate: Gate,
     integrated_lufs: Option<f32>,
+    /// Of the short-term loudness, if the range is wanted.
+    range: Option<Gate>,
     true_peaks: Vec<TruePeak>,
     highest: f32,
 }
@@ -52,6 +54,7 @@ impl Meter {
             step_count: 0,
             gate: Gate::new(),
             integrated_lufs: None,
+            range: None,
             true_peaks: vec![TruePeak::new(); channels],
             highest: 0.0,
         })
@@ -62,10 +65,16 @@ impl Meter {
         Self { true_peaks: Vec::new(), ..self }
     }
 
+    /// The same meter with the loudness range.
+    pub fn with_range(self) -> Self {
+        Self { range: Some(Gate::new()), ..self }
+    }
+
     /// Forgets all audio.
     pub fn reset(&mut self) {
         self.weighting.reset();
         self.gate.reset();
+        self.range.iter_mut().for_each(Gate::reset);
         self.true_peaks.iter_mut().for_each(TruePeak::reset);
         self.steps = [0.0; _];
         self.frames = 0;
@@ -106,6 +115,10 @@ impl Meter {
             self.gate.push(self.mean_power(BLOCK_STEPS));
             self.integrated_lufs = self.gate.integrated_lufs();
         }
+        if self.step_count >= SHORT_TERM_STEPS {
+            let power = self.mean_power(SHORT_TERM_STEPS);
+            self.range.iter_mut().for_each(|range| range.push(power));
+        }
     }
 
     fn mean_power(&self, steps: usize) -> f64 {
@@ -120,6 +133,12 @@ impl Meter {
     /// The loudness of all that it has had, if some 400 ms of that were over -70 LUFS.
     pub fn integrated_lufs(&self) -> Option<f32> {
         self.integrated_lufs
+    }
+
+    /// How far the loudness varies, as in EBU Tech 3342. It needs [`with_range`](Self::with_range), and three
+    /// seconds of sound.
+    pub fn range_lu(&self) -> Option<f32> {
+        self.range.as_ref()?.range_lu()
     }
 
     /// The highest true peak, with silence taken to follow.

@@ -1,20 +1,23 @@
-//! The wave between its samples, at four times the rate.
+//! The wave between its samples, at four times the rate and with parabolas between those.
 
 use std::f64::consts::PI;
 
 use crate::clock::PIECE;
-use crate::level::{greater, tame};
-use crate::simd::{detect, widest};
+use crate::level::tame;
+use crate::simd::*;
 
-/// Half of each phase's taps. Fewer read the top octave low.
-const REACH: usize = 12;
+/// Half of each phase's taps, and the shape of their Kaiser window. Both are ffmpeg's: on
+/// bright noise, any other filter finds other peaks.
+const REACH: usize = 16;
+const SHAPE: f64 = 9.0;
 const TAPS: usize = 2 * REACH;
 
 /// For one channel.
 #[derive(Debug, Clone)]
 pub(crate) struct TruePeak {
-    /// For a quarter, a half and three quarters of the way to the next sample.
-    phases: [[f32; TAPS]; 3],
+    /// For each pair of samples around a gap, nearest first. The weights are of their sum for the middle, and of
+    /// their sum and their difference for the quarters, whose taps are each other's mirror.
+    weights: [[f32; 3]; REACH],
     /// What is left of earlier pieces, and then room for one.
     samples: [f32; TAPS - 1 + PIECE],
 }
@@ -25,15 +28,18 @@ impl TruePeak {
 
     pub fn new() -> Self {
         detect();
-        let phases = [0.25, 0.5, 0.75].map(|share: f64| {
-            let taps: [f64; TAPS] = std::array::from_fn(|tap| {
-                let distance = tap as f64 + 1.0 - REACH as f64 - share;
-                let window = (0.5 * PI * distance / REACH as f64).cos().powi(2);
-                window * (PI * distance).sin() / (PI * distance)
-            });
-            taps.map(|tap| (tap / taps.iter().sum::<f64>()) as f32)
+        let bessel =
+            |x: f64| (1..24).rev().fold(1.0, |sum, k| 1.0 + sum * (0.5 * x / f64::from(k)).powi(2));
+        let tap = |distance: f64| {
+            let window =
+                bessel(SHAPE * (1.0 - (distance / REACH as f64).powi(2)).sqrt()) / bessel(SHAPE);
+            (window * (PI * distance).sin() / (PI * distance)) as f32
+        };
+        let weights = std::array::from_fn(|pair| {
+            let [near, middle, far] = [0.25, 0.5, 0.75].map(|share| tap(pair as f64 + share));
+            [middle, 0.5 * (near + far), 0.5 * (near - far)]
         });
-        Self { phases, samples: [0.0; _] }
+        Self { weights, samples: [0.0; _] }
     }
 
     pub fn reset(&mut self) {
@@ -42,32 +48,39 @@ impl TruePeak {
 
     /// Takes at most a piece. For each sample, gives the highest that the wave gets on its way to the next.
     pub fn run(&mut self, input: &[f32], peaks: &mut [f32]) {
-        widest!(_simd => self.interpolate(input, peaks));
+        widest!(simd => self.interpolate(simd, input, peaks));
     }
 
     #[inline(always)]
-    fn interpolate(&mut self, input: &[f32], peaks: &mut [f32]) {
+    fn interpolate<S: Simd>(&mut self, simd: S, input: &[f32], peaks: &mut [f32]) {
         let length = input.len();
         self.samples[TAPS - 1..]
             .iter_mut()
             .zip(input)
             .for_each(|(kept, &sample)| *kept = tame(sample));
-        let peaks = &mut peaks[..length];
-        peaks
-            .iter_mut()
-            .zip(&self.samples[REACH - 1..])
-            .for_each(|(peak, sample)| *peak = sample.abs());
-        for taps in &self.phases {
-            let mut between = [0.0; PIECE];
-            for (tap, weight) in taps.iter().enumerate() {
-                let samples = &self.samples[tap..][..length];
-                between.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += weight * sample);
+        for (peaks, start) in peaks[..length].chunks_mut(VECTOR).zip((REACH - 1..).step_by(VECTOR))
+        {
+            let [mut middle, mut even, mut odd] = [f32x8::splat(simd, 0.0); 3];
+            for (pair, weights) in self.weights.iter().enumerate() {
+                let before = load(simd, &self.samples, start - pair);
+                let after = load(simd, &self.samples, start + 1 + pair);
+                middle += (before + after) * weights[0];
+                even += (before + after) * weights[1];
+                odd += (before - after) * weights[2];
             }
-            peaks
-                .iter_mut()
-                .zip(&between)
-                .for_each(|(peak, sum)| *peak = greater(*peak, sum.abs()));
+            let (own, next) =
+                (load(simd, &self.samples, start), load(simd, &self.samples, start + 1));
+            let highest = crest([own, even + odd, middle]).max(crest([middle, even - odd, next]));
+            peaks.copy_from_slice(&highest.as_slice()[..peaks.len()]);
         }
         self.samples.copy_within(length..length + TAPS - 1, 0);
     }
+}
+
+/// The greatest size of a parabola through three values, short of the last.
+#[inline(always)]
+fn crest<S: Simd>([first, second, third]: [f32x8<S>; 3]) -> f32x8<S> {
+    let (slope, bend) = ((third - first) * 0.5, second + second - first - third);
+    let turns = bend.abs().simd_gt(slope.abs());
+    first.abs().max(turns.select(second + slope * (slope / bend) * 0.5, second).abs())
 }

@@ -50,6 +50,15 @@ impl Weighting {
         self.channels.iter_mut().flat_map(|channel| &mut channel.1).for_each(Biquad::reset);
     }
 
+    /// Those of `channels` that have a weight.
+    pub fn counted<T>(&self, channels: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+        self.channels
+            .iter()
+            .zip(channels)
+            .filter(|(own, _)| own.0 > 0.0)
+            .map(|(_, channel)| channel)
+    }
+
     /// Fills `powers` with each frame's weighted power, summed over `channels`.
     pub fn weigh<'a>(&mut self, channels: impl Iterator<Item = &'a [f32]>, powers: &mut [f64]) {
         powers.fill(0.0);

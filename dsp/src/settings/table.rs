@@ -229,6 +229,8 @@ settings! {
         "Time for the envelope output and MIDI to rise nine tenths of the way.";
     Fall fall_ms: f32 = 0.0, "fall", "Fall", Envelope, number(0.0, 300.0, 10_000.0, Unit::Ms),
         "Time for the envelope output and MIDI to fall nine tenths of the way.";
+    VoiceOnly voice_only: bool = false, "voice_only", "Voice only", Duck, Kind::Switch,
+        "The key counts only while someone speaks or sings, so typing or a door leaves the main alone.";
 }
 
 impl Id {

@@ -13,6 +13,7 @@ mod replay;
 mod resample;
 mod route;
 mod song;
+mod speakers;
 mod table;
 mod timeline;
 
@@ -21,10 +22,13 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, ensure};
 use trundle_save::{Block, FILE_RATES, MOST_CHANNELS, Provenance};
 
+#[doc(hidden)]
+pub use ffmpeg::{ffmpeg_input, ffmpeg_name};
 pub use guard::is_decoding;
 pub use reader::AudioReader;
 pub use replay::Replay;
 pub use song::Song;
+pub use speakers::Speakers;
 
 /// The rates that a table may have: from less than a row a day to 100 GHz.
 pub const TABLE_RATES: RangeInclusive<f64> = 1e-6..=1e11;

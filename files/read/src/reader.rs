@@ -3,17 +3,20 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use trundle_save::{Audio, Block, Provenance, input_name, is_standard_stream};
 
 use super::resample::Resampled;
-use super::{Decoder, Format, Opened, ReadOptions, route};
+use super::{Decoder, Format, Opened, ReadOptions, Speakers, route};
 
 /// Reads audio of any length in constant memory. NaN and infinite samples come out as silence.
 pub struct AudioReader {
     name: String,
+    path: Option<PathBuf>,
+    /// As the user has named them.
+    speakers: Option<u64>,
     format: Format,
     decoder: Box<dyn Decoder>,
     provenance: Provenance,
@@ -48,7 +51,8 @@ impl AudioReader {
         let metadata = file.metadata().with_context(|| name.to_owned())?;
         ensure!(!metadata.is_dir(), "{name}: it is a folder, not an audio file");
         if metadata.is_file() {
-            Self::new(name, route::open_file(path, file, options, None))
+            let reader = Self::new(name, route::open_file(path, file, options, None))?;
+            Ok(Self { path: Some(path.to_owned()), ..reader })
         } else {
             Self::new(name, route::open_stream(file, options))
         }
@@ -80,6 +84,8 @@ impl AudioReader {
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
             name: name.to_owned(),
+            path: None,
+            speakers: None,
             format,
             decoder,
             provenance,
@@ -124,6 +130,36 @@ impl AudioReader {
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Where it can be read again, if it is a file.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The same recording, to be measured as if for these speakers.
+    pub fn with_speakers(self, speakers: Speakers) -> Result<Self> {
+        let mask = speakers.mask(self.channels()).with_context(|| self.name.clone())?;
+        Ok(Self { speakers: Some(mask), ..self })
+    }
+
+    fn usual_speakers(&self) -> Option<(&'static str, Speakers)> {
+        Speakers::usual(self.channels())
+            .filter(|_| self.speakers.is_none() && self.provenance.speakers() == 0)
+    }
+
+    /// The mask to measure its loudness by. Six or eight channels that have no names are 5.1 or 7.1.
+    pub fn speakers(&self) -> u64 {
+        let usual = self.usual_speakers().and_then(|usual| usual.1.mask(self.channels()).ok());
+        self.speakers.or(usual).unwrap_or(self.provenance.speakers())
+    }
+
+    /// Says so if those are a guess.
+    pub fn speakers_note(&self) -> Option<String> {
+        let (name, channels, layout) = (&self.name, self.channels(), self.usual_speakers()?.0);
+        Some(format!(
+            "{name}: its {channels} channels are measured as {layout}, so the fourth does not count; --speakers names them otherwise"
+        ))
     }
 
     /// In Hz.

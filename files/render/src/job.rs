@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 
 use anyhow::{Context, Result, ensure};
 use trundle_dsp::{
-    Cue, Engine, KeySource, Layout, Observer, Plan, SAMPLE_RATES, ScopeFrame, Settings, Survey,
+    Cue, Engine, Id, KeySource, Layout, Observer, Plan, SAMPLE_RATES, ScopeFrame, Settings, Survey,
 };
 use trundle_read::AudioReader;
 use trundle_save::Block;
 
-use super::{Pass, Process, Score, require_room};
+use super::{Offset, Pass, Process, Score, require_room};
 
 /// An engine with its key and its cues, for a [`Pass`] over the main.
 pub struct Job {
@@ -27,6 +27,9 @@ pub struct Job {
     added: Option<AddedKey>,
     /// What the first pass of two has heard.
     survey: Option<Survey>,
+    main_name: String,
+    /// The main's, where a gain may raise it.
+    offset: Option<Offset>,
 }
 
 /// The key on its way into the result.
@@ -34,6 +37,8 @@ struct AddedKey {
     gain: f32,
     /// By channel. They delay it as the engine does the main.
     queues: Vec<VecDeque<f32>>,
+    /// How long it has gone on after the main, and for how much of that it has had sound.
+    frames_after: [usize; 2],
 }
 
 /// Collects the engine's gain.
@@ -74,9 +79,8 @@ impl Job {
         let mut layout =
             Layout::new(main.channels(), key.as_ref().map_or(0, AudioReader::channels));
         layout.fades_ahead = fades_ahead;
-        layout.speakers = main.provenance().speakers();
-        layout.key_speakers =
-            key.as_ref().map_or(layout.speakers, |key| key.provenance().speakers());
+        layout.speakers = main.speakers();
+        layout.key_speakers = key.as_ref().map_or(layout.speakers, AudioReader::speakers);
         let engine = Engine::with_layout(sample_rate as f32, layout, settings);
         let mut job = Self {
             engine: engine.with_context(|| main.name().to_owned())?,
@@ -88,6 +92,8 @@ impl Job {
             wants_gain: false,
             added: None,
             survey: None,
+            main_name: main.name().to_owned(),
+            offset: settings.rides_loudness().then(Offset::default),
         };
         added_key_gain.map(|gain| job.add_key(gain)).transpose()?;
         Ok(job)
@@ -101,8 +107,22 @@ impl Job {
             self.key.as_ref().map_or("", AudioReader::name)
         );
         let queue = VecDeque::from(vec![0.0; self.engine.latency_samples()]);
-        self.added = Some(AddedKey { gain, queues: vec![queue; key_channels] });
+        self.added =
+            Some(AddedKey { gain, queues: vec![queue; key_channels], frames_after: [0; 2] });
         Ok(())
+    }
+
+    /// What the user should know of the key and the main, once all has passed.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings: Vec<String> = self.key.iter().flat_map(AudioReader::warnings).collect();
+        warnings.extend(self.offset.as_ref().and_then(|offset| offset.warning(&self.main_name)));
+        let outlasting = self.added.as_ref().zip(self.key.as_ref()).map(|(added, key)| {
+            (added.frames_after[1] as f64 / key.exact_sample_rate(), key.name())
+        });
+        warnings.extend(outlasting.filter(|(seconds, _)| *seconds >= 0.1).map(|(seconds, key)| {
+            format!("{}: it stops {seconds:.1} s before {key} does, so the end of the result has only that", self.main_name)
+        }));
+        warnings
     }
 
     /// The first pass of two, for [`Engine::ride_by`]. `on_block` is told of each block's frames.
@@ -113,6 +133,9 @@ impl Job {
         mut on_block: impl FnMut(usize),
     ) -> Result<Plan> {
         self.survey = Some(Survey::default());
+        // Only what comes in is measured.
+        self.offset = None;
+        self.engine.set(&self.settings.with(&[(Id::Limit, 0.0)]));
         // The silence after the end completes the last frame.
         let pass = Pass { block_frames, latency_frames: main.sample_rate() as usize / 50 };
         pass.run(&mut main, &mut self, |_, _, read| {
@@ -126,9 +149,20 @@ impl Job {
 impl Process for Job {
     /// Reads the key. One that is added lengthens a block past the main's end.
     fn prepare(&mut self, block: &mut Block, full_frames: usize) -> Result<()> {
+        /// -50 dB: under that the key is only a room.
+        const SOUND: f32 = 0.003;
+        self.offset.iter_mut().for_each(|offset| offset.hear(block));
         let Some(key) = &mut self.key else { return Ok(()) };
         let frames = key.read(full_frames, &mut self.key_block)?;
-        if self.added.is_some() && frames > block[0].len() {
+        if let Some(AddedKey { frames_after: [all, sounding], .. }) = &mut self.added
+            && frames > block[0].len()
+        {
+            let last = |key: &Vec<f32>| {
+                key[block[0].len()..].iter().rposition(|sample| sample.abs() > SOUND)
+            };
+            *sounding =
+                self.key_block.iter().filter_map(last).max().map_or(*sounding, |last| *all + last);
+            *all += frames - block[0].len();
             block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
         }
         Ok(())

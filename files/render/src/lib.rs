@@ -1,10 +1,12 @@
 //! A recording through the engine, as the command line and Python both do it. `request` turns options
 //! into settings, `score` gives Shape its song, `job` holds the engine and its key, and `pass` runs the
-//! blocks. Programs use it through `trundle-files`.
+//! blocks. `measure` gives the loudness, and `publish` encodes the result. Programs use it through `trundle-files`.
 
 mod hits;
 mod job;
+mod measure;
 mod pass;
+mod publish;
 mod request;
 mod score;
 mod usage;
@@ -13,7 +15,9 @@ use anyhow::{Result, ensure};
 
 pub use hits::find_hits;
 pub use job::Job;
+pub use measure::{Loudness, Offset, measure};
 pub use pass::{Pass, Process};
+pub use publish::{Medium, Publication, Publisher};
 pub use request::{Request, unlike_a_fader};
 pub use score::Score;
 pub use usage::Usage;

@@ -75,8 +75,10 @@ impl Request {
             Id::ALL.iter().filter(|&&id| self.has(id)).filter_map(|&id| idle_flag(id, &settings)),
         );
         require!(
-            !self.fades_ahead || matches!(settings.effect(), Effect::Duck | Effect::Shape),
-            "--fade-ahead is for Duck and Shape"
+            !self.fades_ahead
+                || matches!(settings.effect(), Effect::Duck | Effect::Shape)
+                || (settings.voice_only && settings.uses(Id::VoiceOnly)),
+            "--fade-ahead is for Duck and Shape, and for Unmask with --voice-only"
         );
         require!(
             !self.is_whole_file || settings.rides_loudness(),
@@ -163,6 +165,7 @@ fn idle_flag(id: Id, settings: &Settings) -> Option<String> {
         _ if id.group() == Group::Shape => "outside Shape",
         _ if settings.rides_loudness() => "with --loudness",
         Id::Loudness | Id::Limit | Id::Ceiling => "outside Follow and Flatten",
+        Id::VoiceOnly => "outside Duck and Unmask",
         Id::TargetLufs => "outside Flatten",
         Id::OverKey => "outside Follow",
         _ if !settings.uses(Id::Auto) => return None,

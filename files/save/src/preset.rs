@@ -16,7 +16,7 @@ const MOST_BYTES: u64 = 1 << 20;
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 20] = factory!(
+const FACTORY: [&str; 21] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
@@ -36,7 +36,8 @@ const FACTORY: [&str; 20] = factory!(
     "beat-pump",
     "note-duck",
     "kick-in-a-kit",
-    "podcast-voice"
+    "podcast-voice",
+    "duck-for-a-voice"
 );
 
 /// Named settings. Bypass is not one of them.

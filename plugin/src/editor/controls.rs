@@ -22,7 +22,16 @@ const PAGES: [(&str, &[Id]); 8] = [
     ("Trigger", &[Id::Sync, Id::Length, Id::Offset, Id::AnyNote, Id::Note, Id::Sensitivity]),
     (
         "Response",
-        &[Id::Ratio, Id::Knee, Id::Attack, Id::Hold, Id::Release, Id::MaxBoost, Id::Floor],
+        &[
+            Id::VoiceOnly,
+            Id::Ratio,
+            Id::Knee,
+            Id::Attack,
+            Id::Hold,
+            Id::Release,
+            Id::MaxBoost,
+            Id::Floor,
+        ],
     ),
     ("Band", &[Id::BandLow, Id::BandHigh]),
     (

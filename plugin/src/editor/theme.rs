@@ -28,6 +28,7 @@ pub const OVER: Color32 = Color32::from_rgb(186, 128, 34);
 pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
 /// The slowed envelope.
 pub const CONTROL: Color32 = Color32::from_rgb(170, 230, 120);
+pub const VOICE: Color32 = Color32::from_rgb(64, 224, 208);
 pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
 /// The main, before and after.
 pub const BEFORE: Color32 = Color32::from_rgb(52, 59, 75);

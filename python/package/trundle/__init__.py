@@ -24,6 +24,7 @@ from ._analysis import (
 )
 from ._dynamics import Hits, duck, flatten, follow, hits, render, shape, unmask
 from ._files import presets, read
+from ._loudness import Loudness, loudness
 from ._messages import TrundleWarning
 from ._native import VERSION
 from ._streams import Detector, Engine
@@ -36,6 +37,7 @@ __all__ = [
     "Frontier",
     "Frontiers",
     "Hits",
+    "Loudness",
     "TrundleWarning",
     "carrier",
     "cycles",
@@ -48,6 +50,7 @@ __all__ = [
     "frontiers",
     "get_frontiers",
     "hits",
+    "loudness",
     "model",
     "presets",
     "read",

@@ -127,6 +127,7 @@ def unmask(
     sample_rate: float,
     *,
     preset: Path | None = None,
+    fade_ahead: bool = False,
     return_gain: bool = False,
     axis: int | None = None,
     **settings: Unpack[Settings],
@@ -137,7 +138,7 @@ def unmask(
     >>> [round(float(unmask(main, low, 48_000, range=6)[12_000:].max()), 1) < 0.3 for main in (low, high)]
     [True, False]
     """
-    return _render("unmask", main, key, sample_rate, axis, return_gain, settings, preset=preset)
+    return _render("unmask", main, key, sample_rate, axis, return_gain, settings, preset=preset, fade_ahead=fade_ahead)
 
 
 @takes_settings("follow")
@@ -148,6 +149,7 @@ def follow(
     *,
     preset: Path | None = None,
     whole_file: bool = False,
+    speakers: str | None = None,
     return_gain: bool = False,
     axis: int | None = None,
     **settings: Unpack[Settings],
@@ -158,7 +160,7 @@ def follow(
     >>> round(float(follow(0.5 * tone, 0.1 * tone, 48_000)[4000:5000].max()), 2)
     0.1
     """
-    return _render("follow", main, key, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file)
+    return _render("follow", main, key, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file, speakers=speakers)
 
 
 @takes_settings("flatten")
@@ -168,6 +170,7 @@ def flatten(
     *,
     preset: Path | None = None,
     whole_file: bool = False,
+    speakers: str | None = None,
     return_gain: bool = False,
     axis: int | None = None,
     **settings: Unpack[Settings],
@@ -175,13 +178,14 @@ def flatten(
     """Levels `main`, by its peaks or to a loudness. It is called like `duck`, with no key.
 
     With `target_lufs` and `whole_file`, each talker is level from their first sample, and the result meets the target.
+    `speakers` is as for `loudness`.
 
     >>> fading = np.linspace(0.5, 0.1, 48_000) * np.sin(np.arange(48_000) * 0.1)
     >>> round(float(flatten(fading, 48_000, target=-6)[40_000:41_000].max()), 2)
     0.5
     """
     return _render(
-        "flatten", main, None, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file
+        "flatten", main, None, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file, speakers=speakers
     )
 
 
@@ -237,6 +241,7 @@ def render(
     preset: Path | None = None,
     tempo: float | None = None,
     whole_file: bool = False,
+    speakers: str | None = None,
     return_gain: bool = False,
     axis: int | None = None,
     **settings: Unpack[Settings],
@@ -246,7 +251,7 @@ def render(
     >>> render(np.zeros((2, 4800)), None, 48_000, preset="Podcast voice").shape
     (2, 4800)
     """
-    options = song(None, tempo, None, None) | {"preset": preset, "whole_file": whole_file}
+    options = song(None, tempo, None, None) | {"preset": preset, "whole_file": whole_file, "speakers": speakers}
     return _render("", main, key, sample_rate, axis, return_gain, settings, **options)
 
 

@@ -16,6 +16,7 @@ __all__ = [
     "Engine",
     "Request",
     "hits",
+    "loudness",
     "parameters",
     "join_models",
     "presets",
@@ -73,6 +74,7 @@ class Request:
         tempo: float | None = None,
         metre: tuple[int, int] | None = None,
         first_beat: float | None = None,
+        speakers: str | None = None,
     ) -> Self: ...
     @property
     def warnings(self) -> list[str]: ...
@@ -90,6 +92,7 @@ class Engine:
 
 def parameters(effect: str) -> list[tuple[str, bool | str | float, str]]: ...
 def hits(key: _Samples, sample_rate: float, settings: _Settings) -> tuple[list[int], list[float], list[str]]: ...
+def loudness(samples: _Samples, sample_rate: float, speakers: str | None) -> tuple[list[float | None], list[str]]: ...
 def read(
     path: _Path, track: int | None, sample_rate: float | None, column: str | None
 ) -> tuple[_Samples, float, list[str]]: ...

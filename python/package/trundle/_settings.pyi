@@ -52,6 +52,7 @@ class Settings(TypedDict, total=False):
     scale: float | str | None
     rise: float | str | None
     fall: float | str | None
+    voice_only: bool | str | None
 
 def as_text(settings: Mapping[str, object], effect: str = "") -> list[tuple[str, str]]: ...
 def takes_settings(effect: str) -> Callable[[_F], _F]: ...

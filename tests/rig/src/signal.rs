@@ -113,6 +113,7 @@ pub fn fixture_settings(version: u32) -> Settings {
         include_str!("../../fixtures/settings-2.txt"),
         include_str!("../../fixtures/settings-3.txt"),
         include_str!("../../fixtures/settings-4.txt"),
+        include_str!("../../fixtures/settings-5.txt"),
     ];
     let mut settings = settings(&format!("attack=2.5 {}", added[..version as usize].join(" ")));
     if version >= 4 {

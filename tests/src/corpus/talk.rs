@@ -113,3 +113,33 @@ impl Figures {
         }
     }
 }
+
+/// Papers and keys: bursts of noise with no pitch and no beat, at `lufs`.
+pub fn rustles(seconds: usize, lufs: f32) -> Vec<f32> {
+    let (mut random, hiss) = (fastrand::Rng::with_seed(7), noise(seconds * RATE, 7));
+    let (mut level, mut decay, mut low) = (0.0, 1.0, 0.0);
+    let sample = |hiss: &f32| {
+        if random.usize(..RATE / 4) == 0 {
+            (level, decay) = (0.3 + random.f32(), 1.0 - 1.0 / random.usize(500..5000) as f32);
+        }
+        (level, low) = (level * decay, low + 0.3 * (hiss - low));
+        level * low
+    };
+    at(&hiss.iter().map(sample).collect::<Vec<f32>>(), lufs)
+}
+
+/// A voice that holds its notes, in phrases that are loud and soft by turns.
+pub fn singer() -> Vec<f32> {
+    let note = |number: usize| {
+        let (hz, level) =
+            (220.0 * 1.122f64.powi([0, 2, 4, 1, 3][number % 5]), [0.1, 0.04][number / 4 % 2]);
+        let mut note = sampled(3 * RATE / 4, |time| {
+            let phase = TAU * hz * time + 0.6 * (TAU * 5.5 * time).sin();
+            let harmonics = (1..=12).map(f64::from).map(|number| (number * phase).sin() / number);
+            level * (20.0 * time.min(0.75 - time)).min(1.0) * harmonics.sum::<f64>()
+        });
+        note.extend(vec![0.0; RATE / 12 + number % 3 * RATE / 10]);
+        note
+    };
+    (0..16).flat_map(note).collect()
+}

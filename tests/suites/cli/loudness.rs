@@ -107,7 +107,13 @@ fn the_added_key_is_in_time_at_its_level_and_the_longer_input_sets_the_length() 
         let output = scratch.attempt(
             "duck main.wav -s key.wav -o out.wav --add-key --add-key-gain -20 --block 700",
         );
-        assert_says(&output, 0, &["LUFS, true peak"]);
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(said.contains("LUFS, true peak"));
+        assert_eq!(
+            said.contains("main.wav: it stops 1.4 s before key.wav"),
+            main_frames < key_frames,
+            "{said}"
+        );
         assert!(difference(&scratch.read("out.wav"), &expected) < 1e-6);
     }
     scratch.write("key.wav", &vec![vec![0.0; 9]; 6]);
@@ -174,4 +180,68 @@ fn an_endless_pipe_of_something_else_is_not_kept_for_a_second_pass() {
     let said = String::from_utf8_lossy(&output.stderr);
     assert!(!output.status.success() && said.contains("standard input"), "{said}");
     assert!(taken < MEGABYTES / 2, "it took {taken} MB");
+}
+
+#[test]
+fn loudness_measures_the_tones_of_ebu_tech_3342_and_goes_on_past_a_bad_file() {
+    let scratch = Scratch::default();
+    let tones = |levels: &[f32]| -> Vec<f32> {
+        levels.iter().flat_map(|&db| sine(20 * RATE, 1000.0, db_to_gain(db).into())).collect()
+    };
+    scratch.write("a.wav", &stereo(tones(&[-20.0, -30.0])));
+    scratch.write("b.wav", &stereo(tones(&[-50.0, -35.0, -20.0, -35.0, -50.0])));
+    scratch.write("c.wav", &vec![vec![0.0; RATE]]);
+    let output = scratch.attempt("loudness a.wav b.wav missing.wav c.wav --format json");
+    assert_says(&output, 1, &["missing.wav"]);
+    let rows: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    for (row, field, wanted) in [
+        (0, "range_lu", 10.0),
+        (1, "range_lu", 15.0),
+        (0, "integrated_lufs", -22.6),
+        (1, "true_peak_dbtp", -20.0),
+    ] {
+        assert_near(rows[row][field].as_f64().unwrap() as f32, wanted, 0.1);
+    }
+    assert!(rows[2]["file"] == "c.wav" && rows[2]["integrated_lufs"].is_null());
+    let table = scratch.trundle("loudness a.wav");
+    assert_eq!(
+        table.lines().nth(1).unwrap().split_whitespace().collect::<Vec<_>>(),
+        ["-22.6", "10.0", "-20.0", "a.wav"]
+    );
+}
+
+#[test]
+fn six_channels_with_no_names_are_5_1_unless_the_speakers_are_given() {
+    let (scratch, speech) = (Scratch::default(), at(&talker(1, 190.0), -30.0));
+    let rumble = sine(speech.len(), 80.0, 0.2);
+    for (places, flag) in [([2, 3], ""), ([1, 5], " --speakers L,C,R,Ls,Rs,LFE")] {
+        let mut take = vec![vec![0.0; speech.len()]; 6];
+        (take[places[0]], take[places[1]]) = (speech.clone(), rumble.clone());
+        scratch.write("take.wav", &take);
+        let output = scratch.attempt(&format!("{WHOLE} --limit=off{flag}"));
+        assert_eq!(
+            String::from_utf8_lossy(&output.stderr).contains("measured as 5.1"),
+            flag.is_empty()
+        );
+        assert_near(lufs(&scratch.read("out.wav")[places[0]]), -16.0, 0.2);
+        assert!(scratch.trundle(&format!("loudness take.wav{flag}")).contains("-30.0"));
+    }
+    assert!(!scratch.trundle("loudness take.wav --speakers none").contains("-30.0"));
+    assert_says(
+        &scratch.attempt("loudness take.wav --speakers 7.1"),
+        1,
+        &["take.wav", "8 channels"],
+    );
+}
+
+#[test]
+fn an_offset_and_a_file_of_hiss_get_warnings() {
+    let scratch = Scratch::default();
+    let offset = conversation().iter().map(|sample| sample + 0.05).collect();
+    for (take, words) in
+        [(offset, "DC offset of -26 dBFS"), (at(&noise(4 * RATE, 1), -50.0), "only noise")]
+    {
+        scratch.write("take.wav", &vec![take]);
+        assert!(String::from_utf8_lossy(&scratch.attempt(WHOLE).stderr).contains(words), "{words}");
+    }
 }

@@ -8,6 +8,8 @@ mod loudness;
 #[cfg(target_os = "linux")]
 mod media;
 mod presets;
+#[cfg(target_os = "linux")]
+mod publishing;
 mod results;
 mod scales;
 mod shape;

@@ -16,6 +16,7 @@ mod position;
 mod routing;
 mod shape;
 mod sound;
+mod speech;
 mod state;
 mod surround;
 mod unmask;

@@ -42,6 +42,9 @@ pub(super) fn show(
             sound.key_mid += share * key[index];
         }
     }
+    for (sound, &is_open) in sound.iter_mut().zip(inputs.voice.are_open().into_iter().flatten()) {
+        sound.is_voice = is_open;
+    }
     observer.scope_and_sound(position, frames, sound);
     observer.cuts(cuts_db);
     if ceiling.is_some() {

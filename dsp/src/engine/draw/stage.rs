@@ -86,7 +86,8 @@ impl Drawing {
             self.ceiling.limit(&self.lines, block, frames.clone());
         }
         if watch.wants_scope {
-            let behind = frames.len() + self.timing.lookahead_samples;
+            let behind =
+                frames.len() + self.timing.lookahead_samples + self.timing.foresight_samples;
             let position = listening.position() as i64 - behind as i64;
             let gains = (&self.lines, self.is_limited.then_some(&self.ceiling), &blend.cuts_db[..]);
             scope::show(watch.observer, position, inputs, gains, block, frames);

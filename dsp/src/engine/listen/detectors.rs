@@ -8,7 +8,8 @@ use super::peaks::PeakFinder;
 use super::rows::Rows;
 use super::slower::{Pace, Slower};
 use crate::Side;
-use crate::clock::Stretch;
+use crate::batch::BATCH;
+use crate::clock::{PIECE, Stretch};
 use crate::detector::OnContact;
 use crate::engine::handover::Handover;
 use crate::engine::link::Link;
@@ -40,6 +41,8 @@ pub(in crate::engine) struct Detectors {
     /// The lanes that the result comes from: the linked one, or all the others.
     pub resulting: Range<usize>,
     pace: Option<Pace>,
+    /// The cells of the last batch in which Voice only shuts the key out, while it is on.
+    pub muted: Option<[bool; BATCH]>,
 }
 
 impl Detectors {
@@ -59,6 +62,7 @@ impl Detectors {
             lanes: (0..rows.lanes()).map(|lane| Lane::new(timing.grid, lane)).collect(),
             resulting: 0..1,
             pace: None,
+            muted: None,
         }
     }
 
@@ -119,6 +123,17 @@ impl Detectors {
     /// The last batch's: for each channel, or once for all.
     pub fn envelopes(&self) -> impl Iterator<Item = &Envelope> {
         self.lanes[self.resulting.clone()].iter().map(|lane| &lane.envelope)
+    }
+
+    /// Notes which cells of `stretch` end on a frame of the piece at which the key does not count.
+    pub fn mute(&mut self, stretch: &Stretch, are_open: Option<&[bool; PIECE]>) {
+        self.muted = are_open.map(|are_open| {
+            let mut muted = [false; _];
+            for span in stretch.spans() {
+                span.ends.into_iter().for_each(|cell| muted[cell] = !are_open[span.frames.end - 1]);
+            }
+            muted
+        });
     }
 
     /// Takes the cells that `stretch` ends.
@@ -186,6 +201,7 @@ impl Detectors {
             hearing.needs_main = needs_main && is_needed;
             lane.levels.count = stretch.cells;
             lane.hear(cells, &hearing, on_contact.take());
+            self.muted.iter().for_each(|muted| lane.levels.mute(muted));
         }
     }
 

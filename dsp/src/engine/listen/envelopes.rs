@@ -79,5 +79,6 @@ impl Key for MainEnvelope {
     fn run(&mut self, cells: Cells, _: &Hearing, _: OnContact, levels: &mut Levels) {
         let main = self.0.run(cells.main, Side::Both, None);
         levels.main_db = each(|cell| main.levels_db[cell] as f32);
+        levels.main_pitch = each(|cell| main.are_pitched[cell].into());
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::key::KeyChannels;
 use super::part::PartOfMain;
 use super::rows::Rows;
+use super::voice::VoiceGate;
 use crate::clock::Clock;
 use crate::engine::{Change, FRONT, Layout, Needs, Row, Timing};
 use crate::level::{peak, tame};
@@ -26,6 +27,7 @@ pub(in crate::engine) struct Inputs {
     /// That piece as it came in, by channel.
     key: KeyChannels,
     main: Vec<Row>,
+    pub voice: VoiceGate,
     /// And in line with the output.
     late_key: Vec<Row>,
     late_main: Vec<Row>,
@@ -46,7 +48,7 @@ pub(in crate::engine) struct Inputs {
 impl Inputs {
     pub fn new(timing: Timing, layout: Layout) -> Self {
         let (channels, grid) = (layout.channels, timing.grid);
-        let longest = Timing::new(grid, grid.latency(Lookahead::LONGEST), timing.ahead_cells);
+        let longest = timing.with(Lookahead::LONGEST);
         let delays = |samples: usize| (0..channels).map(|_| Delay::new(samples)).collect();
         Self {
             rows: Rows { channels },
@@ -55,6 +57,7 @@ impl Inputs {
             width: channels,
             key: KeyChannels::new(grid.sample_rate, layout),
             main: vec![[0.0; _]; channels],
+            voice: VoiceGate::new(timing, layout),
             late_key: vec![[0.0; _]; channels],
             late_main: vec![[0.0; _]; channels],
             key_delays: delays(longest.lookahead_samples),
@@ -72,6 +75,7 @@ impl Inputs {
     pub fn reset(&mut self, timing: Timing) {
         self.main_delays.iter_mut().for_each(|delay| delay.reset(timing.latency_samples()));
         self.key_delays.iter_mut().for_each(|delay| delay.reset(timing.lookahead_samples));
+        self.voice.reset(timing);
         self.sounding_frames = 0;
         self.latency_samples = timing.latency_samples();
     }
@@ -80,6 +84,7 @@ impl Inputs {
         let part = change.settings.part();
         self.glide_steps = change.samples();
         self.key.aim(change.settings, from_now.contains(Needs::MID_KEY), self.glide_steps);
+        self.voice.aim(change);
         self.measured.aim(part, self.glide_steps);
         if std::mem::replace(&mut self.wanted_part, part) != part || change.is_at_once {
             // A gain that divides out the part's level is right for a new one only a lookahead later.
@@ -152,7 +157,9 @@ impl Inputs {
                 row.iter_mut().zip(samples).for_each(|(kept, &sample)| *kept = tame(sample));
             }
             self.count_silence(length);
-            self.key.process(sidechain, frames.start, &self.main[..self.width], length);
+            let key = self.key.gather(sidechain, frames.start, &self.main[..self.width], length);
+            self.voice.take_in(&mut self.main, key, length);
+            self.key.filter(length);
             self.fill_lanes(clock, length);
             self.delay(clock, length);
             self.processed.pick(&self.late_main[..self.width], length);

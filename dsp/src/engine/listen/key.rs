@@ -75,7 +75,13 @@ impl KeyChannels {
     /// Makes a piece of `length` frames from `start` on in `sidechain`, which is silent wherever it
     /// is too short.
     #[inline(always)]
-    pub fn process(&mut self, sidechain: &[&[f32]], start: usize, main: &[Row], length: usize) {
+    pub fn gather(
+        &mut self,
+        sidechain: &[&[f32]],
+        start: usize,
+        main: &[Row],
+        length: usize,
+    ) -> &mut [Row] {
         let width = match self.from_main.settled() {
             _ if self.rest.settled() == Some([0.0]) => FRONT,
             Some([0.0]) => sidechain.len().max(FRONT),
@@ -109,8 +115,13 @@ impl KeyChannels {
             self.rest.along(row[..length].iter_mut(), |[gain], key| *key *= gain);
         }
         self.rest.skip(length);
+        rows
+    }
+
+    /// Filters what it has gathered.
+    pub fn filter(&mut self, length: usize) {
         if !self.filter.is_idle() {
-            self.filter.process(rows, &mut [], length);
+            self.filter.process(&mut self.rows[..self.width], &mut [], length);
         }
     }
 }

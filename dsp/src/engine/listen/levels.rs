@@ -2,7 +2,7 @@
 //! field in [`Levels`], and name it in `Lane`.
 
 use crate::Side;
-use crate::batch::{Batch, each};
+use crate::batch::{BATCH, Batch, each};
 use crate::detector::OnContact;
 use crate::level::{SILENCE_DB, greater};
 
@@ -15,8 +15,9 @@ pub(in crate::engine) struct Levels {
     pub key_crest_db: Batch,
     /// One where the key has a period at that crest, and otherwise zero.
     pub key_pitch: Batch,
-    /// Kept up only while a law needs it.
+    /// These are kept up only while a source needs them.
     pub main_db: Batch,
+    pub main_pitch: Batch,
 }
 
 const SILENT: Batch = [SILENCE_DB as f32; _];
@@ -28,6 +29,7 @@ impl Levels {
         key_crest_db: SILENT,
         key_pitch: [0.0; _],
         main_db: SILENT,
+        main_pitch: [0.0; _],
     };
 
     #[inline(always)]
@@ -38,12 +40,19 @@ impl Levels {
             key_crest_db: each(|cell| join(self.key_crest_db[cell], other.key_crest_db[cell])),
             key_pitch: each(|cell| join(self.key_pitch[cell], other.key_pitch[cell])),
             main_db: each(|cell| join(self.main_db[cell], other.main_db[cell])),
+            main_pitch: other.main_pitch,
         }
     }
 
     #[inline(always)]
     pub fn max(&self, other: &Self) -> Self {
         self.join(other, greater)
+    }
+
+    pub fn mute(&mut self, cells: &[bool; BATCH]) {
+        for levels in [&mut self.key_db, &mut self.key_crest_db] {
+            *levels = each(|cell| if cells[cell] { SILENCE_DB as f32 } else { levels[cell] });
+        }
     }
 
     pub fn toward(&self, other: &Self, share: f32) -> Self {

@@ -116,6 +116,7 @@ impl Listening {
             if needs.contains(Needs::SINGLE_CELLS) { 1 } else { BATCH },
             !needs.contains(Needs::STEADY_CELLS),
         );
+        self.detectors.mute(&stretch, self.inputs.voice.are_open());
         let mut report = |contact| watch.observer.contact(contact);
         self.detectors.run(&stretch, needs, watch.wants_scope.then_some(&mut report as _));
         if ends_pause {

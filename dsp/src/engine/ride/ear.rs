@@ -1,130 +1,152 @@
-//! Takes frames of power apart: knocks from sound, sound from the room, and syllable from syllable.
+//! Tells speech from music, and both from a room with its rustles and knocks.
 
-use super::music::Music;
-use super::{lufs, power_ratio};
+use super::beat::Beat;
+use super::{Mean, Role, lufs, power_ratio};
+use crate::level::tame;
 use crate::parts::CoarseHold;
+use crate::voice::VoiceDetector;
 
-/// The room is the quietest that it has been for this long. Shorter takes a fluent phrase for it; longer
-/// lifts a fan for longer after it has started.
+/// The room is the quietest that it has been for this long, but for digital silence.
 const ROOM_FRAMES: u32 = 300;
-/// Sound stands this far out of the room. Less takes a rumble's swells for it; more misses a talker in noise.
-const OVER_ROOM_DB: f32 = 8.0;
-/// Nothing under this is sound, and what is under the second is digital silence, which is no room.
-const FAINTEST_LUFS: f32 = -60.0;
 const SILENT_POWER: f32 = 1e-9;
-/// Something steady, like a pad, is sound and not a room if it is over this, and within this of the level.
+/// Sound stands this far out of the room, or is over the second level. Less takes a hum for music; more misses
+/// a quiet pad. Nothing under the third is sound.
+const OVER_ROOM_DB: f32 = 8.0;
 const LOUDEST_ROOM_LUFS: f32 = -36.0;
-const STEADY_DB: f32 = 12.0;
-/// A gap of this long is part of the speech, as it is in a block of BS.1770.
-const GAP_FRAMES: u32 = 15;
-/// A syllable starts with this rise, and ends with this fall or at its greatest length. What is shorter
-/// than the least is a click.
-const SYLLABLE_RISE_DB: f32 = 4.8;
-const SYLLABLE_FALL_DB: f32 = 6.0;
-const SYLLABLE_FRAMES: std::ops::RangeInclusive<u32> = 8..=40;
+const FAINTEST_LUFS: f32 = -60.0;
+/// The recent top sinks by the first in a frame. A gap is the second under it, and a rise counts from no lower
+/// than the third.
+const TOP_SINK_DB: f32 = 0.45;
+const GAP_DB: f32 = 13.0;
+const DEEPEST_DB: f32 = 25.0;
+/// What has had no gap for this long is not speech, though it may be sung. Shorter loses a fluent phrase.
+const FLOW_FRAMES: u32 = 200;
+/// Instruments pass for a voice now and then. In speech, at least this share of this many frames with a pitch
+/// score over the last. More misses a distant talker; less lets an orchestra pump.
+const CLEAR_SHARE: f32 = 0.35;
+const CLEAR_FRAMES: f32 = 50.0;
+const CLEAR_SCORE: f32 = 0.76;
+/// That share as it starts out, and how little it counts once something new may have begun.
+const FRESH: Mean = Mean { value: 1.0, frames: 10.0 };
+/// A note keeps its pitch for this long. A rustle does not.
+const NOTE_FRAMES: u32 = 8;
+/// Music starts with this many frames of notes, so a squeak is none. It counts no more than the second, and
+/// forgets the third in each other frame.
+const MUSIC_NOTES: [f32; 3] = [20.0, 200.0, 0.3];
+/// A held note stays within this level for this long.
+const HELD: (f32, f32) = (3.0, 20.0);
+/// A frame this many times the median around it has a knock in it.
+const KNOCK: f32 = 8.0;
 
-/// What one frame was. Its powers are [`Moment::DELAY_FRAMES`] late.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Moment {
-    /// The median of five frames, in which a knock has no part.
-    pub power: f32,
-    /// Its least in the last three frames, and its mean in the last five.
-    pub sustained: f32,
-    pub smooth: f32,
-    pub is_sound: bool,
-    /// Whether it is sound, or a short gap in that.
-    pub counts: bool,
-    pub is_in_syllable: bool,
-    /// A syllable that has just ended.
-    pub syllable: Option<Syllable>,
-    pub is_music: bool,
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(super) enum Kind {
+    Speech,
+    Music,
+    #[default]
+    Other,
+}
+
+/// What one frame was, [`Moment::DELAY_FRAMES`] ago.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(in crate::engine) struct Moment {
+    /// Without a knock.
+    pub(super) power: f32,
+    pub(super) kind: Kind,
+    /// With hindsight it is part of any speech that it touches.
+    pub(super) score: f32,
+    pub(super) stands_out: bool,
+    pub(super) is_held: bool,
 }
 
 impl Moment {
-    pub const DELAY_FRAMES: usize = 2;
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Syllable {
-    /// Of the smooth power.
-    pub peak: f32,
-    pub frames: u32,
+    pub(super) const DELAY_FRAMES: usize = 2;
 }
 
 #[derive(Debug)]
 pub(super) struct Ear {
-    /// Both newest first.
+    role: Role,
+    /// Newest first.
     powers: [f32; 5],
-    medians: [f32; 5],
     /// Of the negative power.
     room: CoarseHold<1>,
-    frames_since_sound: u32,
-    syllable: Option<Syllable>,
-    /// The least smooth power since the last syllable.
-    dip: f32,
-    music: Music,
+    top: f32,
+    frames_since_gap: u32,
+    is_voice: bool,
+    clear: Mean,
+    note_frames: u32,
+    notes: f32,
+    has_notes: bool,
+    /// The loudness of the current note.
+    note: Mean,
+    beat: Beat,
 }
 
 impl Ear {
-    pub const NEW: Self = Self {
-        powers: [0.0; _],
-        medians: [0.0; _],
-        room: CoarseHold::EMPTY,
-        frames_since_sound: u32::MAX,
-        syllable: None,
-        dip: 0.0,
-        music: Music::NEW,
-    };
+    pub fn new(role: Role) -> Self {
+        Self {
+            role,
+            powers: [0.0; _],
+            room: CoarseHold::EMPTY,
+            top: 0.0,
+            frames_since_gap: 0,
+            is_voice: false,
+            clear: FRESH,
+            note_frames: 0,
+            notes: 0.0,
+            has_notes: false,
+            note: Mean::default(),
+            beat: Beat::NONE,
+        }
+    }
 
-    /// `level` is the power that the sound has had, if there has been any.
-    pub fn hear(&mut self, power: f32, level: Option<f32>) -> Moment {
+    /// Takes a frame's power, its score as a voice, and the share of it that has a pitch.
+    pub fn hear(&mut self, power: f32, score: f32, pitch: f32) -> Moment {
         self.powers.rotate_right(1);
         self.powers[0] = power;
         let mut sorted = self.powers;
         sorted.sort_unstable_by(f32::total_cmp);
-        let power = sorted[2];
-        self.medians.rotate_right(1);
-        self.medians[0] = power;
-        let smooth = self.medians.iter().sum::<f32>() / 5.0;
+        let median = sorted[Moment::DELAY_FRAMES];
+        let heard = if median > SILENT_POWER { -median } else { f32::MIN };
+        let [room] = self.room.step([heard], ROOM_FRAMES);
+        let stands_out = lufs(median) > FAINTEST_LUFS && median > -room * power_ratio(OVER_ROOM_DB);
+        let is_sound = stands_out || lufs(median) > LOUDEST_ROOM_LUFS;
 
-        let [room] =
-            self.room.step([if power > SILENT_POWER { -power } else { f32::MIN }], ROOM_FRAMES);
-        let is_near = level.is_none_or(|level| power > level * power_ratio(-STEADY_DB));
-        let is_sound = lufs(power) > FAINTEST_LUFS
-            && (power > -room * power_ratio(OVER_ROOM_DB)
-                || (lufs(power) > LOUDEST_ROOM_LUFS && is_near));
-        self.frames_since_sound =
-            if is_sound { 0 } else { self.frames_since_sound.saturating_add(1) };
-        let syllable = self.follow_syllable(smooth, is_sound);
-        Moment {
-            power,
-            sustained: self.medians[..3].iter().copied().fold(f32::MAX, f32::min),
-            smooth,
-            is_sound,
-            counts: self.frames_since_sound < GAP_FRAMES,
-            is_in_syllable: self.syllable.is_some(),
-            syllable,
-            is_music: self.music.hear(self.medians, self.frames_since_sound),
-        }
+        self.top = median.max(tame(self.top * power_ratio(-TOP_SINK_DB)));
+        let is_speech = self.hears_speech(median, score, is_sound && pitch > 0.5);
+        let holds = pitch > 0.5 && (lufs(median) - self.note.value).abs() < HELD.0;
+        self.note.push(lufs(median), if holds { f32::MAX } else { 1.0 });
+        let has_notes = self.hears_notes(is_sound && pitch > 0.9 && !is_speech, is_speech);
+        let floor = self.top * power_ratio(-DEEPEST_DB);
+        let has_beat = self.beat.hear(lufs(power + floor) - lufs(self.powers[3] + floor), is_sound);
+        let kind = match () {
+            _ if is_speech => Kind::Speech,
+            _ if has_notes || has_beat || (self.role == Role::Key && is_sound) => Kind::Music,
+            _ => Kind::Other,
+        };
+        let power = self.powers[Moment::DELAY_FRAMES].min(KNOCK * median);
+        Moment { power, kind, score, stands_out, is_held: self.note.frames > HELD.1 }
     }
 
-    /// Returns one that has just ended.
-    fn follow_syllable(&mut self, smooth: f32, is_sound: bool) -> Option<Syllable> {
-        if self.syllable.is_none() {
-            self.dip = self.dip.min(smooth);
-            let starts = is_sound && smooth > self.dip * power_ratio(SYLLABLE_RISE_DB);
-            self.syllable = starts.then_some(Syllable { peak: 0.0, frames: 0 });
-        }
-        let Syllable { peak, frames } = self.syllable.as_mut()?;
-        *peak = peak.max(smooth);
-        *frames += 1;
-        if is_sound
-            && smooth >= *peak * power_ratio(-SYLLABLE_FALL_DB)
-            && *frames < *SYLLABLE_FRAMES.end()
+    fn hears_speech(&mut self, power: f32, score: f32, is_pitched: bool) -> bool {
+        self.frames_since_gap = self.frames_since_gap.saturating_add(1);
+        if power < self.top * power_ratio(-GAP_DB)
+            && std::mem::take(&mut self.frames_since_gap) > FLOW_FRAMES
         {
-            return None;
+            self.clear.frames = FRESH.frames;
         }
-        self.dip = smooth;
-        self.syllable.take().filter(|syllable| SYLLABLE_FRAMES.contains(&syllable.frames))
+        if is_pitched {
+            self.clear.push((score > CLEAR_SCORE).into(), CLEAR_FRAMES);
+        }
+        self.is_voice = VoiceDetector::is_voice(score, self.is_voice);
+        self.is_voice && self.clear.value > CLEAR_SHARE && self.frames_since_gap < FLOW_FRAMES
+    }
+
+    fn hears_notes(&mut self, is_pitched: bool, is_speech: bool) -> bool {
+        let [enough, most, forgotten] = MUSIC_NOTES;
+        self.note_frames = if is_pitched { self.note_frames.saturating_add(1) } else { 0 };
+        let change = if self.note_frames >= NOTE_FRAMES { 1.0 } else { -forgotten };
+        self.notes = if is_speech { 0.0 } else { (self.notes + change).clamp(0.0, most) };
+        self.has_notes = self.notes > if self.has_notes { 0.0 } else { enough };
+        self.has_notes
     }
 }

@@ -1,19 +1,29 @@
-//! Follow and Flatten by loudness. `stage` measures 10 ms frames and makes the gain. An `ear` takes the
-//! frames apart into sound, room and syllables, and `music` tells whether they are speech. From that,
-//! `talker` has the present level, or `plan` the gains of a whole file, which it cuts into `parts`.
+//! Follow and Flatten by loudness. `stage` measures 10 ms frames and makes the gain. An `ear` tells speech from
+//! music, which may be known by its `beat`, and both from the rest. From that, `talker` has the present level,
+//! or `plan` the gains of a whole file, for the `parts` that it has.
 
+mod beat;
 mod ear;
-mod music;
 mod parts;
 mod plan;
 mod stage;
 mod talker;
 
+pub(super) use ear::Moment;
 pub use plan::{Plan, Survey};
 pub(super) use stage::Ride;
 
-/// All lengths here count frames.
+/// Lengths here count frames, unless they say otherwise.
 const FRAME_MS: f32 = 10.0;
+
+/// What an input is measured for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Role {
+    /// Its level is divided out, so a pause must not have a lower one than the speech.
+    Main,
+    /// The main must stay over it, so any sound counts.
+    Key,
+}
 
 /// A change in dB as a factor of power.
 fn power_ratio(db: f32) -> f32 {
@@ -22,4 +32,18 @@ fn power_ratio(db: f32) -> f32 {
 
 fn lufs(power: f32) -> f32 {
     crate::loudness::lufs(power.into())
+}
+
+/// A running mean, and how many frames it stands for.
+#[derive(Debug, Clone, Copy, Default)]
+struct Mean {
+    value: f32,
+    frames: f32,
+}
+
+impl Mean {
+    fn push(&mut self, value: f32, most_frames: f32) {
+        self.frames = most_frames.min(self.frames + 1.0);
+        self.value = crate::level::tame(self.value + (value - self.value) / self.frames);
+    }
 }

@@ -1,137 +1,217 @@
-//! Cuts a whole recording where the level of its syllables changes, and finds each part's loudness.
+//! Finds the speech, the music and the pauses of a whole recording, and a loudness for each. Lengths here count
+//! blocks of 100 ms.
 
 use std::ops::Range;
 
-use super::ear::Moment;
-use super::lufs;
-use super::talker::Talker;
+use super::ear::{Kind, Moment};
+use super::{Role, lufs};
 use crate::loudness::Gate;
+use crate::voice::VoiceDetector;
 
-/// What a cut must save of the squared differences between the syllables' peaks and their parts' means,
-/// in dB². Less follows the stresses of one talker; more misses a short reply. A cut in a pause of the
-/// given length costs half.
-const CUT_COST: f64 = 260.0;
-const PAUSE_FRAMES: f64 = 40.0;
-/// A part has this many syllables. The most keeps the work in proportion to the length.
-const SYLLABLES: Range<usize> = 3..400;
-/// A syllable this far under the loudest of this many on either side is a breath or a consonant.
-const FAINT_DB: f32 = 11.0;
-const NEIGHBOURS: usize = 3;
-/// Music is known to have ended this long after it has.
-const HINDSIGHT_FRAMES: usize = 400;
-/// A frame this many times the median around it has a knock in it, and counts as no more.
-const KNOCK: f32 = 8.0;
+pub(super) const BLOCK_FRAMES: usize = 10;
+/// The loudest blocks, this many or one in this many, count for no more than this times the next. So no bang
+/// sets the gain of the rest.
+const BANGS: (usize, usize, f32) = (8, 100, 2.0);
+/// Speech is part of a song unless it outlasts music for this long before it, or after it.
+const VOTE: usize = 40;
+/// A voice sings if this share of it is held notes, within this long. Less takes a drawl for singing.
+const SINGING: (f32, usize) = (0.2, 100);
+/// A phrase this far under the usual one is bleed. Nearer leaves out a quiet guest.
+const BLEED_LU: f32 = 18.0;
+/// There must be this much of it, or it is only an aside.
+const LEAST_BLEED: usize = 20;
+/// So is this much of a phrase, since one talker may come in before the other has stopped.
+const PIECE: usize = 5;
+/// A talker's level is the mean of the speech within about the first time whose own level, over the second, is
+/// within about the third. Longer or wider keeps more of a turn's stresses, and leaves talkers further apart.
+const TURN: f32 = 25.0;
+const WORD: f32 = 2.3;
+const ALIKE_LU: f32 = 3.0;
+/// A block with under one part in this of the power of one this near is a gap, or the end of a word.
+const GAP: (f32, usize) = (30.0, 2);
+/// Their gain lasts for this long to either side of their words. A pause then has this much less than any
+/// speech around it.
+const REACH: usize = 3;
+const PAUSE_LU: f32 = 2.0;
+/// It gets there by this much in a block. Quicker jumps between two phrases; slower lifts a rustle next to them.
+const EASE_LU: f32 = 2.0;
+/// No step from block to block is more than this. The louder side keeps its level.
+const STEEPEST_LU: f32 = 4.8;
+/// Music between speech gets its own gain from this length on. Shorter lifts a bed in each breath.
+const MUSIC: usize = 80;
 
-/// Frames with one talker, from the first syllable to the last.
-#[derive(Debug, Clone)]
-pub(super) struct Part {
-    pub frames: Range<usize>,
-    pub lufs: f32,
+#[derive(Debug, Clone, Copy)]
+struct Block {
+    power: f32,
+    is_speech: bool,
+    is_music: bool,
 }
 
-#[derive(Debug, Clone)]
-struct Spoken {
-    frames: Range<usize>,
-    peak_db: f32,
+/// The most power that a block counts for.
+pub(super) fn most_power(frames: &[Moment]) -> f32 {
+    let mut powers: Vec<f32> = frames.chunks(BLOCK_FRAMES).map(mean_power).collect();
+    powers.retain(|&power| lufs(power) > Gate::SILENCE_LUFS);
+    powers.sort_unstable_by(|a, b| b.total_cmp(a));
+    let rank = BANGS.0.max(powers.len() / BANGS.1).min(powers.len() / 4);
+    powers.get(rank).map_or(0.0, |power| BANGS.2 * power)
 }
 
-/// The integrated loudness of frames of power. What is shorter than a block is one.
-pub(super) fn integrated_lufs(powers: &[f32], gate: &mut Gate) -> Option<f32> {
-    const BLOCK_FRAMES: usize = 40;
-    const STEP_FRAMES: usize = 10;
-    gate.reset();
-    for block in powers.windows(BLOCK_FRAMES.min(powers.len()).max(1)).step_by(STEP_FRAMES) {
-        gate.push(block.iter().map(|&power| f64::from(power)).sum::<f64>() / block.len() as f64);
+pub(super) fn mean_power(frames: &[Moment]) -> f32 {
+    frames.iter().map(|frame| frame.power).sum::<f32>() / frames.len() as f32
+}
+
+/// The integrated loudness of blocks. What is shorter than the 400 ms of the standard is one of its blocks.
+pub(super) fn integrated_lufs(powers: impl Iterator<Item = f32>) -> Option<f32> {
+    let (powers, mut gate): (Vec<f64>, _) = (powers.map(f64::from).collect(), Gate::new());
+    for window in powers.windows(powers.len().clamp(1, 4)) {
+        gate.push(window.iter().sum::<f64>() / window.len() as f64);
     }
     gate.integrated_lufs()
 }
 
-pub(super) fn find(powers: &[f32]) -> Vec<Part> {
-    let (mut talker, mut syllables, mut kinds) = (Talker::NEW, Vec::new(), Vec::new());
-    let mut tamed = powers.to_vec();
-    for (frame, &power) in powers.iter().chain(&[0.0; 8]).enumerate() {
-        let heard = talker.hear(power);
-        let frame = frame.saturating_sub(Moment::DELAY_FRAMES);
-        if let Some(power) = tamed.get_mut(frame) {
-            *power = power.min(KNOCK * heard.power);
+/// The loudness to ride each block by, or none if the recording is only steady noise.
+pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
+    let mut blocks = blocks(frames);
+    let Some(overall) = drop_bleed(&mut blocks) else {
+        let standing_out = frames.iter().filter(|frame| frame.stands_out).count();
+        let is_sound =
+            10 * standing_out > frames.len() || blocks.iter().any(|block| block.is_music);
+        let level = integrated_lufs(blocks.iter().map(|block| block.power));
+        return level.filter(|_| is_sound).map_or(Vec::new(), |level| vec![level; blocks.len()]);
+    };
+    let [talkers, others] = [true, false].map(|is_speech| local_levels(&blocks, is_speech));
+    // No laugh or jingle comes out louder than the speech.
+    let not_over = |at: usize, level: f32| others[at].map_or(level, |other| other.max(level));
+    let mut levels: Vec<f32> =
+        (0..blocks.len()).map(|at| not_over(at, talkers[at].unwrap_or(overall))).collect();
+    for gap in runs(&talkers, Option::is_none) {
+        let is_music = blocks[gap.clone()].iter().filter(|block| block.is_music).count() >= MUSIC;
+        let music =
+            is_music.then(|| integrated_lufs(blocks[gap.clone()].iter().map(|block| block.power)));
+        let sides = [gap.start.wrapping_sub(1), gap.end].map(|at| Some((at, (*talkers.get(at)?)?)));
+        let sides = || sides.into_iter().flatten();
+        let pause = match role {
+            Role::Main => sides().map(|side| side.1).fold(overall, f32::max) + PAUSE_LU,
+            Role::Key => sides().map(|side| side.1).fold(f32::MAX, f32::min),
+        };
+        for at in gap {
+            let eased = sides().map(|(side, level)| level + EASE_LU * at.abs_diff(side) as f32);
+            levels[at] = music.flatten().unwrap_or(not_over(at, eased.fold(pause, f32::min)));
         }
-        kinds.push((heard.counts, heard.is_music));
-        syllables.extend(heard.syllable.map(|syllable| Spoken {
-            frames: frame.saturating_sub(syllable.frames as usize + 2)..frame.min(powers.len()),
-            peak_db: lufs(syllable.peak),
-        }));
     }
-    let syllables = prominent(&syllables);
-    // Music is left as it was played, unless speech follows it.
-    let may_cut = |frame: usize| {
-        let mut later = kinds.iter().skip(frame + HINDSIGHT_FRAMES).take(PAUSE_FRAMES as usize);
-        !kinds[frame].1 || later.any(|&(counts, is_music)| counts && !is_music)
-    };
-    let starts = cuts(&syllables, may_cut);
-
-    let mut gate = Gate::new();
-    let ends = starts.iter().skip(1).copied().chain([syllables.len()]);
-    let part = |(first, end): (&usize, usize)| {
-        let start = if *first == 0 { 0 } else { syllables[*first].frames.start };
-        let next = syllables.get(end).map_or(powers.len(), |next| next.frames.start);
-        let frames = start..if end == syllables.len() {
-            next
-        } else {
-            syllables[end - 1].frames.end.min(next)
-        };
-        // A room must not count for a talker who is hardly louder.
-        let heard = (start..next)
-            .map(|frame| if kinds[frame + Moment::DELAY_FRAMES].0 { tamed[frame] } else { 0.0 });
-        Some(Part { frames, lufs: integrated_lufs(&heard.collect::<Vec<f32>>(), &mut gate)? })
-    };
-    starts.iter().zip(ends).filter_map(part).collect()
+    for _direction in 0..2 {
+        levels.iter_mut().fold(f32::MIN, |before, level| {
+            *level = level.max(before - STEEPEST_LU);
+            *level
+        });
+        levels.reverse();
+    }
+    levels
 }
 
-fn prominent(syllables: &[Spoken]) -> Vec<Spoken> {
-    let loudest = |near: &[Spoken]| {
-        near.iter().map(|syllable| syllable.peak_db).reduce(f32::max).unwrap_or(f32::MAX)
-    };
-    let stands_out = |&(index, syllable): &(usize, &Spoken)| {
-        let before = loudest(&syllables[index.saturating_sub(NEIGHBOURS)..index]);
-        let after = loudest(&syllables[index + 1..syllables.len().min(index + 1 + NEIGHBOURS)]);
-        syllables.len() == 1 || syllable.peak_db > before.min(after) - FAINT_DB
-    };
-    syllables.iter().enumerate().filter(stands_out).map(|(_, syllable)| syllable.clone()).collect()
+/// Each stretch of `items` that are so.
+fn runs<T>(items: &[T], is_so: impl Fn(&T) -> bool) -> Vec<Range<usize>> {
+    let (mut runs, mut end) = (Vec::new(), 0);
+    for run in items.chunk_by(|a, b| is_so(a) == is_so(b)) {
+        end += run.len();
+        runs.extend(is_so(&run[0]).then_some(end - run.len()..end));
+    }
+    runs
 }
 
-/// The first syllable of each part, for the least sum of squared differences and costs of cuts.
-fn cuts(syllables: &[Spoken], may_cut: impl Fn(usize) -> bool) -> Vec<usize> {
-    /// Only where a part would otherwise be too long.
-    const FORCED: f64 = 1e9;
-    let mut sums = vec![[0.0; 2]];
-    for syllable in syllables {
-        let ([sum, squares], db) = (sums[sums.len() - 1], f64::from(syllable.peak_db));
-        sums.push([sum + db, squares + db * db]);
+fn around(at: usize, reach: usize, length: usize) -> Range<usize> {
+    at.saturating_sub(reach)..length.min(at + reach + 1)
+}
+
+fn blocks(frames: &[Moment]) -> Vec<Block> {
+    let mut are_spoken = vec![false; frames.len()];
+    for run in runs(frames, |frame| frame.score > VoiceDetector::MAYBE) {
+        are_spoken[run.clone()].fill(
+            frames[run]
+                .iter()
+                .any(|frame| frame.score > VoiceDetector::LIKELY && frame.kind != Kind::Music),
+        );
     }
-    // For each count of syllables: the least cost with a cut after them, and where their last part starts.
-    let mut best = vec![(0.0, 0)];
-    for end in 1..=syllables.len() {
-        let cost = |first: usize| {
-            let [sum, squares] = [0, 1].map(|power| sums[end][power] - sums[first][power]);
-            (best[first].0 + squares - sum * sum / (end - first) as f64, first)
-        };
-        let firsts = end.saturating_sub(SYLLABLES.end)..=end.saturating_sub(SYLLABLES.start);
-        let (cost, first) = firsts.map(cost).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        let cut_cost = match syllables.get(end) {
-            Some(next) if end >= SYLLABLES.start && may_cut(next.frames.start) => {
-                let gap = next.frames.start.saturating_sub(syllables[end - 1].frames.end);
-                CUT_COST * (1.0 - 0.5 * (gap as f64 / PAUSE_FRAMES).min(1.0))
-            }
-            _ => FORCED,
-        };
-        best.push((cost + cut_cost, first));
+    let tally = |score: &dyn Fn(&Moment) -> f32| -> Vec<f32> {
+        frames.chunks(BLOCK_FRAMES).map(|block| block.iter().map(score).sum()).collect()
+    };
+    let spoken = |frame: &Moment| f32::from(frame.kind == Kind::Speech);
+    let leads = tally(&|frame| spoken(frame) - f32::from(frame.kind == Kind::Music));
+    let sung = tally(&|frame| spoken(frame) * (f32::from(frame.is_held) - SINGING.0));
+    let most_power = most_power(frames);
+    let block = |(at, (frames, are_spoken)): (usize, (&[Moment], &[bool]))| {
+        let (window, wins) =
+            (around(at, VOTE, leads.len()), |votes: &[f32]| votes.iter().sum::<f32>() > 0.0);
+        let is_won = |side: &[f32]| side.len() >= VOTE.min(leads.len() / 2) && wins(side);
+        let is_voice = 3 * are_spoken.iter().filter(|&&is_so| is_so).count() > BLOCK_FRAMES
+            && (is_won(&leads[window.start..=at]) || is_won(&leads[at..window.end]));
+        let is_sung = is_voice && wins(&sung[around(at, SINGING.1, sung.len())]);
+        Block {
+            power: mean_power(frames).min(most_power),
+            is_speech: is_voice && !is_sung,
+            is_music: is_sung || leads[at] < 0.0,
+        }
+    };
+    frames
+        .chunks(BLOCK_FRAMES)
+        .zip(are_spoken.chunks(BLOCK_FRAMES))
+        .enumerate()
+        .map(block)
+        .collect()
+}
+
+/// Returns the loudness of all the speech, if there is any. The usual phrase is found from the loudest down, so
+/// it comes to take in talkers at any level, as long as no wide step parts them from the rest.
+fn drop_bleed(blocks: &mut [Block]) -> Option<f32> {
+    let spoken = blocks.iter().filter(|block| block.is_speech);
+    let overall = integrated_lufs(spoken.map(|block| block.power))?;
+    let level =
+        |run: &[Block]| lufs(run.iter().map(|block| block.power).sum::<f32>() / run.len() as f32);
+    let mut phrases: Vec<_> = runs(blocks, |block| block.is_speech)
+        .into_iter()
+        .map(|run| (level(&blocks[run.clone()]), run))
+        .collect();
+    phrases.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut sum, mut length, mut least) = (0.0, 0.0, f32::MIN);
+    for (level, run) in &phrases {
+        if *level > least {
+            (sum, length) = (sum + level * run.len() as f32, length + run.len() as f32);
+            least = overall.min(sum / length) - BLEED_LU;
+        }
     }
-    let mut starts = vec![best[syllables.len()].1];
-    while let Some(&first) = starts.last().filter(|&&first| first > 0) {
-        starts.push(best[first].1);
+    let faint = phrases.iter().map(|(_, run)| run.len()).sum::<usize>() - length as usize;
+    for (own, run) in phrases.into_iter().filter(|_| faint > LEAST_BLEED) {
+        for piece in blocks[run].chunks_mut(PIECE) {
+            let is_speech = own.min(level(piece)) > least;
+            piece.iter_mut().for_each(|block| block.is_speech = is_speech);
+        }
     }
-    starts.reverse();
-    // The two sides of a forced cut in music are one part.
-    starts.retain(|&first| first == 0 || may_cut(syllables[first].frames.start));
-    starts
+    Some(overall)
+}
+
+/// The level of the speech in or next to each block, or of the rest.
+fn local_levels(blocks: &[Block], is_speech: bool) -> Vec<Option<f32>> {
+    let near = |at: usize, reach: usize| around(at, reach, blocks.len());
+    let is_gap = |at| near(at, GAP.1).any(|other| blocks[other].power > GAP.0 * blocks[at].power);
+    let counts: Vec<_> =
+        (0..blocks.len()).map(|at| blocks[at].is_speech == is_speech && !is_gap(at)).collect();
+    let bell = |distance: f32| (-0.5 * distance * distance).exp();
+    let mean = |at: usize, width: f32, weighted: &dyn Fn(usize) -> [f32; 2]| {
+        let (mut sum, mut total) = (0.0, f32::MIN_POSITIVE);
+        for other in near(at, (3.0 * width) as usize).filter(|&other| counts[other]) {
+            let [value, weight] = weighted(other);
+            let weight = weight * bell(at.abs_diff(other) as f32 / width);
+            (sum, total) = (sum + weight * value, total + weight);
+        }
+        sum / total
+    };
+    let word = |at| mean(at, WORD, &|other| [lufs(blocks[other].power), 1.0]);
+    let words: Vec<f32> = (0..blocks.len()).map(word).collect();
+    let alike = |at: usize, other: usize| bell((words[other] - words[at]) / ALIKE_LU);
+    let turn = |at| lufs(mean(at, TURN, &|other| [blocks[other].power, alike(at, other)]));
+    let nearest = |at: usize| {
+        let others = near(at, if is_speech { REACH } else { 0 }).filter(|&other| counts[other]);
+        others.min_by_key(|other| other.abs_diff(at))
+    };
+    (0..blocks.len()).map(|at| nearest(at).map(turn)).collect()
 }

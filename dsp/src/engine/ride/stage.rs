@@ -2,57 +2,76 @@
 
 use std::ops::Range;
 
-use super::FRAME_MS;
+use super::ear::{Ear, Moment};
 use super::plan::Plan;
 use super::talker::Talker;
+use super::{FRAME_MS, Role};
 use crate::batch::{Batch, each};
 use crate::clock::PIECE;
 use crate::engine::decide::attack::{Attack, LONGEST_CURVE_MS, Rounding};
 use crate::engine::decide::{Blend, Outcome, Source};
-use crate::engine::listen::Heard;
+use crate::engine::listen::{Heard, Rows};
 use crate::engine::observer::Watch;
 use crate::engine::{Change, Layout, LoudnessFrame, Needs, Observer, Row, Timing};
 use crate::level::{decibels, factor, greater, peak};
 use crate::loudness::Weighting;
+use crate::voice::VoiceDetector;
 use crate::{Effect, Settings};
 
-/// The most that the gain moves in a frame. A quicker rise overshoots on a first word; a slower fall
-/// leaves a loud talker to the ceiling for longer.
-const RISE_DB: f32 = 1.2;
-const FALL_DB: f32 = 4.0;
+/// The most that the gain moves in a frame, as it does for a first word or a new target.
+const STEP_DB: f32 = 3.0;
 
 /// One input, on its way to frames.
 #[derive(Debug)]
 struct Input {
+    role: Role,
     weighting: Weighting,
-    /// For each frame of the piece, and summed over the current frame of 10 ms.
+    voice: VoiceDetector,
+    /// For each frame of the piece.
     powers: [f64; PIECE],
+    scores: Row,
+    /// Over the current frame of 10 ms: the sum of the powers, and the cells that have a pitch.
     sum: f64,
+    pitched_cells: f32,
+    ear: Ear,
     talker: Talker,
 }
 
 impl Input {
-    fn new(sample_rate: f32, channels: usize, speakers: u64) -> Self {
-        let weighting = Weighting::new(sample_rate, channels, speakers);
-        Self { weighting, powers: [0.0; _], sum: 0.0, talker: Talker::NEW }
+    fn new(role: Role, sample_rate: f32, channels: usize, speakers: u64) -> Self {
+        Self {
+            role,
+            weighting: Weighting::new(sample_rate, channels, speakers),
+            voice: VoiceDetector::new(sample_rate),
+            powers: [0.0; _],
+            scores: [0.0; _],
+            sum: 0.0,
+            pitched_cells: 0.0,
+            ear: Ear::new(role),
+            talker: Talker::new(role),
+        }
     }
 
     fn reset(&mut self) {
         self.weighting.reset();
-        self.powers.fill(0.0);
-        self.sum = 0.0;
-        self.talker = Talker::NEW;
+        self.voice.reset();
+        (self.powers, self.scores, self.sum, self.pitched_cells) = ([0.0; _], [0.0; _], 0.0, 0.0);
+        (self.ear, self.talker) = (Ear::new(self.role), Talker::new(self.role));
     }
 
-    fn weigh(&mut self, rows: &[Row], frames: &Range<usize>) {
+    fn listen(&mut self, rows: &[Row], frames: &Range<usize>) {
         let channels = rows.iter().map(|row| &row[frames.clone()]);
-        self.weighting.weigh(channels, &mut self.powers[frames.clone()]);
+        self.weighting.weigh(channels.clone(), &mut self.powers[frames.clone()]);
+        self.voice.hear(self.weighting.counted(channels), &mut self.scores[frames.clone()]);
     }
 
-    fn end_frame(&mut self, samples: usize) -> f32 {
+    /// Ends a frame of `cells` and `samples`, with the piece's frame `last`.
+    fn end_frame(&mut self, cells: usize, samples: usize, last: usize) -> Moment {
         let power = (std::mem::take(&mut self.sum) / samples as f64) as f32;
-        self.talker.hear(power);
-        power
+        let pitch = std::mem::take(&mut self.pitched_cells) / cells as f32;
+        let moment = self.ear.hear(power, self.scores[last], pitch);
+        self.talker.hear(moment);
+        moment
     }
 }
 
@@ -81,8 +100,9 @@ impl Source for Ride {
         Self {
             timing,
             settings: Settings::default(),
-            main: Input::new(sample_rate, layout.channels, layout.speakers),
+            main: Input::new(Role::Main, sample_rate, layout.channels, layout.speakers),
             key: Input::new(
+                Role::Key,
                 sample_rate,
                 layout.channels.max(layout.key_channels),
                 layout.key_speakers,
@@ -118,22 +138,26 @@ impl Source for Ride {
         }
     }
 
-    /// The levels are for the control signal and the ceiling. A plan counts frames, so the cells stay.
+    /// The levels are for the pitch, the control signal and the ceiling. A plan counts frames, so the cells stay.
     fn needs(&self) -> Needs {
         Needs::KEY_LEVEL | Needs::MAIN_LEVEL | Needs::STEADY_CELLS
     }
 
     fn decide(
         &mut self,
-        Heard { stretch, inputs, .. }: &Heard,
+        Heard { stretch, inputs, detectors, .. }: &Heard,
         blend: &mut Blend,
         watch: &mut Watch,
     ) {
         let [key, main] = inputs.given();
-        self.main.weigh(main, &stretch.frames);
-        if self.settings.effect() == Effect::Follow {
-            self.key.weigh(key, &stretch.frames);
+        let listens = self.plan.is_none() || watch.observer.surveys();
+        if listens {
+            self.main.listen(main, &stretch.frames);
         }
+        if listens && self.settings.effect() == Effect::Follow {
+            self.key.listen(key, &stretch.frames);
+        }
+        let levels = detectors.levels(Rows::LINKED);
         let mut gain: Batch = [1.0; _];
         for span in stretch.spans() {
             for frame in span.frames.clone() {
@@ -143,9 +167,11 @@ impl Source for Ride {
             self.peak =
                 main.iter().map(|row| peak(&row[span.frames.clone()])).fold(self.peak, greater);
             let Some(cell) = span.ends else { continue };
+            self.main.pitched_cells += levels.main_pitch[cell];
+            self.key.pitched_cells += levels.key_pitch[cell];
             self.cells += 1;
             if self.cells == self.frame_cells {
-                self.end_frame(watch.observer);
+                self.end_frame(span.frames.end - 1, watch.observer);
             }
             gain[cell] = factor(self.gain_db);
         }
@@ -159,9 +185,10 @@ impl Source for Ride {
 }
 
 impl Ride {
-    fn end_frame(&mut self, observer: &mut dyn Observer) {
+    fn end_frame(&mut self, last: usize, observer: &mut dyn Observer) {
         let samples = std::mem::take(&mut self.cells) * self.timing.grid.cell_samples;
-        let [main, key] = [&mut self.main, &mut self.key].map(|input| input.end_frame(samples));
+        let [main, key] = [&mut self.main, &mut self.key]
+            .map(|input| input.end_frame(self.frame_cells, samples, last));
         observer.loudness_frame(LoudnessFrame { main, key, peak: std::mem::take(&mut self.peak) });
         self.frames = self.frames.wrapping_add(1);
         self.gain_db = match &self.plan {
@@ -171,17 +198,17 @@ impl Ride {
             None => self
                 .wanted_db()
                 .unwrap_or(0.0)
-                .clamp(self.gain_db - FALL_DB, self.gain_db + RISE_DB),
+                .clamp(self.gain_db - STEP_DB, self.gain_db + STEP_DB),
         };
     }
 
     fn wanted_db(&self) -> Option<f32> {
         let wanted_lufs = match self.settings.effect() {
-            Effect::Follow => self.key.talker.lufs()? + self.settings.over_key_lu,
+            Effect::Follow => self.key.talker.lufs? + self.settings.over_key_lu,
             _ => self.settings.target_lufs,
         };
         let gain_db =
-            self.settings.amount_percent / 100.0 * (wanted_lufs - self.main.talker.lufs()?);
+            self.settings.amount_percent / 100.0 * (wanted_lufs - self.main.talker.lufs?);
         Some(gain_db.min(self.settings.max_boost_db))
     }
 }

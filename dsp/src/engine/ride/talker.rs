@@ -1,168 +1,141 @@
-//! The loudness of whoever is talking now. It is a running mean that starts afresh for a new talker.
+//! The loudness of whoever is talking or playing now: a running mean that gives way to a new talker.
 
-use super::ear::{Ear, Moment};
-use super::{lufs, power_ratio};
+use super::ear::{Kind, Moment};
+use super::{Mean, Role, lufs, power_ratio};
 
-/// The mean is over at most this many frames of speech, or of music. Shorter squashes phrases.
-const SPEECH_MEMORY: f32 = 300.0;
+/// The mean is over at most this much speech, or music. Shorter squashes phrases.
+const SPEECH_MEMORY: f32 = 400.0;
 const MUSIC_MEMORY: f32 = 800.0;
-/// Music's level sinks by at most this much in a frame, so that a fade stays one.
+/// When someone else may be talking it comes to stand for as little as this: slowly in a pause, and quickly
+/// while the last syllable is far from it. Less, or sooner, flattens a turn; more is late for the next.
+const FRESH_FRAMES: f32 = 15.0;
+const PAUSE_FORGETS: f32 = 0.012;
+const CHANGE_FORGETS: f32 = 0.1;
+const SYLLABLE_FRAMES: f32 = 12.0;
+/// Far is this much either way in speech, and this much louder in music.
+const SPEECH_CHANGE_DB: f32 = 4.5;
+const MUSIC_CHANGE_DB: f32 = 10.0;
+/// No frame counts for more than this over the level, so a bang leaves no long hole.
+const LOUDEST_DB: f32 = 15.0;
+/// Once it has had this long, music's level sinks by at most this in a frame, so that a fade stays one.
+const MUSIC_SETTLES: f32 = 150.0;
 const MUSIC_SINK_DB: f32 = 0.0025;
-/// What has been this far under the level for this long is a breath or a pause, and does not count.
-const PAUSE_DB: f32 = 12.0;
-const PAUSE_MEMORY: f32 = 20.0;
-/// A louder talker is this far over the level, and over the recent top. That is held this far over each
-/// crest, further in music, and sinks by this much in a frame.
-const LOUDER_DB: f32 = 8.0;
-const TOP_MARGIN_DB: f32 = 2.0;
-const MUSIC_MARGIN_DB: f32 = 4.0;
-const TOP_SINK_DB: f32 = 0.01;
-/// It is taken up at once, and dropped again as a thump unless this many of these frames stay loud.
-const TRIAL_FRAMES: u32 = 16;
-const LOUD_FRAMES: u32 = 10;
-/// A quieter talker has this many syllables in a row that peak this far under the level. One would be any
-/// unstressed word. What is further under than the last is not talk.
-const QUIET_SYLLABLES: u32 = 2;
-const QUIETER_DB: std::ops::Range<f32> = 2.5..32.0;
-/// A talker's level is about this far under their syllables' peaks.
-const CREST_DB: f32 = 4.0;
-
-/// A mean of powers, and how many frames it stands for.
-#[derive(Debug, Clone, Copy)]
-struct Mean {
-    power: f32,
-    frames: f32,
-}
-
-impl Mean {
-    const EMPTY: Self = Self { power: 0.0, frames: 0.0 };
-
-    fn push(&mut self, power: f32, most_frames: f32) {
-        self.frames = most_frames.min(self.frames + 1.0);
-        self.power += (power - self.power) / self.frames;
-    }
-}
-
-/// A louder talker, until it is sure that it is one.
-#[derive(Debug, Clone, Copy)]
-struct Probation {
-    former: Mean,
-    frames: u32,
-    loud_frames: u32,
-}
-
-/// What has been heard since the level was last reached.
-#[derive(Debug, Clone, Copy)]
-struct Lull {
-    mean: Mean,
-    syllables: u32,
-    peak: f32,
-}
-
-const NO_LULL: Lull = Lull { mean: Mean::EMPTY, syllables: 0, peak: 0.0 };
+/// After this long with no speech the level is at least that of the last half minute of speech.
+const PAUSE_FRAMES: u32 = 40;
+const OVERALL_MEMORY: f32 = 3000.0;
+/// Speech is bleed when it has stayed this far under the usual frame for this long. Nearer leaves out a
+/// quiet guest. The usual frame is known after the first time, over the second, and takes no gap as deeper.
+const BLEED_DB: f32 = 3.5;
+const BLEED_FRAMES: u32 = 70;
+const USUAL_FRAMES: [f32; 2] = [300.0, 1000.0];
+const GAP_DB: f32 = 20.0;
+/// It is found anew once the level has been this far over it for as long: it was the bleed's.
+const OVER_BLEED_DB: f32 = 18.0;
+/// After the first word the result moves by no more than this in a frame, and by the second in a pause.
+/// Quicker is heard as a jump.
+const FIRST_WORD_FRAMES: f32 = 50.0;
+const STEP_DB: [f32; 2] = [0.45, 0.15];
 
 #[derive(Debug)]
 pub(super) struct Talker {
-    ear: Ear,
+    role: Role,
+    /// Of power.
     level: Mean,
-    recent_power: f32,
-    top: f32,
-    probation: Option<Probation>,
-    lull: Lull,
+    syllable: Mean,
+    /// Of all sound, for music that is known only after it has begun.
+    sound: Mean,
+    overall: Mean,
+    /// Of each frame's loudness.
+    usual: Mean,
+    /// What was last heard, and the frames since that and since speech was no bleed.
+    kind: Kind,
+    pause_frames: u32,
+    faint_frames: u32,
+    louder_frames: f32,
+    heard_frames: f32,
+    /// The result, once there has been speech or music.
+    pub lufs: Option<f32>,
 }
 
 impl Talker {
-    pub const NEW: Self = Self {
-        ear: Ear::NEW,
-        level: Mean::EMPTY,
-        recent_power: 0.0,
-        top: 0.0,
-        probation: None,
-        lull: NO_LULL,
-    };
-
-    /// The loudness, once there has been sound.
-    pub fn lufs(&self) -> Option<f32> {
-        self.power().map(lufs)
-    }
-
-    fn power(&self) -> Option<f32> {
-        (self.level.frames > 0.0).then_some(self.level.power)
-    }
-
-    /// Takes a frame's power.
-    pub fn hear(&mut self, power: f32) -> Moment {
-        let heard = self.ear.hear(power, self.power());
-        self.recent_power = crate::level::tame(
-            self.recent_power + (heard.power - self.recent_power) / PAUSE_MEMORY,
-        );
-        if heard.is_sound || self.power().is_some() {
-            self.notice_louder(&heard);
-            self.notice_quieter(&heard);
-            self.average(&heard);
-        }
-        heard
-    }
-
-    fn notice_louder(&mut self, heard: &Moment) {
-        /// Until then the mean is quick enough by itself.
-        const SETTLED_FRAMES: f32 = 30.0;
-        self.top = crate::level::tame(self.top * power_ratio(-TOP_SINK_DB));
-        let top = self.top * if heard.is_music { power_ratio(MUSIC_MARGIN_DB) } else { 1.0 };
-        let is_louder = heard.sustained > top.max(self.level.power * power_ratio(LOUDER_DB));
-        if is_louder && self.probation.is_none() && self.level.frames > SETTLED_FRAMES {
-            self.probation = Some(Probation { former: self.level, frames: 0, loud_frames: 0 });
-            self.level = Mean { power: 0.5 * heard.power, frames: 0.5 * TRIAL_FRAMES as f32 };
-        }
-        if heard.is_sound {
-            self.top = self.top.max(heard.sustained * power_ratio(TOP_MARGIN_DB));
-        }
-        let Some(trial) = &mut self.probation else { return };
-        trial.frames += 1;
-        trial.loud_frames += u32::from(heard.power > 2.0 * trial.former.power);
-        if let Some(trial) = self.probation.take_if(|trial| trial.frames == TRIAL_FRAMES)
-            && trial.loud_frames < LOUD_FRAMES
-        {
-            self.level = trial.former;
+    pub fn new(role: Role) -> Self {
+        Self {
+            role,
+            level: Mean::default(),
+            syllable: Mean::default(),
+            sound: Mean::default(),
+            overall: Mean::default(),
+            usual: Mean::default(),
+            kind: Kind::Other,
+            pause_frames: 0,
+            faint_frames: u32::MAX,
+            louder_frames: 0.0,
+            heard_frames: 0.0,
+            lufs: None,
         }
     }
 
-    fn notice_quieter(&mut self, heard: &Moment) {
-        /// The first syllables stand for a little more than their own length, and a long lull for no more than this.
-        const TRUST_FRAMES: [f32; 2] = [20.0, 100.0];
-        let [highest, lowest] =
-            [QUIETER_DB.start, QUIETER_DB.end].map(|db| self.level.power * power_ratio(-db));
-        if heard.is_music || (heard.is_sound && heard.smooth > highest) {
-            self.lull = NO_LULL;
-            return;
+    pub fn hear(&mut self, Moment { power, kind, stands_out, .. }: Moment) {
+        if self.heard_frames == 0.0 && stands_out {
+            self.sound.push(power, FIRST_WORD_FRAMES);
+            self.level = if kind == Kind::Music { self.sound } else { self.level };
         }
-        let lull = &mut self.lull;
-        if heard.counts && (lull.syllables > 0 || heard.is_in_syllable) {
-            lull.mean.push(heard.power, TRUST_FRAMES[1]);
+        if self.is_bleed(power, kind) || kind == Kind::Other {
+            self.pause_frames = self.pause_frames.saturating_add(1);
+            self.forget(if self.kind == Kind::Speech { PAUSE_FORGETS } else { 0.0 });
+        } else {
+            let most = self.lufs.map_or(f32::MAX, |_| self.level.value * power_ratio(LOUDEST_DB));
+            self.average(power.min(most.max(f32::EPSILON)), kind);
         }
-        if let Some(syllable) =
-            heard.syllable.filter(|syllable| (lowest..highest).contains(&syllable.peak))
-        {
-            lull.syllables += 1;
-            lull.peak = lull.peak.max(syllable.peak);
-        }
-        if lull.syllables == QUIET_SYLLABLES {
-            let power = lull.mean.power.max(lull.peak * power_ratio(-CREST_DB));
-            self.level = Mean { power, frames: lull.mean.frames + TRUST_FRAMES[0] };
-            self.top = lull.peak * power_ratio(TOP_MARGIN_DB);
-            self.lull = NO_LULL;
-        }
+        let is_paused = self.role == Role::Main
+            && self.kind == Kind::Speech
+            && self.pause_frames > PAUSE_FRAMES;
+        let wanted = lufs(self.level.value.max(if is_paused { self.overall.value } else { 0.0 }));
+        let step = STEP_DB[usize::from(is_paused)];
+        self.lufs = match self.lufs.filter(|_| self.heard_frames > FIRST_WORD_FRAMES || is_paused) {
+            Some(before) => Some(wanted.clamp(before - step, before + step)),
+            None => (self.heard_frames > 0.0).then_some(wanted),
+        };
     }
 
-    fn average(&mut self, heard: &Moment) {
-        let before = self.level.power;
-        if heard.counts
-            && (self.recent_power > before * power_ratio(-PAUSE_DB) || heard.power > before)
-        {
-            self.level.push(heard.power, if heard.is_music { MUSIC_MEMORY } else { SPEECH_MEMORY });
-            if heard.is_music {
-                self.level.power = self.level.power.max(before * power_ratio(-MUSIC_SINK_DB));
+    fn is_bleed(&mut self, power: f32, kind: Kind) -> bool {
+        let is_near =
+            self.usual.frames < USUAL_FRAMES[0] || lufs(power) > self.usual.value - BLEED_DB;
+        self.faint_frames = match kind {
+            Kind::Speech if is_near => 0,
+            Kind::Speech => self.faint_frames.saturating_add(1),
+            _ => u32::MAX,
+        };
+        kind == Kind::Speech && self.faint_frames > BLEED_FRAMES
+    }
+
+    fn forget(&mut self, share: f32) {
+        self.level.frames -= share * (self.level.frames - FRESH_FRAMES).max(0.0);
+    }
+
+    fn average(&mut self, power: f32, kind: Kind) {
+        let (before, is_speech) = (self.level.value, kind == Kind::Speech);
+        if std::mem::replace(&mut self.kind, kind) == Kind::Music && is_speech {
+            self.forget(1.0);
+        }
+        (self.pause_frames, self.heard_frames) = (0, self.heard_frames + 1.0);
+        self.syllable.push(power, SYLLABLE_FRAMES);
+        let change_db = lufs(self.syllable.value) - lufs(before);
+        if change_db > MUSIC_CHANGE_DB || (is_speech && change_db.abs() > SPEECH_CHANGE_DB) {
+            self.forget(CHANGE_FORGETS);
+        }
+        self.level.push(power, if is_speech { SPEECH_MEMORY } else { MUSIC_MEMORY });
+        if is_speech {
+            self.overall.push(power, OVERALL_MEMORY);
+            let level_lufs = lufs(self.level.value);
+            self.usual.push(lufs(power).max(level_lufs - GAP_DB), USUAL_FRAMES[1]);
+            let is_over = level_lufs > self.usual.value + OVER_BLEED_DB;
+            self.louder_frames = if is_over { self.louder_frames + 1.0 } else { 0.0 };
+            if self.louder_frames > USUAL_FRAMES[0] {
+                self.usual = Mean::default();
             }
+        } else if self.heard_frames > MUSIC_SETTLES {
+            self.level.value = self.level.value.max(before * power_ratio(-MUSIC_SINK_DB));
         }
     }
 }

@@ -215,6 +215,9 @@ impl Unmask {
         }
         self.count_cell();
         if self.cells_in_step == 0 {
+            if heard.detectors.muted.is_some_and(|muted| muted[cell]) {
+                self.lanes.iter_mut().for_each(|lane| lane.inner.key.crest = 0.0);
+            }
             self.end_step(simd, heard.detectors.finder.peaks[cell], share);
         }
         for (gains, rounding) in self.gains.iter_mut().zip(&mut self.roundings) {

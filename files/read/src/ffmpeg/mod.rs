@@ -53,7 +53,10 @@ impl Process {
                 anyhow!("it is not audio in a format that Trundle or ffmpeg can read")
             }
             Foreign::Unread(own) => anyhow!("{own}, and ffmpeg cannot read it either"),
-            _ => anyhow!("ffmpeg cannot read it: {cause}"),
+            Foreign::Named(name) => {
+                anyhow!("it is {name}, and this ffmpeg cannot read it: {cause}")
+            }
+            Foreign::Doubtful(_) => anyhow!("ffmpeg cannot read it: {cause}"),
         }
     }
 }
@@ -65,13 +68,25 @@ impl Drop for Process {
     }
 }
 
+/// With its protocol named, no name can pass for an option or a URL.
+pub fn ffmpeg_name(path: &Path) -> Result<OsString> {
+    let mut name = OsString::from("file:");
+    name.push(std::path::absolute(path)?);
+    Ok(name)
+}
+
+/// Has ffmpeg read a user's file, and nothing that the file names.
+pub fn ffmpeg_input(command: &mut Command, path: &Path) -> Result<()> {
+    command
+        .args(["-protocol_whitelist", "file", "-format_whitelist", DEMUXERS, "-i"])
+        .arg(ffmpeg_name(path)?);
+    Ok(())
+}
+
 fn command(path: &Path, options: &ReadOptions) -> Result<Command> {
-    // With its protocol named, no name can pass for an option or a URL.
-    let mut input = OsString::from("file:");
-    input.push(std::path::absolute(path)?);
     let mut command = Command::new("ffmpeg");
     command.args(["-nostdin", "-hide_banner", "-nostats", "-copyts", "-v", log::LEVEL]);
-    command.args(["-protocol_whitelist", "file", "-format_whitelist", DEMUXERS, "-i"]).arg(input);
+    ffmpeg_input(&mut command, path)?;
     if let Some(track) = options.track {
         command.args(["-map", &format!("0:a:{}", track.saturating_sub(1))]);
     }
@@ -115,6 +130,7 @@ pub(super) fn open(
         process,
         logged_frames: 0.0,
         start: None,
+        unheard: matches!(foreign, Foreign::Named(_)).then(|| foreign.to_string()),
     };
     Ok(Opened { provenance, ..timeline::open(decoded)? })
 }
@@ -127,6 +143,8 @@ struct Decoded {
     /// How many of the samples to come belong to frames that have been logged.
     logged_frames: f64,
     start: Option<f64>,
+    /// What the file is, if that is known, until some of it has been decoded.
+    unheard: Option<String>,
 }
 
 impl Source for Decoded {
@@ -137,11 +155,15 @@ impl Source for Decoded {
         {
             let (status, complaint) = self.process.outcome()?;
             let cause = complaint.clone().unwrap_or_else(|| status.to_string());
+            if let Some(what) = self.unheard.as_ref().filter(|_| complaint.is_some()) {
+                bail!("{what}, and this ffmpeg can decode none of it ({cause}); a newer one may");
+            }
             ensure!(status.success(), "ffmpeg stopped part way: {cause}");
             piece.fault =
                 complaint.map(|_| format!("it is cut off or damaged (ffmpeg says: {cause})"));
             return Ok(false);
         }
+        self.unheard = None;
         let rate = self.samples.format.sample_rate;
         while self.logged_frames < 0.5 && !self.waiting[0].is_empty() {
             let frame = self.process.log.frames.recv_timeout(PATIENCE).ok();

@@ -70,11 +70,22 @@ impl AudioWriter {
     pub fn create_like(
         path: &Path,
         encoding: Encoding,
+        shape: (f64, usize),
+        frames: Option<u64>,
+        provenance: &Provenance,
+    ) -> Result<Self> {
+        Self::create_in(Output::create(path)?, encoding, shape, frames, provenance)
+    }
+
+    /// The same in an output that has been started.
+    #[doc(hidden)]
+    pub fn create_in(
+        mut output: Output,
+        encoding: Encoding,
         (sample_rate, channels): (f64, usize),
         frames: Option<u64>,
         provenance: &Provenance,
     ) -> Result<Self> {
-        let mut output = Output::create(path)?;
         let sample_bytes = match encoding {
             Encoding::Int16 => 2,
             Encoding::Int24 => 3,

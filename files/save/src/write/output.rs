@@ -9,6 +9,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::Temporary;
 use crate::{is_standard_stream, printable};
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 enum Sink {
     /// A file beside the target, which takes the target's place once it is complete.
     Staged(Temporary, PathBuf),
@@ -52,7 +54,30 @@ impl Output {
                 open(path).with_context(|| format!("cannot write {}", printable(path)))?,
             )
         };
-        Ok(Self { name, sink: BufWriter::with_capacity(1 << 16, sink) })
+        Ok(Self { name, sink: BufWriter::with_capacity(BUFFER_BYTES, sink) })
+    }
+
+    /// For bytes that another program takes.
+    #[doc(hidden)]
+    pub fn to_stream(name: &str, stream: impl Write + Send + 'static) -> Self {
+        let sink = BufWriter::with_capacity(BUFFER_BYTES, Sink::Direct(Box::new(stream)));
+        Self { name: name.to_owned(), sink }
+    }
+
+    /// The file that will take the target's place, for another program to write. A pipe has none.
+    #[doc(hidden)]
+    pub fn staged_path(&self) -> Option<&Path> {
+        match self.sink.get_ref() {
+            Sink::Staged(file, _) => Some(file.path()),
+            Sink::Direct(_) => None,
+        }
+    }
+
+    /// Appends a file.
+    #[doc(hidden)]
+    pub fn copy_from(&mut self, path: &Path) -> Result<()> {
+        let copied = fs::File::open(path).and_then(|mut file| io::copy(&mut file, &mut self.sink));
+        copied.map(drop).map_err(|error| failure(&self.name, &error))
     }
 
     /// Creates, writes and finishes.

@@ -36,6 +36,7 @@ struct Kept {
     gain: f32,
     main: f32,
     output: f32,
+    is_voice: bool,
 }
 
 /// The extremes over a stretch of frames. Each pair is the lowest and the highest.
@@ -49,10 +50,11 @@ pub struct Extremes {
     /// The envelope as it is put out.
     pub control: f32,
     pub follower: f32,
+    pub has_voice: bool,
 }
 
 impl Extremes {
-    fn of(&Kept { key, envelope, control, follower, gain, main, output }: &Kept) -> Self {
+    fn of(&Kept { key, envelope, control, follower, gain, main, output, is_voice }: &Kept) -> Self {
         Self {
             key: [key; 2],
             gain: [gain; 2],
@@ -61,6 +63,7 @@ impl Extremes {
             envelope,
             control,
             follower,
+            has_voice: is_voice,
         }
     }
 
@@ -76,6 +79,7 @@ impl Extremes {
             envelope: higher(self.envelope, other.envelope),
             control: higher(self.control, other.control),
             follower: higher(self.follower, other.follower),
+            has_voice: self.has_voice || other.has_voice,
         }
     }
 
@@ -153,6 +157,7 @@ impl History {
             gain: frame.gain,
             main: sound.main,
             output: sound.output,
+            is_voice: sound.is_voice,
         };
         let extremes = Extremes::of(&kept);
         self.frames.push_back(kept);

@@ -95,6 +95,10 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
             "The envelope after Scale, Rise and Fall, as the envelope output and MIDI have it.";
         shown.insert(2, ("Slowed", theme::CONTROL, help));
     }
+    if settings.voice_only && settings.uses(Id::VoiceOnly) {
+        let help = "Where Trundle hears someone speak or sing. Elsewhere the key does not count.";
+        shown.insert(1, ("Voice", theme::VOICE, help));
+    }
     widgets::legend(ui, rect.left_center() + vec2(6.0, 0.0), right, &shown);
 }
 

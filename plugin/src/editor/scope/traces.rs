@@ -104,6 +104,7 @@ pub fn paint(
             );
         }
     }
+    voices(&upper, axes, &columns);
     if shows_follower {
         line(&upper, trace(|column| column.follower), 1.5, theme::FOLLOWER);
     }
@@ -170,6 +171,16 @@ pub fn solid(
         edges.map(|((column, low), high)| (column.0, y(high) - 0.5, y(-low) + 0.5)),
         colour,
     );
+}
+
+/// Marks where Voice only hears a voice: a tint, with a bar along its top.
+fn voices(painter: &Painter, axes: &Axes, columns: &[(f32, Extremes)]) {
+    let runs = columns.chunk_by(|a, b| a.1.has_voice == b.1.has_voice);
+    for run in runs.filter(|run| run[0].1.has_voice) {
+        let area = axes.wave.with_min_x(run[0].0).with_max_x(run[run.len() - 1].0 + 1.0);
+        painter.rect_filled(area, 0.0, theme::VOICE.gamma_multiply(0.07));
+        painter.rect_filled(area.with_max_y(area.top() + 3.0), 0.0, theme::VOICE);
+    }
 }
 
 /// Marks where Shape's curve starts.

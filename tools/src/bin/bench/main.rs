@@ -6,6 +6,7 @@ mod editor;
 mod ffmpeg;
 mod levelling;
 mod lsp;
+mod meetings;
 mod offline;
 mod quantile;
 mod ripple;
@@ -41,6 +42,9 @@ struct Args {
     /// Two recordings of speech for `levelling`, in place of generated talkers
     #[arg(long, value_names = ["ONE", "OTHER"], num_args = 2)]
     voices: Vec<PathBuf>,
+    /// Annotated talk for `levelling`, as docs/measurements.md describes
+    #[arg(long, value_name = "DIR")]
+    meetings: Option<PathBuf>,
     /// A folder of mono WAV files for `offline` and `python`
     #[arg(long, value_name = "DIR")]
     recordings: Option<PathBuf>,
@@ -67,7 +71,7 @@ enum Part {
     Speech,
     /// Hit on real drummers, beside a plain threshold and librosa; it needs --songs
     Hits,
-    /// "Podcast voice" beside loudnorm, for its figures and its cost
+    /// "Podcast voice" beside loudnorm and dynaudnorm, for its figures and its cost
     Levelling,
     /// The editor's work for a frame, less OpenGL's
     Editor,
@@ -145,6 +149,7 @@ fn main() -> Result<()> {
     }
     if runs(Part::Levelling) {
         levelling::run(&first_channels(&args.voices)?);
+        args.meetings.as_deref().map(meetings::run).transpose()?;
     }
     if runs(Part::Editor) {
         editor::run(&main, &key);
