@@ -17,7 +17,7 @@ const MOST_BLOCK_SAMPLES: usize = 1 << 22;
 
 pub enum Writer {
     Samples(AudioWriter),
-    Published(Publisher),
+    Published(Box<Publisher>),
     Curve(CurveWriter),
 }
 
@@ -53,7 +53,7 @@ impl Writer {
                 &provenance,
             )?),
             Form::Published(publication) => {
-                Self::Published(Publisher::create(output, publication, reader)?)
+                Self::Published(Publisher::create(output, publication, reader)?.into())
             }
             Form::Curve(curve, format, rate) => Self::Curve(CurveWriter::create_like(
                 output,

@@ -87,6 +87,7 @@ def test_hits():
         ("duck", True, {"preset": "kick and bass", "range": 9}),
         ("duck", False, {"key_input": "main", "listen": "envelope", "scale": 300}),
         ("unmask", True, {"focus": 70}),
+        ("unmask", True, {"voice_only": True, "fade_ahead": True}),
         ("follow", True, {"amount": 60, "limit": True}),
         ("follow", True, {"over_key": -4, "whole_file": True}),
         ("flatten", False, {"speed": 300}),
@@ -119,6 +120,20 @@ def test_notes_from_a_file_or_as_times():
     assert_same_bits(found, rendered("shape", "main.wav", "--notes=notes.mid"))
     _, gain = trundle.shape(MAIN, RATE, notes=[1.5, 0.25], time=100, range=20, return_gain=True)
     np.testing.assert_allclose(gain[[RATE // 4, RATE, 3 * RATE // 2]], [0.1, 1, 0.1], rtol=0.02)
+
+
+def test_loudness_and_speakers():
+    surround = np.tile(NOTE, (6, 2)) * np.float32([[0.1], [0.1], [0.5], [1], [0.2], [0.2]])
+    soundfile.write("six.wav", surround.T, RATE, "FLOAT")
+    with pytest.warns(trundle.TrundleWarning, match="measured as 5.1"):
+        assert trundle.loudness(surround, RATE) == trundle.loudness(surround, RATE, speakers="5.1")
+    for speakers in ("5.1", "L,C,R,Ls,Rs,LFE"):
+        [row] = json.loads(run("loudness", "six.wav", "--json", "--speakers", speakers))
+        found = trundle.loudness(surround, RATE, speakers=speakers)
+        assert found._asdict() | {"file": "six.wav"} == pytest.approx(row, abs=0.006)
+        options = {"target_lufs": -30, "whole_file": True, "speakers": speakers}
+        assert_same_bits(trundle.flatten(surround, RATE, **options), rendered("flatten", "six.wav", *flags(options)))
+    assert trundle.loudness(np.zeros(RATE), RATE).integrated_lufs == -np.inf
 
 
 def test_read():

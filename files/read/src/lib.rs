@@ -60,6 +60,8 @@ struct Opened {
     /// How it was read, where that was not plain to see.
     notes: Vec<String>,
     is_table: bool,
+    /// How far into its movie the audio starts.
+    delay_seconds: f64,
 }
 
 impl Opened {
@@ -71,6 +73,7 @@ impl Opened {
             remarks: Vec::new(),
             notes: Vec::new(),
             is_table: false,
+            delay_seconds: 0.0,
         }
     }
 }

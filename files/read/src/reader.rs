@@ -23,6 +23,7 @@ pub struct AudioReader {
     remarks: Vec<String>,
     notes: Vec<String>,
     is_table: bool,
+    delay_seconds: f64,
     /// Decoded frames; those before `taken` have been handed out.
     buffer: Block,
     taken: usize,
@@ -79,7 +80,7 @@ impl AudioReader {
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
-        let Opened { format, decoder, provenance, remarks, notes, is_table } =
+        let Opened { format, decoder, provenance, remarks, notes, is_table, delay_seconds } =
             opened.with_context(|| name.to_owned())?;
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
@@ -92,6 +93,7 @@ impl AudioReader {
             remarks,
             notes,
             is_table,
+            delay_seconds,
             buffer,
             taken: 0,
             has_ended: false,
@@ -175,6 +177,11 @@ impl AudioReader {
     /// Whether it is a column of numbers in a text file.
     pub fn is_table(&self) -> bool {
         self.is_table
+    }
+
+    /// How far into its movie the audio starts.
+    pub fn delay_seconds(&self) -> f64 {
+        self.delay_seconds
     }
 
     /// What a result needs to take this recording's place.

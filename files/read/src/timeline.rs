@@ -114,9 +114,9 @@ pub(super) fn open(mut source: impl Source) -> Result<Opened> {
         is_exact: false,
     }
     .check()?;
-    let late = (plan.delay_seconds > LATE_SECONDS).then(|| {
-        let delay = plan.delay_seconds;
-        format!("its audio starts {delay:.3} s into the movie, and times count from there")
+    let delay_seconds = plan.delay_seconds;
+    let late = (delay_seconds > LATE_SECONDS).then(|| {
+        format!("its audio starts {delay_seconds:.3} s into the movie, and times count from there")
     });
     let mut timeline = Timeline {
         position: (plan.unplayed_seconds * format.sample_rate).round() as u64,
@@ -133,7 +133,11 @@ pub(super) fn open(mut source: impl Source) -> Result<Opened> {
         closed: None,
     };
     timeline.place()?;
-    Ok(Opened { remarks: late.into_iter().collect(), ..Opened::new(format, timeline) })
+    Ok(Opened {
+        remarks: late.into_iter().collect(),
+        delay_seconds,
+        ..Opened::new(format, timeline)
+    })
 }
 
 impl<S: Source> Timeline<S> {

@@ -84,16 +84,18 @@ fn eventful_key() -> Vec<f32> {
 }
 
 #[test]
-fn auto_shape_loudness_the_ceiling_and_the_slowed_envelope_sound_as_in_version_4() {
+fn auto_shape_and_the_slowed_envelope_sound_as_in_version_4_and_loudness_as_in_version_5() {
     let left = eventful_key();
     let key = vec![left.clone(), scaled(&left, -7.0)];
     let talkers = [talk::talker(2, 110.0), scaled(&talk::talker(3, 190.0), -14.0)].concat();
     let speech = talk::in_room(&[&talkers[..left.len()]]);
     let (speech, chords) = (vec![scaled(&speech, -4.0), speech], chords(left.len()));
-    compare("sound-4.json", 4003, |changes| {
+    let render = |changes: &str| {
         let settings = settings(changes);
         let main = if settings.is_measured() { &speech } else { &chords };
         let mut plugin = Plugin::new(2, &settings);
         plugin.activate(RATE as f64).play_keyed([main, &key], 512, &TestSong::cues(), &[])
-    });
+    };
+    compare("sound-4.json", 4003, render);
+    compare("sound-5.json", 4003, render);
 }

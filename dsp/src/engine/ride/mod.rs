@@ -16,6 +16,9 @@ pub(super) use stage::Ride;
 /// Lengths here count frames, unless they say otherwise.
 const FRAME_MS: f32 = 10.0;
 
+/// A pause gets this much less gain than the speech as a whole. More makes the room breathe.
+const PAUSE_LU: f32 = 2.0;
+
 /// What an input is measured for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Role {

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::ear::{Kind, Moment};
-use super::{Role, lufs};
+use super::{PAUSE_LU, Role, lufs};
 use crate::loudness::Gate;
 use crate::voice::VoiceDetector;
 
@@ -18,10 +18,9 @@ const VOTE: usize = 40;
 const SINGING: (f32, usize) = (0.2, 100);
 /// A phrase this far under the usual one is bleed. Nearer leaves out a quiet guest.
 const BLEED_LU: f32 = 18.0;
-/// There must be this much of it, or it is only an aside.
-const LEAST_BLEED: usize = 20;
-/// So is this much of a phrase, since one talker may come in before the other has stopped.
-const PIECE: usize = 5;
+/// Less of it than the first is only an aside. It is then sought in pieces of the second, since one talker may
+/// come in before the other has stopped.
+const BLEED: [usize; 2] = [20, 5];
 /// A talker's level is the mean of the speech within about the first time whose own level, over the second, is
 /// within about the third. Longer or wider keeps more of a turn's stresses, and leaves talkers further apart.
 const TURN: f32 = 25.0;
@@ -29,11 +28,9 @@ const WORD: f32 = 2.3;
 const ALIKE_LU: f32 = 3.0;
 /// A block with under one part in this of the power of one this near is a gap, or the end of a word.
 const GAP: (f32, usize) = (30.0, 2);
-/// Their gain lasts for this long to either side of their words. A pause then has this much less than any
-/// speech around it.
+/// Their gain lasts for this long to either side of their words.
 const REACH: usize = 3;
-const PAUSE_LU: f32 = 2.0;
-/// It gets there by this much in a block. Quicker jumps between two phrases; slower lifts a rustle next to them.
+/// It then goes to a pause's by this much in a block. Quicker jumps between two phrases; slower lifts a rustle next to them.
 const EASE_LU: f32 = 2.0;
 /// No step from block to block is more than this. The louder side keeps its level.
 const STEEPEST_LU: f32 = 4.8;
@@ -180,8 +177,8 @@ fn drop_bleed(blocks: &mut [Block]) -> Option<f32> {
         }
     }
     let faint = phrases.iter().map(|(_, run)| run.len()).sum::<usize>() - length as usize;
-    for (own, run) in phrases.into_iter().filter(|_| faint > LEAST_BLEED) {
-        for piece in blocks[run].chunks_mut(PIECE) {
+    for (own, run) in phrases.into_iter().filter(|_| faint > BLEED[0]) {
+        for piece in blocks[run].chunks_mut(BLEED[1]) {
             let is_speech = own.min(level(piece)) > least;
             piece.iter_mut().for_each(|block| block.is_speech = is_speech);
         }

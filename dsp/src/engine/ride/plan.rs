@@ -13,7 +13,7 @@ use crate::{Effect, Settings};
 const ROUNDS: usize = 6;
 
 /// The first pass over a recording. Give it as the observer to an engine whose settings use Loudness. It
-/// keeps 7 MB for each hour.
+/// keeps 10 MB for each hour.
 ///
 /// ```
 /// use trundle_dsp::{Effect, Engine, Id, Settings, Survey};

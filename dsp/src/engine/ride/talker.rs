@@ -1,7 +1,7 @@
 //! The loudness of whoever is talking or playing now: a running mean that gives way to a new talker.
 
 use super::ear::{Kind, Moment};
-use super::{Mean, Role, lufs, power_ratio};
+use super::{Mean, PAUSE_LU, Role, lufs, power_ratio};
 
 /// The mean is over at most this much speech, or music. Shorter squashes phrases.
 const SPEECH_MEMORY: f32 = 400.0;
@@ -15,15 +15,15 @@ const SYLLABLE_FRAMES: f32 = 12.0;
 /// Far is this much either way in speech, and this much louder in music.
 const SPEECH_CHANGE_DB: f32 = 4.5;
 const MUSIC_CHANGE_DB: f32 = 10.0;
-/// No frame counts for more than this over the level, so a bang leaves no long hole.
-const LOUDEST_DB: f32 = 15.0;
+/// No frame counts for more than this over the level, so a bang leaves no long hole. Less is slow for a louder talker.
+const LOUDEST_DB: f32 = 12.0;
 /// Once it has had this long, music's level sinks by at most this in a frame, so that a fade stays one.
 const MUSIC_SETTLES: f32 = 150.0;
 const MUSIC_SINK_DB: f32 = 0.0025;
 /// After this long with no speech the level is at least that of the last half minute of speech.
 const PAUSE_FRAMES: u32 = 40;
 const OVERALL_MEMORY: f32 = 3000.0;
-/// Speech is bleed when it has stayed this far under the usual frame for this long. Nearer leaves out a
+/// Speech or music is bleed when it has stayed this far under the usual frame for this long. Nearer leaves out a
 /// quiet guest. The usual frame is known after the first time, over the second, and takes no gap as deeper.
 const BLEED_DB: f32 = 3.5;
 const BLEED_FRAMES: u32 = 70;
@@ -47,7 +47,7 @@ pub(super) struct Talker {
     overall: Mean,
     /// Of each frame's loudness.
     usual: Mean,
-    /// What was last heard, and the frames since that and since speech was no bleed.
+    /// What was last heard, and the frames since that and since it was no bleed.
     kind: Kind,
     pause_frames: u32,
     faint_frames: u32,
@@ -80,33 +80,38 @@ impl Talker {
             self.sound.push(power, FIRST_WORD_FRAMES);
             self.level = if kind == Kind::Music { self.sound } else { self.level };
         }
-        if self.is_bleed(power, kind) || kind == Kind::Other {
+        if self.is_pause(power, kind) {
             self.pause_frames = self.pause_frames.saturating_add(1);
             self.forget(if self.kind == Kind::Speech { PAUSE_FORGETS } else { 0.0 });
         } else {
             let most = self.lufs.map_or(f32::MAX, |_| self.level.value * power_ratio(LOUDEST_DB));
             self.average(power.min(most.max(f32::EPSILON)), kind);
         }
-        let is_paused = self.role == Role::Main
-            && self.kind == Kind::Speech
-            && self.pause_frames > PAUSE_FRAMES;
-        let wanted = lufs(self.level.value.max(if is_paused { self.overall.value } else { 0.0 }));
-        let step = STEP_DB[usize::from(is_paused)];
-        self.lufs = match self.lufs.filter(|_| self.heard_frames > FIRST_WORD_FRAMES || is_paused) {
-            Some(before) => Some(wanted.clamp(before - step, before + step)),
-            None => (self.heard_frames > 0.0).then_some(wanted),
-        };
+        let is_paused = self.pause_frames > PAUSE_FRAMES;
+        let (mut wanted, mut steps) = (lufs(self.level.value), [STEP_DB[0]; 2]);
+        match self.kind {
+            Kind::Speech if is_paused && self.role == Role::Main => {
+                (wanted, steps) =
+                    (wanted.max(lufs(self.overall.value) + PAUSE_LU), [STEP_DB[1]; 2]);
+            }
+            _ if self.heard_frames < FIRST_WORD_FRAMES => steps = [f32::MAX; 2],
+            Kind::Music if is_paused => steps = [0.0; 2],
+            Kind::Music if self.heard_frames > MUSIC_SETTLES => steps[0] = MUSIC_SINK_DB,
+            _ => {}
+        }
+        let moved = self.lufs.map_or(wanted, |last| wanted.clamp(last - steps[0], last + steps[1]));
+        self.lufs = (self.heard_frames > 0.0).then_some(moved);
     }
 
-    fn is_bleed(&mut self, power: f32, kind: Kind) -> bool {
+    fn is_pause(&mut self, power: f32, kind: Kind) -> bool {
         let is_near =
             self.usual.frames < USUAL_FRAMES[0] || lufs(power) > self.usual.value - BLEED_DB;
         self.faint_frames = match kind {
-            Kind::Speech if is_near => 0,
-            Kind::Speech => self.faint_frames.saturating_add(1),
-            _ => u32::MAX,
+            Kind::Other => u32::MAX,
+            _ if is_near => 0,
+            _ => self.faint_frames.saturating_add(1),
         };
-        kind == Kind::Speech && self.faint_frames > BLEED_FRAMES
+        self.faint_frames > BLEED_FRAMES
     }
 
     fn forget(&mut self, share: f32) {
@@ -132,10 +137,8 @@ impl Talker {
             let is_over = level_lufs > self.usual.value + OVER_BLEED_DB;
             self.louder_frames = if is_over { self.louder_frames + 1.0 } else { 0.0 };
             if self.louder_frames > USUAL_FRAMES[0] {
-                self.usual = Mean::default();
+                (self.usual, self.overall) = (Mean::default(), self.level);
             }
-        } else if self.heard_frames > MUSIC_SETTLES {
-            self.level.value = self.level.value.max(before * power_ratio(-MUSIC_SINK_DB));
         }
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Labels {
     pub file: Temporary,
     /// ffmpeg's options for the streams that it is to copy from the input.
     pub maps: Vec<&'static str>,
+    pub is_film: bool,
 }
 
 /// What ffmpeg writes of the file at `path` with these `options`, if it can.
@@ -52,11 +53,11 @@ impl Labels {
         // Ogg has its tags in the stream.
         let mut start = [0; 4];
         path.and_then(|path| std::fs::File::open(path).ok()?.read_exact(&mut start).ok());
-        let listing = extract(if &start == b"OggS" {
-            "-map_metadata 0:s:a:0 -f ffmetadata"
-        } else {
-            "-f ffmetadata"
-        });
+        let tags = if &start == b"OggS" { "0:s:a:0" } else { "0" };
+        // A film's chapters move with its start. Otherwise that is only an encoder's delay.
+        let is_film = medium.is_video() && has("V:0");
+        let times = if is_film { "" } else { "-copyts " };
+        let listing = extract(&format!("{times}-map_metadata {tags} -f ffmetadata"));
         let is_readable = listing.is_some();
         let listing = String::from_utf8_lossy(&listing.unwrap_or_default()).into_owned();
         let (mut text, chapters) = sort(&listing);
@@ -70,7 +71,6 @@ impl Labels {
                 format!("[CHAPTER]\n{}", chapter.concat())
             };
         }
-        let is_film = is_readable && medium.is_video() && has("V:0");
         ensure!(
             is_film
                 || !medium.is_video()
@@ -97,7 +97,7 @@ impl Labels {
         }
         let file = Temporary::private()?;
         std::fs::write(file.path(), text)?;
-        Ok(Self { file, maps: maps.split_whitespace().collect() })
+        Ok(Self { file, maps: maps.split_whitespace().collect(), is_film })
     }
 }
 

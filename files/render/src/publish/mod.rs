@@ -84,6 +84,9 @@ impl Publisher {
         let (mut command, mut warnings) = (ffmpeg(), Vec::new());
         let codec = publication.codec(source.channels())?;
         let labels = Labels::of(source, medium, &mut warnings)?;
+        if labels.is_film {
+            command.args(["-itsoffset", &format!("{:.6}", source.delay_seconds())]);
+        }
         command.args(["-f", "wav", "-ignore_length", "1", "-i", "pipe:0"]);
         command.args(["-f", "ffmetadata", "-i"]).arg(ffmpeg_name(labels.file.path())?);
         if let Some(path) = source.path().filter(|_| !labels.maps.is_empty()) {

@@ -75,7 +75,10 @@ const PAGES: [(&str, &[Id]); 11] = [
         "MIDI",
         &[Id::Midi, Id::MidiChannel, Id::MidiController, Id::MidiMin, Id::MidiMax, Id::MidiInvert],
     ),
-    ("Auto", &[Id::Auto, Id::Range, Id::Tail, Id::Attack, Id::Hold, Id::Release, Id::Mix]),
+    (
+        "Auto",
+        &[Id::Auto, Id::Range, Id::Tail, Id::Attack, Id::Hold, Id::Release, Id::Mix, Id::VoiceOnly],
+    ),
     (
         "Shape",
         &[Id::Trigger, Id::Length, Id::Range, Id::Attack, Id::Offset, Id::Sync, Id::Time, Id::Mix],
