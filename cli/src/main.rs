@@ -6,6 +6,7 @@ mod command;
 mod commands;
 mod memory;
 mod report;
+mod shelf;
 mod stream;
 
 use std::path::Path;

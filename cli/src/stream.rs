@@ -52,6 +52,7 @@ impl Writer {
                 frames,
                 &provenance,
             )?),
+            Form::Array => Self::Samples(AudioWriter::create_npy(output, channels, frames)?),
             Form::Published(publication) => {
                 Self::Published(Publisher::create(output, publication, reader)?.into())
             }

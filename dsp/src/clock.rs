@@ -11,7 +11,7 @@ pub(crate) const PIECE: usize = 256;
 
 /// Keeps some signals, its rows, until their cells are whole. A piece is started, written, and then
 /// taken stretch by stretch.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Clock {
     cell_samples: usize,
     shares: Vec<f32>,

@@ -20,8 +20,9 @@ const MEMORY_FRAMES: f32 = 100.0;
 const USUAL_VOICE_DB: f32 = -45.0;
 
 /// A score from 0 to 1 for each 16 ms, at any rate and level. It trails the sound by about 40 ms.
+#[derive(Debug, Clone)]
 pub(crate) struct VoiceDetector {
-    network: earshot::Detector,
+    network: Network,
     /// How much of one of the network's samples an input sample is.
     step: f32,
     /// How much of the current one has come, and its sum so far. A mean is filter enough for the network.
@@ -50,7 +51,7 @@ impl VoiceDetector {
 
     fn with_step(step: f32) -> Self {
         Self {
-            network: earshot::Detector::default(),
+            network: Network(earshot::Detector::default()),
             step,
             filled: 0.0,
             sum: 0.0,
@@ -101,15 +102,25 @@ impl VoiceDetector {
             level_db.max(self.loudest_db - FORGOTTEN_DB).max(self.voice_db + CREST_DB);
         let gain = factor(GIVEN_DB - self.loudest_db);
         let given = self.frame.map(|sample| (gain * (sample - mean)).clamp(-1.0, 1.0));
-        self.score = self.network.predict_f32(&given);
+        self.score = self.network.0.predict_f32(&given);
         if self.score > Self::LIKELY {
             self.voice_db += (level_db - self.voice_db) / MEMORY_FRAMES;
         }
     }
 }
 
-impl fmt::Debug for VoiceDetector {
+struct Network(earshot::Detector);
+
+impl Clone for Network {
+    fn clone(&self) -> Self {
+        const { assert!(!std::mem::needs_drop::<earshot::Detector>()) };
+        // SAFETY: in the version that Cargo.toml pins it is only arrays of numbers, and owns nothing.
+        Self(unsafe { std::ptr::read(&self.0) })
+    }
+}
+
+impl fmt::Debug for Network {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("VoiceDetector").field("score", &self.score).finish_non_exhaustive()
+        formatter.write_str("Network")
     }
 }

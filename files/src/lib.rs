@@ -13,6 +13,8 @@ pub use trundle_render::{
     Job, Loudness, Medium, Offset, Pass, Process, Publication, Publisher, Request, Score, Usage,
     find_hits, measure, require, require_room, unlike_a_fader,
 };
+#[doc(hidden)]
+pub use trundle_save::Temporary;
 pub use trundle_save::{
     Audio, AudioWriter, Block, Controller, Curve, CurveFormat, CurveWriter, Encoding, FILE_RATES,
     MEDIA_EXTENSIONS, MOST_CHANNELS, ModelFile, Output, Preset, Provenance, fold_to_stereo,

@@ -87,6 +87,8 @@ impl Recipe {
         window: Option<f64>,
         bunch: Option<usize>,
         cutoff: Option<f64>,
+        highpass: Option<f64>,
+        lowpass: Option<f64>,
     ) -> PyResult<Self> {
         let mut recipe = analysis::Recipe::default();
         recipe.method = method.parse().map_err(refused)?;
@@ -96,6 +98,7 @@ impl Recipe {
         recipe.radius = parsed(radius)?;
         (recipe.smooth, recipe.window_ms, recipe.bunch_samples, recipe.cutoff_hz) =
             (smooth, window, bunch, cutoff);
+        (recipe.highpass_hz, recipe.lowpass_hz) = (highpass, lowpass);
         recipe.check().map_err(refused)?;
         Ok(Self { recipe, sample_rate })
     }
@@ -119,8 +122,16 @@ impl Recipe {
         })
     }
 
-    fn scale(&self, wave: Wave<'_>) -> Warned<f64> {
-        self.run(&wave, |signal| Ok(signal.scale_seconds()))
+    /// The one in use, and any other fair one.
+    fn scales(&self, wave: Wave<'_>) -> Warned<Vec<f64>> {
+        self.run(&wave, |signal| {
+            Ok([signal.scale_seconds()].into_iter().chain(signal.other_scale_seconds()).collect())
+        })
+    }
+
+    /// Whether a level may be taken off the samples beforehand.
+    fn ignores_level(&self) -> bool {
+        self.recipe.ignores_level(self.sample_rate.unwrap_or(1.0), self.sample_rate.is_none())
     }
 
     /// The upper, the lower and the envelope's.
@@ -164,21 +175,41 @@ impl Recipe {
 }
 
 /// A streaming detector for each channel.
-#[pyclass(module = "trundle._native")]
+#[pyclass(module = "trundle._native", skip_from_py_object)]
+#[derive(Clone)]
 pub struct Detector(Vec<trundle_dsp::Detector>);
 
 #[pymethods]
 impl Detector {
     /// `channels` is at least one.
     #[new]
-    fn new(sample_rate: f32, channels: usize, lookahead: Option<&str>) -> PyResult<Self> {
-        require_room("the stream", channels, sample_rate as u32).map_err(refused)?;
+    fn new(
+        sample_rate: f64,
+        channels: usize,
+        lookahead: Option<&str>,
+        scale: Option<&str>,
+    ) -> PyResult<Self> {
         let mut recipe = analysis::Recipe::default();
         recipe.lookahead = parsed(lookahead)?;
-        let lookahead = recipe.lookahead(Scale::Audio);
-        let detectors =
-            (0..channels.max(1)).map(|_| trundle_dsp::Detector::new(sample_rate, lookahead));
-        detectors.collect::<Result<_, _>>().map(Self).map_err(refused)
+        let detector = match parsed(scale)?.unwrap_or(Scale::Audio) {
+            Scale::Audio => {
+                require_room("the stream", channels, sample_rate as u32).map_err(refused)?;
+                trundle_dsp::Detector::new(sample_rate as f32, recipe.lookahead(Scale::Audio))
+            }
+            Scale::Seconds(seconds) if lookahead.is_none() => {
+                trundle_dsp::Detector::with_scale(seconds * sample_rate)
+            }
+            _ => {
+                return Err(refused(anyhow::anyhow!(
+                    "a stream takes a time as its scale, and then no lookahead; find_scale gives one from a part of it"
+                )));
+            }
+        };
+        Ok(Self(vec![detector.map_err(refused)?; channels.max(1)]))
+    }
+
+    fn copy(&self) -> Self {
+        self.clone()
     }
 
     fn latency(&self) -> usize {

@@ -238,7 +238,8 @@ pub fn hits(
 }
 
 /// The engine for a stream.
-#[pyclass(module = "trundle._native")]
+#[pyclass(module = "trundle._native", skip_from_py_object)]
+#[derive(Clone)]
 pub struct Engine {
     engine: trundle_dsp::Engine,
     settings: Settings,
@@ -263,6 +264,10 @@ impl Engine {
         );
         let cues = request.score.cues(sample_rate.round() as u32);
         Ok(Self { engine: engine.map_err(refused)?, settings: request.settings, cues })
+    }
+
+    fn copy(&self) -> Self {
+        self.clone()
     }
 
     fn latency(&self) -> usize {

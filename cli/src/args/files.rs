@@ -56,7 +56,8 @@ pub fn format_of<Format: ValueEnum>(flag: Option<Format>, output: Option<&Path>)
 
 /// Fails if `output` is named as another kind of result than one with this extension.
 fn require_fit(output: Option<&Path>, wanted: &str) -> Result<()> {
-    const RESULTS: [&str; 9] = ["csv", "tsv", "json", "png", "svg", "jpg", "pdf", "mid", "midi"];
+    const RESULTS: [&str; 10] =
+        ["npy", "csv", "tsv", "json", "png", "svg", "jpg", "pdf", "mid", "midi"];
     let Some(path) = output else { return Ok(()) };
     let given = extension(path);
     let is_other = RESULTS.contains(&given.as_str()) || has_media_extension(path);

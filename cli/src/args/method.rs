@@ -35,6 +35,12 @@ pub struct ScaleArgs {
     /// What the envelope is taken about: auto, zero, mean, moving or a number [default: auto, and zero at the scale of audio]
     #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, help_heading = "Method")]
     baseline: Option<Baseline>,
+    /// First take out what is slower than this, with no phase shift
+    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11), help_heading = "Method")]
+    highpass: Option<f64>,
+    /// The same for what is quicker
+    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11), help_heading = "Method")]
+    lowpass: Option<f64>,
 }
 
 impl ScaleArgs {
@@ -45,6 +51,7 @@ impl ScaleArgs {
 
     pub fn over(&self, mut recipe: Recipe) -> Recipe {
         (recipe.scale, recipe.baseline) = (self.scale, self.baseline);
+        (recipe.highpass_hz, recipe.lowpass_hz) = (self.highpass, self.lowpass);
         recipe
     }
 }

@@ -19,6 +19,8 @@ enum Format {
     /// An envelope or a gain as a MIDI controller
     #[value(alias = "midi")]
     Mid,
+    /// NumPy's array, as channels by frames
+    Npy,
     Flac,
     Mp3,
     M4a,
@@ -33,7 +35,7 @@ enum Format {
 impl Format {
     fn medium(self) -> Option<Medium> {
         match self {
-            Self::Wav | Self::Csv | Self::Mid => None,
+            Self::Wav | Self::Csv | Self::Mid | Self::Npy => None,
             Self::Flac => Some(Medium::Flac),
             Self::Mp3 => Some(Medium::Mp3),
             Self::M4a => Some(Medium::M4a),
@@ -60,6 +62,7 @@ enum Bits {
 #[derive(Clone, Copy)]
 pub enum Form {
     Samples(Encoding),
+    Array,
     Published(Publication),
     /// With the most readings a second.
     Curve(Curve, CurveFormat, Option<f64>),
@@ -72,6 +75,7 @@ impl Form {
                 "csv"
             }
             Self::Samples(_) => "wav",
+            Self::Array => "npy",
             Self::Published(publication) => publication.medium.extension(),
             Self::Curve(..) => "mid",
         }
@@ -137,7 +141,7 @@ impl AudioOutput {
         );
         require!(
             curve.is_none() || medium.is_none(),
-            "an envelope or a gain is written as wav, csv or mid"
+            "an envelope or a gain is written as wav, csv, npy or mid"
         );
         require!(
             self.rate.is_none() || matches!(format, Format::Csv | Format::Mid),
@@ -178,6 +182,7 @@ impl AudioOutput {
                 CurveFormat::Csv { thinning_db: flags.thin.map(|db| db as f32) },
                 self.rate,
             ),
+            (Format::Npy, _) => Form::Array,
             (Format::Csv, None) => Form::Samples(Encoding::Csv { rows_per_second: self.rate }),
             _ => Form::Samples(match self.bits {
                 Some(Bits::Int16) => Encoding::Int16,

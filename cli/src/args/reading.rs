@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
+use trundle_dsp::analysis::Recipe;
 use trundle_files::{AudioReader, ReadOptions, Speakers, TABLE_RATES};
 
 use super::{hertz, whole};
@@ -14,12 +15,19 @@ pub struct Reading {
     /// A table's rows a second [default: from its times or its header]
     #[arg(long, value_name = "HZ", value_parser = hertz(TABLE_RATES), help_heading = "Input")]
     sample_rate: Option<f64>,
-    /// A table's column, by heading or by number from 1 [default: all that hold samples]
+    /// A table's column, or a file's variable or signal, by name or by number from 1 [default: all that hold samples]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     column: Option<String>,
 }
 
 impl Reading {
+    /// For a recording that `recipe` analyses.
+    pub fn options_for(&self, recipe: &Recipe) -> ReadOptions {
+        let mut options = self.options();
+        options.takes_off_levels = recipe.ignores_level(1.0, true);
+        options
+    }
+
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.track = self.track;

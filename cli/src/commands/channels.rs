@@ -16,11 +16,13 @@ pub fn signal<'a>(
     let (name, sample_rate) = (reader.name(), reader.exact_sample_rate());
     let signal =
         recipe.signal(wave, sample_rate, reader.is_table()).with_context(|| name.to_owned())?;
+    let signal =
+        signal.lifted_by(if recipe.highpass_hz.is_some() { 0.0 } else { reader.level(index) });
     let channel =
         if reader.channels() > 1 { format!("channel {}: ", index + 1) } else { String::new() };
     report.note(signal.description().map(|found| format!("{name}: {channel}{found}")));
     if index == 0 && recipe.assumes_audio(sample_rate, reader.is_table()) {
-        warn_unless_audio(name, wave, sample_rate, report);
+        warn_unless_audio(name, signal.wave(), sample_rate, report);
     }
     Ok(signal)
 }

@@ -59,14 +59,13 @@ struct Row {
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
     let format = format_of(args.format, Some(&args.output))?;
-    let options = args.reading.options();
+    let recipe = args.scale.over(Recipe::default());
+    let options = args.reading.options_for(&recipe);
     let inputs = batch::find(&args.inputs, Some(&options), None, report);
     Sources::new(inputs.iter().map(|input| input.path.as_path())).spare(&args.output)?;
     // One at a time, or the times would measure the crowding.
     let measured = inputs.iter().filter_map(|input| {
-        measure(&input.path, &options, &args.scale.over(Recipe::default()), report)
-            .map_err(|error| report.error(&error))
-            .ok()
+        measure(&input.path, &options, &recipe, report).map_err(|error| report.error(&error)).ok()
     });
     let files: Vec<Vec<Row>> = measured.collect();
     if files.is_empty() {

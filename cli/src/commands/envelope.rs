@@ -12,7 +12,11 @@ use super::{BLOCK_FRAMES, LARGEST_BLOCK, channels};
 use crate::args::{AudioOutput, CurveOutput, Files, Form, MethodArgs, Reading, whole};
 use crate::batch::Batch;
 use crate::report::{Report, require};
+use crate::shelf::Shelf;
 use crate::stream::{Stream, Writer};
+
+/// A recording of more is held in memory one channel at a time.
+const LONG_SAMPLES: u64 = 1 << 24;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -42,7 +46,7 @@ pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
         &args.curve,
     )?;
     require!(!args.keep_times || form.extension() == "csv", "--keep-times is for a CSV result");
-    let mut options = args.reading.options();
+    let mut options = args.reading.options_for(&recipe);
     options.keeps_times = args.keep_times;
     Batch::new(&args.files, Some(&options), form.extension()).run(report, |input, output| {
         let reader = AudioReader::open_with(input, &options)?;
@@ -53,8 +57,16 @@ pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
             && recipe.footing(sample_rate, reader.is_table())
                 == (Scale::Audio, Baseline::Level(0.0))
             && SAMPLE_RATES.contains(&(sample_rate as f32))
-            && !reader.is_table();
-        if can_stream { job.stream(reader, args.block) } else { job.whole(reader) }
+            && !reader.is_table()
+            && !recipe.filters();
+        let is_long = reader
+            .claimed_frames()
+            .is_none_or(|frames| frames * reader.channels() as u64 > LONG_SAMPLES);
+        match () {
+            _ if can_stream => job.stream(reader, args.block),
+            _ if is_long && !wants_carrier && !reader.is_table() => job.by_channel(reader),
+            _ => job.whole(reader),
+        }
     })
 }
 
@@ -88,6 +100,24 @@ impl Job<'_> {
             writer.write(&audio.channels, start..frames.min(start + BLOCK_FRAMES))?;
         }
         writer.finish((!reader.is_table()).then_some(""), self.report).map(drop)
+    }
+
+    fn by_channel(&self, mut reader: AudioReader) -> Result<()> {
+        let _spinner = self.report.bar(reader.name(), None);
+        let mut shelf = Shelf::fill(&mut reader)?;
+        self.report.on_reading(&reader);
+        for index in 0..reader.channels() {
+            shelf.replace(index, |wave, put| {
+                let signal = channels::signal(&self.recipe, &reader, (index, wave), self.report)?;
+                let found = signal.envelope_in_parts(self.recipe.method(&signal), put);
+                found.with_context(|| reader.name().to_owned())
+            })?;
+        }
+        let frames = Some(shelf.frames as u64);
+        let mut writer =
+            Writer::like(&reader, reader.channels(), frames, self.output, self.form, self.report)?;
+        shelf.empty(|block| writer.write(block, 0..block[0].len()))?;
+        writer.finish(Some(""), self.report).map(drop)
     }
 
     fn stream(&self, reader: AudioReader, block_frames: usize) -> Result<()> {

@@ -42,7 +42,7 @@ pub fn fit(args: &FitArgs, report: &Report) -> Result<()> {
     let recipe = args.scale.over(args.circle.recipe()?).for_model();
     let orders = Orders { envelope: args.envelope_order, cycle: args.cycle_order };
     require_json(&args.files)?;
-    let options = args.reading.options();
+    let options = args.reading.options_for(&recipe);
     let batch = Batch::new(&args.files, Some(&options), "json");
     batch.run(report, |input, output| {
         let (name, mut reader) = (input_name(input), AudioReader::open_with(input, &options)?);

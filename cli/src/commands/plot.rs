@@ -84,7 +84,7 @@ pub fn run(args: &Args, report: &Report) -> Result<()> {
         Format::Png => (Picture::Png, "png"),
         Format::Svg => (Picture::Svg, "svg"),
     };
-    let options = args.reading.options();
+    let options = args.reading.options_for(&recipe);
     let batch = Batch::new(&args.files, Some(&options), output_extension);
     batch.run(report, |input, output| {
         let (name, mut reader) = (input_name(input), AudioReader::open_with(input, &options)?);

@@ -93,7 +93,7 @@ fn run<Channel: Serialize>(
 ) -> Result<()> {
     let recipe = args.scale.over(args.circle.recipe()?);
     require_json(&args.files)?;
-    let options = args.reading.options();
+    let options = args.reading.options_for(&recipe);
     let batch = Batch { prints: true, ..Batch::new(&args.files, Some(&options), "json") };
     batch.run(report, |input, output| {
         let mut reader = AudioReader::open_with(input, &options)?;

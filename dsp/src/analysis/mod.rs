@@ -29,6 +29,7 @@ mod polynomial;
 mod recipe;
 mod scale;
 mod signal;
+mod unlike;
 
 use std::borrow::Cow;
 
@@ -42,7 +43,8 @@ pub use recipe::{MethodName, Recipe};
 pub use scale::{
     Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds, unit_seconds,
 };
-pub use signal::{SURVEYED_SAMPLES, Signal, unlike_audio};
+pub use signal::Signal;
+pub use unlike::{SURVEYED_SAMPLES, unlike_audio};
 
 /// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`
 /// itself within [`SAMPLE_RATES`]. A slower signal, such as an ECG, is treated as if it ran at 6 kHz,

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::envelope::butterworth;
 use super::{Baseline, Frontiers, Method, Model, Orders, Radius, Scale, Signal, working_rate};
 use crate::{Error, Lookahead, Settings};
 
@@ -114,6 +115,10 @@ pub struct Recipe {
     pub bunch_samples: Option<usize>,
     /// For `jarne`, `lowpass` and `hilbert`.
     pub cutoff_hz: Option<f64>,
+    /// Take what is slower than this out of the signal first, with no phase shift.
+    pub highpass_hz: Option<f64>,
+    /// The same for what is quicker.
+    pub lowpass_hz: Option<f64>,
 }
 
 impl Recipe {
@@ -164,8 +169,33 @@ impl Recipe {
         sample_rate: f64,
         is_table: bool,
     ) -> Result<Signal<'a>, Error> {
-        let (scale, baseline) = self.footing(sample_rate, is_table);
-        Signal::new(wave, sample_rate, scale, baseline)
+        if let Some((low, high)) =
+            self.highpass_hz.zip(self.lowpass_hz).filter(|(low, high)| low >= high)
+        {
+            return Err(Error::value(
+                "the high-pass",
+                format!("under the low-pass of {high} Hz"),
+                low,
+            ));
+        }
+        let edges = [(self.highpass_hz, true), (self.lowpass_hz, false)];
+        Signal::filtered(wave, sample_rate, self.footing(sample_rate, is_table), |wave| {
+            let mut edges = edges.into_iter().filter_map(|(hz, is_over)| Some((hz?, is_over)));
+            edges.try_for_each(|(hz, is_over)| {
+                butterworth::keep(wave.to_mut(), is_over, hz, sample_rate)
+            })
+        })
+    }
+
+    /// Whether the signal is filtered first.
+    pub fn filters(&self) -> bool {
+        self.highpass_hz.or(self.lowpass_hz).is_some()
+    }
+
+    /// Whether a level may be taken off the samples beforehand, for [`Signal::lifted_by`].
+    pub fn ignores_level(&self, sample_rate: f64, is_table: bool) -> bool {
+        self.highpass_hz.is_some()
+            || !matches!(self.footing(sample_rate, is_table).1, Baseline::Level(_))
     }
 
     /// The lookahead at `scale`. Away from the plugin's, latency means nothing, and the longest is best.

@@ -1,22 +1,26 @@
 //! One channel, made ready for any envelope: its scale found and its baseline taken off.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
-use super::scale::{OwnScale, Timebase};
+use super::envelope::adaptive;
+use super::scale::{Found, Timebase};
 use super::{
     Baseline, BaselineLine, Cycles, Frontier, Frontiers, Method, Radius, Scale, bridge_gaps,
-    finite, format_seconds, in_range, largest,
+    finite, format_seconds, largest,
 };
-use crate::Error;
+use crate::level::lesser;
+use crate::{Error, Lookahead};
 
-/// The baseline keeps out of a swing of at most this many of a signal's own periods. So it follows the
-/// wander under a heartbeat, whose scale is far longer.
-const MOST_BASELINE_PERIODS: f64 = 4.0;
+/// At a scale that is given, a moving baseline has what is slower than this many scales.
+const BASELINE_SCALES: f64 = 8.0;
 /// A fixed scale is taken as at most this many times the record, which any longer one bridges whole.
 const MOST_RECORDS: f64 = 2.0;
-/// Signals that the plugin's scale is far from: a period over the first, or a scale under the second.
-const SLOW_SECONDS: f64 = 0.06;
-const FAST_SECONDS: f64 = 0.000_35;
+/// The circle rolls in over this many scales: of the record's mirror image at its ends, and of the signal
+/// itself before each window. A window is at least as long as the last, in samples and in scales.
+const MIRRORED_SCALES: f64 = 8.0;
+const LEAD_SCALES: f64 = 64.0;
+const WINDOW: (usize, f64) = (1 << 18, 1024.0);
 
 /// A wave with its time scale and its baseline.
 ///
@@ -35,49 +39,60 @@ const FAST_SECONDS: f64 = 0.000_35;
 #[derive(Debug, Clone)]
 pub struct Signal<'a> {
     source: Cow<'a, [f32]>,
-    /// `source` less the baseline, unless that is zero.
-    centred: Option<Vec<f32>>,
-    /// The largest magnitude in that.
+    had_gaps: bool,
+    /// `source` less the baseline, once something has needed all of that.
+    centred: OnceLock<Vec<f32>>,
+    /// The largest magnitude in it.
     peak: f32,
     baseline: BaselineLine,
     sample_rate: f64,
     scale: Scale,
     timebase: Timebase,
+    across_beats: Option<f64>,
 }
 
 impl<'a> Signal<'a> {
-    /// `wave` is copied only if it has gaps or a baseline. Gaps are NaN or infinite samples.
+    /// `wave` is copied only if it has gaps, which are NaN or infinite samples.
     pub fn new(
         wave: &'a [f32],
         sample_rate: f64,
         scale: Scale,
         baseline: Baseline,
     ) -> Result<Self, Error> {
+        Self::filtered(wave, sample_rate, (scale, baseline), |_| Ok(()))
+    }
+
+    /// `filter` gets the wave once that has no gaps.
+    pub(super) fn filtered(
+        wave: &'a [f32],
+        sample_rate: f64,
+        (scale, baseline): (Scale, Baseline),
+        filter: impl FnOnce(&mut Cow<[f32]>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         if !(sample_rate > 0.0 && (sample_rate as f32).is_normal()) {
             return Err(Error::value("the sample rate", "a number above 0", sample_rate));
         }
         let (mut source, mut peak) = (Cow::Borrowed(wave), largest(wave));
-        if !peak.is_finite() {
+        let had_gaps = !peak.is_finite();
+        if had_gaps {
             if baseline != Baseline::Level(0.0) {
                 bridge_gaps(source.to_mut());
             }
             source = finite(&source).into_owned().into();
-            peak = largest(&source);
         }
-        let audio = Timebase::audio(sample_rate as f32);
-        let (timebase, cycle) = match scale {
-            Scale::Audio => (audio, audio.samples),
-            Scale::Auto => {
-                // What is flat has the same envelope at any scale.
-                let own = OwnScale::of(&in_range(&source, peak).0)
-                    .unwrap_or(OwnScale { period: 32.0, span: None });
-                let timebase = Timebase::found(own);
-                (timebase, timebase.samples.min(MOST_BASELINE_PERIODS * own.period))
-            }
-            Scale::Seconds(seconds) if seconds * sample_rate >= 2.0 => {
-                let samples = (seconds * sample_rate).min(MOST_RECORDS * wave.len().max(1) as f64);
-                (Timebase::fixed(samples), samples)
-            }
+        filter(&mut source)?;
+        let given = |timebase: Timebase| Found {
+            period: None,
+            timebase,
+            baseline: BaselineLine::find(&source, baseline, BASELINE_SCALES * timebase.samples),
+            across_beats: None,
+        };
+        let Found { timebase, baseline, across_beats, .. } = match scale {
+            Scale::Audio => given(Timebase::audio(sample_rate as f32)),
+            Scale::Auto => Found::in_wave(&source, baseline),
+            Scale::Seconds(seconds) if seconds * sample_rate >= 2.0 => given(Timebase::fixed(
+                (seconds * sample_rate).min(MOST_RECORDS * wave.len().max(1) as f64),
+            )),
             Scale::Seconds(seconds) => {
                 let least = format!(
                     "at least two samples, which is {}",
@@ -86,19 +101,67 @@ impl<'a> Signal<'a> {
                 return Err(Error::value("the scale", least, format_seconds(seconds)));
             }
         };
-        let baseline = BaselineLine::find(&source, baseline, cycle);
-        let centre = |(index, sample): (usize, &f32)| {
-            (sample - baseline.at(index)).clamp(f32::MIN, f32::MAX)
-        };
-        let centred: Option<Vec<f32>> = (baseline.level() != Some(0.0))
-            .then(|| source.iter().enumerate().map(centre).collect());
-        let peak = centred.as_deref().map_or(peak, largest);
-        Ok(Self { source, centred, peak, baseline, sample_rate, scale, timebase })
+        if baseline.level() != Some(0.0) || matches!(source, Cow::Owned(_)) {
+            let mut piece = [0.0; 4096];
+            let peaks = (0..source.len()).step_by(piece.len()).map(|start| {
+                let piece = &mut piece[..4096.min(source.len() - start)];
+                baseline.centre(&source, start, piece);
+                largest(piece)
+            });
+            peak = peaks.fold(0.0, f32::max);
+        }
+        let centred = OnceLock::new();
+        Ok(Self {
+            source,
+            had_gaps,
+            centred,
+            peak,
+            baseline,
+            sample_rate,
+            scale,
+            timebase,
+            across_beats,
+        })
+    }
+
+    /// The same signal, from whose samples `level` was taken before they were rounded to 32 bits. Its baseline
+    /// and its frontiers have that again.
+    pub fn lifted_by(mut self, level: f64) -> Self {
+        self.baseline.taken_off = level;
+        self
+    }
+
+    fn is_about_zero(&self) -> bool {
+        self.baseline.level() == Some(0.0) && self.baseline.taken_off == 0.0
     }
 
     /// The wave less its baseline.
     pub fn wave(&self) -> &[f32] {
-        self.centred.as_deref().unwrap_or(&self.source)
+        match self.is_about_zero() {
+            true => &self.source,
+            false => self.centred.get_or_init(|| self.excerpt(0, self.source.len(), [0; 2])),
+        }
+    }
+
+    /// The wave from `start` to `end`, with `margins`. Past the record's ends it is mirrored.
+    fn excerpt(&self, start: usize, end: usize, [lead, tail]: [usize; 2]) -> Vec<f32> {
+        let mut wave = vec![0.0; lead + end - start + tail];
+        let (first, last) = (start.saturating_sub(lead), self.source.len().min(end + tail));
+        let known = lead - (start - first)..lead + last - start;
+        self.baseline.centre(&self.source, first, &mut wave[known.clone()]);
+        let folded = |steps: usize| {
+            let round = (2 * known.len()).saturating_sub(2).max(1);
+            (steps % round).min(round - steps % round)
+        };
+        (0..known.start).for_each(|at| wave[at] = wave[known.start + folded(known.start - at)]);
+        (known.end..wave.len())
+            .for_each(|at| wave[at] = wave[known.start + folded(at - known.start)]);
+        wave
+    }
+
+    /// So many `scales` in samples, but no more than a short record needs.
+    fn margin(&self, scales: f64) -> usize {
+        ((scales * self.timebase.samples) as usize).min(2 * self.source.len())
     }
 
     /// What it swings about.
@@ -108,7 +171,7 @@ impl<'a> Signal<'a> {
 
     /// Whether the wave had gaps.
     pub fn had_gaps(&self) -> bool {
-        matches!(self.source, Cow::Owned(_))
+        self.had_gaps
     }
 
     /// In Hz.
@@ -126,6 +189,11 @@ impl<'a> Signal<'a> {
         self.timebase.samples / self.sample_rate
     }
 
+    /// A second fair scale, if [`Scale::Auto`] follows each of the signal's beats: the one that bridges them.
+    pub fn other_scale_seconds(&self) -> Option<f64> {
+        self.across_beats.map(|samples| samples / self.sample_rate)
+    }
+
     /// The sample rate at which it would have the scale of sound.
     pub fn working_rate(&self) -> f64 {
         self.timebase.rate
@@ -136,29 +204,60 @@ impl<'a> Signal<'a> {
         if !matches!(method, Method::Adaptive { .. }) {
             return method.envelope(self.wave(), self.sample_rate as f32);
         }
-        let mut envelope = vec![0.0; self.wave().len()];
+        let mut envelope = vec![0.0; self.source.len()];
         self.envelope_into(method, &mut envelope).map(|()| envelope)
     }
 
     /// The same into the caller's `envelope`, which must be as long as the wave.
     pub fn envelope_into(&self, method: Method, envelope: &mut [f32]) -> Result<(), Error> {
-        let wave = self.wave();
-        if envelope.len() != wave.len() {
-            return Err(Error::value("the envelope's length", wave.len(), envelope.len()));
+        if envelope.len() != self.source.len() {
+            return Err(Error::value("the envelope's length", self.source.len(), envelope.len()));
         }
-        if let Method::Adaptive { lookahead } = method {
-            return super::envelope::adaptive(wave, self.peak, self.timebase, lookahead, envelope);
+        match method {
+            Method::Adaptive { lookahead } if self.scale == Scale::Audio => {
+                adaptive(self.wave(), self.peak, self.timebase, lookahead, envelope)
+            }
+            _ => {
+                let mut done = 0;
+                self.envelope_in_parts(method, |part| {
+                    envelope[done..][..part.len()].copy_from_slice(part);
+                    done += part.len();
+                    Ok(())
+                })
+            }
         }
-        envelope.copy_from_slice(&method.envelope(wave, self.sample_rate as f32)?);
+    }
+
+    /// Gives the same to `take`, part by part. Away from the scale of audio, [`Method::Adaptive`] then needs
+    /// little memory besides the signal's.
+    pub fn envelope_in_parts<E: From<Error>>(
+        &self,
+        method: Method,
+        mut take: impl FnMut(&[f32]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let lookahead = match method {
+            Method::Adaptive { lookahead } if self.scale != Scale::Audio => lookahead,
+            _ => return take(&self.envelope(method)?),
+        };
+        let (window, mut levels) = (WINDOW.0.max(self.margin(WINDOW.1)), Vec::new());
+        for start in (0..self.source.len()).step_by(window) {
+            let end = self.source.len().min(start + window);
+            let lead = self.margin(if start == 0 { MIRRORED_SCALES } else { LEAD_SCALES });
+            let wave = self.excerpt(start, end, [lead, self.margin(MIRRORED_SCALES)]);
+            levels.resize(wave.len(), 0.0);
+            adaptive(&wave, self.peak, self.timebase, lookahead, &mut levels)?;
+            let levels = &mut levels[lead..][..end - start];
+            // Between its samples a wave may be higher than any of them.
+            levels.iter_mut().for_each(|level| *level = lesser(*level, self.peak));
+            take(levels)?;
+        }
         Ok(())
     }
 
     /// The frontiers of [`wave`](Self::wave), which only the circles have.
     pub fn frontiers(&self, method: Method) -> Result<Frontiers, Error> {
         match method {
-            Method::Adaptive { lookahead } => {
-                Frontiers::at(self.wave(), self.peak, self.timebase, lookahead)
-            }
+            Method::Adaptive { lookahead } => self.touched(lookahead),
             Method::Published { radius } | Method::Smooth { radius, .. } => {
                 Ok(Frontiers::published(self.wave(), radius))
             }
@@ -169,10 +268,32 @@ impl<'a> Signal<'a> {
         }
     }
 
+    fn touched(&self, lookahead: Lookahead) -> Result<Frontiers, Error> {
+        if self.scale == Scale::Audio {
+            return Frontiers::at(self.wave(), self.peak, self.timebase, lookahead);
+        }
+        let (margin, length) = (self.margin(MIRRORED_SCALES), self.source.len());
+        let found = Frontiers::at(
+            &self.excerpt(0, length, [margin; 2]),
+            self.peak,
+            self.timebase,
+            lookahead,
+        )?;
+        let [upper, lower, envelope] = [found.upper, found.lower, found.envelope].map(|points| {
+            let places = points.index.into_iter().map(|index| index.wrapping_sub(margin));
+            let (index, value) = places.zip(points.value).filter(|point| point.0 < length).unzip();
+            Frontier { index, value }
+        });
+        Ok(Frontiers { upper, lower, envelope })
+    }
+
     /// The same points with the upper and lower values as the signal has them, baseline and all.
     pub fn in_own_units(&self, frontiers: Frontiers) -> Frontiers {
         let lift = |Frontier { index, .. }: Frontier| Frontier {
-            value: index.iter().map(|&index| self.source[index]).collect(),
+            value: index
+                .iter()
+                .map(|&index| self.baseline.in_own_units(self.source[index]))
+                .collect(),
             index,
         };
         Frontiers { upper: lift(frontiers.upper), lower: lift(frontiers.lower), ..frontiers }
@@ -188,56 +309,23 @@ impl<'a> Signal<'a> {
         let figures = |value: f32| format!("{value:.3e}").parse::<f32>().unwrap_or(value);
         let scale = (self.scale == Scale::Auto)
             .then(|| format!("scale {}", format_seconds(self.scale_seconds())));
-        let baseline =
-            self.centred.is_some().then(|| match (self.baseline.level(), self.baseline.bounds()) {
+        let baseline = (!self.is_about_zero()).then(|| {
+            match (self.baseline.level(), self.baseline.bounds()) {
                 (Some(level), _) => format!("about a baseline of {:?}", figures(level)),
                 (_, (low, high)) => format!(
                     "about a baseline that moves between {:?} and {:?}",
                     figures(low),
                     figures(high)
                 ),
-            });
+            }
+        });
         let parts: Vec<String> = scale.into_iter().chain(baseline).collect();
-        (!parts.is_empty()).then(|| parts.join(", "))
+        let other = self.other_scale_seconds().map_or(String::new(), |seconds| {
+            format!(
+                "; that follows each beat, and --scale {} gives the line across them",
+                format_seconds(seconds)
+            )
+        });
+        (!parts.is_empty()).then(|| parts.join(", ") + &other)
     }
 }
-
-/// A warning if the start of `wave` is far from what the plugin's scale suits, with the flag that mends it.
-pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
-    /// Only the loudest part of about this many samples is looked at closely.
-    const PART: usize = 1 << 15;
-    let start = &wave[..wave.len().min(SURVEYED_SAMPLES)];
-    let parts = start.chunks(start.len().div_ceil((start.len() / PART).max(1)).max(1));
-    let (part, peak) =
-        parts.map(|part| (part, largest(part))).max_by_key(|part| part.1.to_bits())?;
-    let (wave, _) = in_range(part, peak);
-    let own = OwnScale::of(&wave)?;
-    let [period, scale] =
-        [own.period, own.span.unwrap_or(own.period)].map(|samples| samples / sample_rate);
-    let mean = BaselineLine::find(&wave, Baseline::Mean, 0.0).at(0);
-    let (what, remedy) = if period > SLOW_SECONDS {
-        (
-            format!(
-                "swings about once in {}, so this envelope follows each swing",
-                format_seconds(period)
-            ),
-            "--scale",
-        )
-    } else if scale < FAST_SECONDS {
-        (
-            format!(
-                "swings about once in {}, so this envelope may miss quick changes",
-                format_seconds(period)
-            ),
-            "--scale",
-        )
-    } else if mean.abs() > 0.25 * largest(&wave) {
-        ("sits off zero, and this envelope is taken about zero".to_owned(), "--baseline")
-    } else {
-        return None;
-    };
-    Some(format!("it {what}; use {remedy} auto"))
-}
-
-/// How much of a wave [`unlike_audio`] looks at.
-pub const SURVEYED_SAMPLES: usize = 1 << 20;

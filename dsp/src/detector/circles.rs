@@ -24,7 +24,7 @@ pub(crate) struct Sight {
     pub newest: Spectrum,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Circles {
     crests_db: Ring<Spectrum>,
     newest: usize,

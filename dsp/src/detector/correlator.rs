@@ -15,7 +15,7 @@ const LEAK: f32 = 1e-24;
 
 /// Correlates a signal with its past after every `HOP` samples, forgetting exponentially. The work is
 /// the same for every hop, and at these few lags is less than an FFT's.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Correlator<const HOP: usize> {
     /// From `newest` on and newest first: the hops of the last run, then one sample per lag. There is
     /// room for more hops before it, so that it seldom has to be moved.

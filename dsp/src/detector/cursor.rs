@@ -5,6 +5,7 @@ use super::grid::Grid;
 use super::pulse::Crest;
 use crate::geometry::Point;
 use crate::level::{SILENCE_DB, greater};
+use crate::parts::Roomy;
 
 /// A rise of more than this between two contacts is an onset, and a fall of more than that an end:
 /// the envelope steps where the sound does, instead of leaning across the gap. Smaller turns
@@ -25,7 +26,7 @@ const LATE_GLIDE: f64 = 0.5;
 
 /// The pen that runs one lookahead behind the input. Whenever the plan changes it carries on from
 /// where it is, so the envelope is continuous whatever the circle does.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Cursor {
     cell: f64,
     fall_db_per_sample: f64,
@@ -34,7 +35,7 @@ pub(crate) struct Cursor {
     /// Position of the contact that the route leads to.
     goal: f64,
     /// Its corners, at most one to a cell, and how many of them are behind.
-    route: Vec<Point>,
+    route: Roomy<Vec<Point>>,
     passed: usize,
     /// How fast the last two edges of the frontier fell, in dB a sample.
     decays: [f64; 2],
@@ -47,7 +48,7 @@ impl Cursor {
             fall_db_per_sample: FALL_DB_PER_MS / grid.samples(1.0),
             at: Point { x: 0.0, y: SILENCE_DB },
             goal: f64::NEG_INFINITY,
-            route: Vec::with_capacity(span_cells + 4),
+            route: Roomy(Vec::with_capacity(span_cells + 4)),
             passed: 0,
             decays: [0.0; 2],
         }

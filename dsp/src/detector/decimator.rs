@@ -20,7 +20,7 @@ const RECTIFIED_SHARE: f32 = 0.008;
 const PULSE_HEIGHT: f32 = 0.2;
 
 /// Makes two bands of each hop of a run, without DC and scaled to a peak of about one.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Decimator {
     /// Up to about 1.5 kHz, three samples to a cell.
     pub upper: [[f32; HOP_STRIDES]; MOST_HOPS],

@@ -12,7 +12,7 @@ const OVERDUE_REACHES: f64 = 1.5;
 
 /// The peaks that the circle touches, as a monotone stack. The first, the anchor, is final; a later
 /// peak can still lift the circle off any other.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Frontier {
     scanner: PulseScanner,
     span_cells: usize,

@@ -38,7 +38,7 @@ pub(super) struct Hop {
     pub is_far_quieter: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Hops {
     /// Those that ended in the last run, and then the one that is being filled.
     hops: [Hop; MOST_HOPS + 1],

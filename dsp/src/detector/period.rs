@@ -61,7 +61,7 @@ pub(crate) struct Estimate {
 }
 
 /// Estimates the longest gap to expect between like peaks, every four milliseconds.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct PeriodEstimator {
     grid: Grid,
     hops: Hops,

@@ -21,7 +21,7 @@ pub(super) struct Repeat {
     pub difference: f32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Repeats {
     /// Those of each hop in turn, shortest lag first.
     repeats: Vec<Repeat>,

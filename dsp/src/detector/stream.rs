@@ -31,7 +31,7 @@ const PIECE: usize = 4096;
 /// assert!(envelope[2_000..].iter().all(|level| (level - 0.5).abs() < 1e-4));
 /// # Ok::<(), trundle_dsp::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Detector {
     tracker: Tracker,
     latency_samples: usize,

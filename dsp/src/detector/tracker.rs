@@ -16,7 +16,7 @@ use crate::{Lookahead, Side};
 /// Receives contacts as they become final.
 pub(crate) type OnContact<'a> = Option<&'a mut dyn FnMut(Contact)>;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Tracker {
     grid: Grid,
     /// A cell's length in samples.
@@ -46,7 +46,7 @@ pub(crate) struct Tracker {
 }
 
 /// The results for a run, by cell. Those past its end are ordinary numbers, but mean nothing.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Tracked {
     pub levels_db: [f64; RUN],
     /// The highest sample of the cell itself, which is a whole lookahead further on.

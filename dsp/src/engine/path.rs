@@ -50,7 +50,7 @@ fn sources(timing: Timing, layout: Layout) -> Sources {
 /// assert!((trundle_dsp::gain_to_db(main[9_000]) + 18.0).abs() < 0.1);
 /// # Ok::<(), trundle_dsp::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Engine {
     timing: Timing,
     layout: Layout,

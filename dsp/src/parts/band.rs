@@ -10,7 +10,7 @@ use crate::settings::band_edges;
 use crate::simd::{Simd, widest};
 
 /// A filter with fixed edges.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Voice {
     /// `None` passes everything.
     response: Option<Response>,
@@ -46,7 +46,7 @@ impl Voice {
 
 /// New edges are a second filter that is faded in. Moving the edges of one would click, as an edge
 /// that goes far passes a bass's octave in a fraction of its cycle.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct BandFilter {
     sample_rate: f32,
     /// Edges that come during a fade wait for its end.

@@ -1,7 +1,7 @@
 //! The lookahead buffer.
 
 /// Delays a signal by a whole number of samples, up to the number it was made for.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Delay {
     ring: Vec<f32>,
     length: usize,

@@ -14,6 +14,7 @@ mod peak_hold;
 mod response;
 mod resumable;
 mod ring;
+mod room;
 
 pub(crate) use band::BandFilter;
 pub(crate) use biquad::Biquad;
@@ -25,3 +26,4 @@ pub(crate) use peak_decay::PeakDecay;
 pub(crate) use peak_hold::PeakHold;
 pub(crate) use resumable::Resumable;
 pub(crate) use ring::Ring;
+pub(crate) use room::Roomy;

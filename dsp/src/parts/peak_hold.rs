@@ -2,18 +2,20 @@
 
 use std::collections::VecDeque;
 
+use super::Roomy;
+
 /// The greatest of the last few values, in constant time on average.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct PeakHold {
     /// Each value that may yet be the greatest, with its step, greatest and oldest first.
-    held: VecDeque<(u32, f32)>,
+    held: Roomy<VecDeque<(u32, f32)>>,
     /// Wraps; only differences are used.
     step: u32,
 }
 
 impl PeakHold {
     pub fn new(longest_steps: usize) -> Self {
-        Self { held: VecDeque::with_capacity(longest_steps + 3), step: 0 }
+        Self { held: Roomy(VecDeque::with_capacity(longest_steps + 3)), step: 0 }
     }
 
     pub fn reset(&mut self) {

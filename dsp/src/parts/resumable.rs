@@ -1,7 +1,7 @@
 //! What runs only while it is needed.
 
 /// Holds something that starts afresh once it has missed a cell.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Resumable<T> {
     pub inner: T,
     is_running: bool,

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 /// Values by a count that only goes up. It remembers at least the number that it was made for, and
 /// leaves it to its owner to know which counts those are.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Ring<T>(Box<[T]>);
 
 impl<T: Copy> Ring<T> {

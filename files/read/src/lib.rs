@@ -1,12 +1,14 @@
 //! Audio in. `route` recognises a format by its content and picks who reads it: `pcm` for uncompressed
 //! audio, `codec` for what Symphonia and the Opus decoder are known to read right, `table` for columns
-//! of numbers, and `ffmpeg` for the rest. What is compressed goes through `timeline`.
+//! of numbers, `arrays` for NumPy's, MATLAB's and EDF files, and `ffmpeg` for the rest. What is compressed goes through `timeline`.
 //! `song` reads MIDI files. Programs use all this through `trundle-files`.
 
+mod arrays;
 mod codec;
 mod ffmpeg;
 mod foreign;
 mod guard;
+mod measured;
 mod pcm;
 mod reader;
 mod replay;
@@ -45,10 +47,13 @@ pub struct ReadOptions {
     pub track: Option<usize>,
     /// A table's rows a second, in place of what its time column says.
     pub sample_rate: Option<f64>,
-    /// A table's column, by its heading or its number from 1. Without it, all columns of numbers.
+    /// A table's column, or a file's variable or signal, by its name or its number from 1. Without it, all.
     pub column: Option<String>,
     /// Whether a CSV result is to have a table's own times and headings.
     pub keeps_times: bool,
+    /// Whether a measurement that sits far from zero comes without that [level](AudioReader::level), so that 32
+    /// bits are enough for the rest.
+    pub takes_off_levels: bool,
 }
 
 struct Opened {
@@ -62,6 +67,8 @@ struct Opened {
     is_table: bool,
     /// How far into its movie the audio starts.
     delay_seconds: f64,
+    /// What has been taken off each channel, if anything.
+    levels: Vec<f64>,
 }
 
 impl Opened {
@@ -74,6 +81,7 @@ impl Opened {
             notes: Vec::new(),
             is_table: false,
             delay_seconds: 0.0,
+            levels: Vec::new(),
         }
     }
 }

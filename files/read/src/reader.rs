@@ -24,6 +24,7 @@ pub struct AudioReader {
     notes: Vec<String>,
     is_table: bool,
     delay_seconds: f64,
+    levels: Vec<f64>,
     /// Decoded frames; those before `taken` have been handed out.
     buffer: Block,
     taken: usize,
@@ -80,7 +81,7 @@ impl AudioReader {
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Self> {
-        let Opened { format, decoder, provenance, remarks, notes, is_table, delay_seconds } =
+        let Opened { format, decoder, provenance, remarks, notes, is_table, delay_seconds, levels } =
             opened.with_context(|| name.to_owned())?;
         let buffer = vec![Vec::new(); format.channels];
         Ok(Self {
@@ -94,6 +95,7 @@ impl AudioReader {
             notes,
             is_table,
             delay_seconds,
+            levels,
             buffer,
             taken: 0,
             has_ended: false,
@@ -174,9 +176,14 @@ impl AudioReader {
         self.format.sample_rate
     }
 
-    /// Whether it is a column of numbers in a text file.
+    /// Whether it is a measurement: numbers in a text file, or NumPy's, MATLAB's or EDF's.
     pub fn is_table(&self) -> bool {
         self.is_table
+    }
+
+    /// What [`ReadOptions::takes_off_levels`] has taken off a channel.
+    pub fn level(&self, channel: usize) -> f64 {
+        self.levels.get(channel).copied().unwrap_or(0.0)
     }
 
     /// How far into its movie the audio starts.

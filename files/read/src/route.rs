@@ -10,7 +10,7 @@ use trundle_save::Temporary;
 use super::codec::{self, Container, tags};
 use super::ffmpeg;
 use super::foreign::Foreign;
-use super::{Opened, ReadOptions, bytes_at, pcm, table, track_index};
+use super::{Opened, ReadOptions, arrays, bytes_at, pcm, table, track_index};
 
 /// Enough to recognise any format.
 const START_BYTES: u64 = 4096;
@@ -37,6 +37,7 @@ enum Kind {
     Chunked,
     Held(Container),
     Text,
+    Array(arrays::Kind),
     Foreign(&'static str),
     /// MP3 and ADTS have no signature, and are known by a run of frames.
     Unknown,
@@ -50,6 +51,9 @@ fn recognise(start: &[u8]) -> Kind {
     let is_broadcast = [(0, 188), (4, 192)]
         .iter()
         .any(|(first, size)| (0..8).all(|packet| has(first + packet * size, b"G")));
+    if let Some(kind) = arrays::recognise(start) {
+        return Kind::Array(kind);
+    }
     match start.first_chunk::<4>().unwrap_or(&[0; 4]) {
         b"RIFF" if has(8, b"AVI ") => Kind::Foreign("AVI"),
         _ if table::is_text(start) => Kind::Text,
@@ -80,13 +84,17 @@ pub(super) fn open_file(
 ) -> Result<Opened> {
     ensure!(file.metadata()?.len() > 0, "it is empty");
     let start = tags::start(&file);
-    let kind = recognise(&bytes_at(&file, start, START_BYTES));
-    let is_table = matches!(kind, Kind::Text);
+    let kind = arrays::by_name(path)
+        .map_or_else(|| recognise(&bytes_at(&file, start, START_BYTES)), Kind::Array);
+    let is_table = matches!(kind, Kind::Text | Kind::Array(_));
     ensure!(
         is_table || (options.sample_rate.is_none() && options.column.is_none()),
         "--sample-rate and --column are for tables, and it is not one"
     );
-    ensure!(is_table || !options.keeps_times, "--keep-times is for tables, and it is not one");
+    ensure!(
+        matches!(kind, Kind::Text) || !options.keeps_times,
+        "--keep-times is for tables, and it is not one"
+    );
     let one_track =
         |opened: Opened| options.track.map_or(Ok(0), |track| track_index(track, 1)).map(|_| opened);
     let opened = match kind {
@@ -100,6 +108,7 @@ pub(super) fn open_file(
             .map_err(Into::into)
             .and_then(|()| table::open(&file, options))
             .and_then(one_track),
+        Kind::Array(kind) => arrays::open(&file, kind, options).and_then(one_track),
         Kind::Foreign(name) => Err(Foreign::Named(name.to_owned()).into()),
         Kind::Unknown => codec::open(&file, start, Container::Frames, options),
     };
@@ -116,8 +125,9 @@ pub(super) fn open_stream(
 ) -> Result<Opened> {
     let mut start = Vec::new();
     (&mut stream).take(START_BYTES).read_to_end(&mut start)?;
-    let is_text = table::is_text(&start);
-    let is_plain = *options == ReadOptions::default()
+    let is_text = matches!(recognise(&start), Kind::Text);
+    let is_plain = *options
+        == ReadOptions { takes_off_levels: options.takes_off_levels, ..ReadOptions::default() }
         && !is_text
         && !matches!(pcm::open_stream(Cursor::new(start.clone())), Ok(None));
     let stream = Cursor::new(start).chain(stream);

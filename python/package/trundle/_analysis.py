@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Samples, channels, like, number, rows, text, time_last, whole
+from ._arrays import Samples, channels, far_levels, like, moved, narrowed, number, rows, text, time_last, whole
 from ._messages import call, warn
 from ._threads import spread
 
@@ -60,9 +60,14 @@ def _recipe(
     window: float | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
+    *,
+    highpass: float | None = None,
+    lowpass: float | None = None,
 ) -> _native.Recipe:
     if sample_rate is None and (window is not None or cutoff is not None):
         raise ValueError("window and cutoff need a sample_rate")
+    if sample_rate is None and (highpass is not None or lowpass is not None):
+        raise ValueError("highpass and lowpass need a sample_rate")
     if sample_rate is None and isinstance(scale, str) and scale != "auto":
         raise ValueError(f"scale={scale!r} needs a sample_rate; without one, give a number of samples")
     return call(
@@ -77,10 +82,12 @@ def _recipe(
         None if window is None else number(window, "window"),
         None if bunch is None else whole(bunch, "bunch", 1, 2**32 - 1),
         None if cutoff is None else number(cutoff, "cutoff"),
+        None if highpass is None else number(highpass, "highpass"),
+        None if lowpass is None else number(lowpass, "lowpass"),
     )
 
 
-def _each(work: Callable[..., tuple[T, list[str]]], samples: Samples, *outs: Samples) -> list[T]:
+def _each(work: Callable[..., tuple[T, list[str]]], samples: Samples, *outs: Samples, expects_gaps: bool = False) -> list[T]:
     """`work` on every channel, and on its row of each of `outs`."""
 
     def on_row(index: int) -> tuple[T, list[str]]:
@@ -89,17 +96,37 @@ def _each(work: Callable[..., tuple[T, list[str]]], samples: Samples, *outs: Sam
     waves = rows(samples)
     is_long = samples.size >= (_LEAST_TO_SHARE if len(waves) > 1 else _LEAST_TO_INTERRUPT)
     done = spread(on_row, range(len(waves))) if is_long else [on_row(index) for index in range(len(waves))]
-    warn([warning for _, warnings in done for warning in warnings])
+    warn([warning for _, warnings in done for warning in warnings if not (expects_gaps and "NaN" in warning)])
     return [result for result, _ in done]
 
 
+def _samples(recipe: _native.Recipe, wave: ArrayLike, axis: int | None) -> tuple[Samples, NDArray[np.float64]]:
+    """`wave` with time last, and the level that has been taken off each row."""
+    given = moved(wave, axis, "wave")
+    levels = far_levels(given) if recipe.ignores_level() else None
+    if levels is None:
+        return narrowed(given, "wave"), np.zeros((len(rows(given)), 1))
+    return narrowed(given - levels, "wave"), levels.reshape(-1, 1)
+
+
 def _transform(
-    work: Callable[[Samples, Samples], tuple[object, list[str]]], wave: ArrayLike, axis: int | None
+    recipe: _native.Recipe,
+    work: Callable[[Samples, Samples], tuple[object, list[str]]],
+    wave: ArrayLike,
+    axis: int | None,
+    keep_gaps: bool = False,
+    has_level: bool = False,
 ) -> Samples:
-    samples = time_last(wave, axis, "wave")
+    samples, levels = _samples(recipe, wave, axis)
     result = np.empty(samples.shape, np.float32)
-    _each(work, samples, rows(result))
-    return like(result, samples, axis)
+    _each(work, samples, rows(result), expects_gaps=keep_gaps)
+    if has_level:
+        rows(result)[:] += levels
+    if keep_gaps:
+        result[~np.isfinite(samples)] = np.nan
+        if isinstance(wave, np.ma.MaskedArray):
+            return np.ma.MaskedArray(like(result, samples, axis), np.ma.getmaskarray(wave).copy())
+    return like(result, samples, axis, wave)
 
 
 def _by_channel(results: list[T], samples: Samples) -> T | list[T]:
@@ -119,6 +146,9 @@ def envelope(
     window: float | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
+    highpass: float | None = None,
+    lowpass: float | None = None,
+    keep_gaps: bool = False,
     axis: int | None = None,
 ) -> Samples:
     """How far `wave` swings from its baseline, in line with it and in its shape.
@@ -140,8 +170,12 @@ def envelope(
         For "published": "curvature" or "mean-direction", and the smoothing of the 2020 paper.
     window, bunch, cutoff
         For the classic methods: in ms, in samples and in Hz.
+    highpass, lowpass
+        In Hz. They filter the wave first, with no phase shift.
+    keep_gaps
+        Where the wave is NaN or masked, the result is so too. Otherwise the envelope is drawn across.
     axis
-        The axis of time. The default is the last, unless the array looks transposed, which is an error.
+        The axis of time. The default is a DataFrame's rows, or an array's last axis, unless the array looks transposed, which is an error.
 
     Examples
     --------
@@ -150,8 +184,8 @@ def envelope(
     >>> bool(np.allclose(envelope(note, 48_000)[2000:-2000], np.exp(-3 * t)[2000:-2000], rtol=0.01))
     True
     """
-    recipe = _recipe(sample_rate, method, scale, baseline, lookahead, radius, smooth, window, bunch, cutoff)
-    return _transform(recipe.envelope, wave, axis)
+    recipe = _recipe(sample_rate, method, scale, baseline, lookahead, radius, smooth, window, bunch, cutoff, highpass=highpass, lowpass=lowpass)
+    return _transform(recipe, recipe.envelope, wave, axis, keep_gaps)
 
 
 def carrier(
@@ -167,6 +201,9 @@ def carrier(
     window: float | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
+    highpass: float | None = None,
+    lowpass: float | None = None,
+    keep_gaps: bool = False,
     axis: int | None = None,
 ) -> Samples:
     """`wave` less its baseline, divided by its `envelope`, whose options it takes. It is zero where that is.
@@ -175,8 +212,8 @@ def carrier(
     >>> round(float(carrier(n * np.sin(n / 5))[1000:].max()), 2)
     1.0
     """
-    recipe = _recipe(sample_rate, method, scale, baseline, lookahead, radius, smooth, window, bunch, cutoff)
-    return _transform(recipe.carrier, wave, axis)
+    recipe = _recipe(sample_rate, method, scale, baseline, lookahead, radius, smooth, window, bunch, cutoff, highpass=highpass, lowpass=lowpass)
+    return _transform(recipe, recipe.carrier, wave, axis, keep_gaps)
 
 
 def find_scale(wave: ArrayLike, sample_rate: float | None = None, *, axis: int | None = None) -> float | list[float]:
@@ -185,8 +222,24 @@ def find_scale(wave: ArrayLike, sample_rate: float | None = None, *, axis: int |
     >>> round(find_scale(np.sin(2 * np.pi * np.arange(9000) / 100), 25))
     4
     """
-    samples = time_last(wave, axis, "wave")
-    return _by_channel(_each(_recipe(sample_rate, scale="auto", baseline="zero").scale, samples), samples)
+    recipe = _recipe(sample_rate, scale="auto")
+    samples, _ = _samples(recipe, wave, axis)
+    return _by_channel([scales[0] for scales in _each(recipe.scales, samples)], samples)
+
+
+def find_scales(
+    wave: ArrayLike, sample_rate: float | None = None, *, axis: int | None = None
+) -> list[float] | list[list[float]]:
+    """That scale, and then any other fair one: for a heartbeat, the one that gives the line across the beats.
+
+    >>> beats = np.tile(np.r_[np.sin(np.arange(38) / 2), np.zeros(362)], 20)
+    >>> each, across = find_scales(beats)
+    >>> each < 50 and across > 400
+    True
+    """
+    recipe = _recipe(sample_rate, scale="auto")
+    samples, _ = _samples(recipe, wave, axis)
+    return _by_channel(_each(recipe.scales, samples), samples)
 
 
 def find_baseline(
@@ -202,7 +255,8 @@ def find_baseline(
     >>> round(float(find_baseline(512 + np.sin(np.arange(3000) / 5))[1500]))
     512
     """
-    return _transform(_recipe(sample_rate, scale=scale, baseline=baseline).baseline, wave, axis)
+    recipe = _recipe(sample_rate, scale=scale, baseline=baseline)
+    return _transform(recipe, recipe.baseline, wave, axis, has_level=True)
 
 
 def frontiers(
@@ -214,6 +268,8 @@ def frontiers(
     baseline: float | str | None = None,
     lookahead: float | str | None = None,
     radius: str | None = None,
+    highpass: float | None = None,
+    lowpass: float | None = None,
     axis: int | None = None,
 ) -> Frontiers | list[Frontiers]:
     """The points that the circle touches, by "adaptive" or "published". Several channels give a list.
@@ -222,8 +278,12 @@ def frontiers(
     >>> upper.indices[1:4].tolist(), lower.values[1:4].tolist()
     ([80, 120, 160], [4.0, 4.0, 4.0])
     """
-    samples = time_last(wave, axis, "wave")
-    found = _each(_recipe(sample_rate, method, scale, baseline, lookahead, radius).frontiers, samples)
+    recipe = _recipe(sample_rate, method, scale, baseline, lookahead, radius, highpass=highpass, lowpass=lowpass)
+    samples, levels = _samples(recipe, wave, axis)
+    found = _each(recipe.frontiers, samples)
+    for (upper, lower, _), level in zip(found, levels * (highpass is None), strict=True):
+        upper[1][:] += level
+        lower[1][:] += level
     return _by_channel([Frontiers(*(Frontier(*side) for side in sides)) for sides in found], samples)
 
 

@@ -78,7 +78,7 @@ def _render(
     request = call(_native.Request, effect, as_text(settings), key is not None, **options)
     result, warnings = call(request.render, channels(samples, "main"), key_rows, rate, bool(return_gain))
     warn(request.warnings + warnings)
-    sound = like(result[:-1] if return_gain else result, samples, beside(samples, axis))
+    sound = like(result[:-1] if return_gain else result, samples, beside(samples, axis), main)
     return (sound, result[-1]) if return_gain else sound
 
 

@@ -15,7 +15,7 @@ from ._messages import call, warn
 from ._settings import Settings, as_text, takes_settings
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing_extensions import Self, Unpack
 
 # The samples that one call into the library takes. Ctrl-C is heard between calls.
 _MOST_AT_ONCE = 1 << 22
@@ -38,10 +38,25 @@ def _joined(pieces: list[Samples]) -> Samples:
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
 
 
-class Detector:
+class _Copied:
+    """`copy.copy` and `copy.deepcopy` each give one that goes on from here by itself."""
+
+    _native: _native.Detector | _native.Engine
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _native=self._native.copy())
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.__copy__()
+
+
+class Detector(_Copied):
     """Follows the envelope of sound as it comes. The result is `latency` samples late, and the same for any blocks.
 
-    A block is one axis, or up to `channels` by frames.
+    A block is one axis, or up to `channels` by frames. For a slow signal give a `scale`, in seconds or as a time
+    such as "400ms", and take off its baseline first.
 
     >>> detector = Detector(48_000)
     >>> bass = 0.5 * np.sin(np.arange(9600) * 0.005)
@@ -50,10 +65,20 @@ class Detector:
     (960, 0.5)
     """
 
-    def __init__(self, sample_rate: float, channels: int = 2, *, lookahead: float | str | None = None) -> None:
+    _native: _native.Detector
+
+    def __init__(
+        self,
+        sample_rate: float,
+        channels: int = 2,
+        *,
+        lookahead: float | str | None = None,
+        scale: float | str | None = None,
+    ) -> None:
         self._channels = whole(channels, "channels", 1, 1024)
         ahead = None if lookahead is None else text(lookahead, "lookahead")
-        self._native = call(_native.Detector, number(sample_rate, "sample_rate"), self._channels, ahead)
+        given = None if scale is None else text(scale, "scale", "s")
+        self._native = call(_native.Detector, number(sample_rate, "sample_rate"), self._channels, ahead, given)
 
     @property
     def latency(self) -> int:
@@ -63,14 +88,14 @@ class Detector:
     def process(self, block: ArrayLike, *, axis: int | None = None) -> Samples:
         """The next of the envelope, in the shape of `block`."""
         samples, rows = _block(block, self._channels, axis, "block", "channels")
-        return like(_joined([self._native.process(rows[:, piece]) for piece in _pieces(rows)]), samples, axis)
+        return like(_joined([self._native.process(rows[:, piece]) for piece in _pieces(rows)]), samples, axis, block)
 
     def reset(self) -> None:
         """Forgets all input."""
         self._native.reset()
 
 
-class Engine:
+class Engine(_Copied):
     """The plugin, on a stream. The result is `latency` samples late, and the same for any blocks.
 
     The preset and the settings choose the mode, as in `render`. A block is one axis, or up to `main_channels` by
@@ -81,6 +106,8 @@ class Engine:
     >>> round(float(engine.process(np.ones(4800), key)[-1]), 2)
     0.5
     """
+
+    _native: _native.Engine
 
     @takes_settings("")
     def __init__(
@@ -124,7 +151,7 @@ class Engine:
         pieces = [
             self._native.process(rows[:, piece], None if keys is None else keys[:, piece]) for piece in _pieces(rows)
         ]
-        return like(_joined(pieces), samples, axis)
+        return like(_joined(pieces), samples, axis, main)
 
     def set(self, **settings: Unpack[Settings]) -> None:
         """Changes settings, smoothly. A new lookahead waits for `reset`."""

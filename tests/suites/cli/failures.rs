@@ -90,7 +90,7 @@ fn bad_usage_has_status_2_and_says_what_to_do() {
     let (scratch, _) = with_input();
     for (arguments, advice) in [
         ("envelope in.wav", "-o FILE"),
-        ("envelope in.wav -o out.mp3", "wav, csv or mid"),
+        ("envelope in.wav -o out.mp3", "wav, csv, npy or mid"),
         ("frontiers in.wav -o out.csv", "the result is JSON"),
         ("model in.wav -o out.wav", "the result is JSON"),
         ("envelope in.wav -o out.wav --format csv", "the result is CSV"),

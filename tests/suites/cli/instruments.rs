@@ -234,3 +234,29 @@ fn a_result_can_keep_the_times_and_the_names_as_text() {
     );
     assert_says(&scratch.attempt("envelope in.txt -o out.wav --keep-times"), 2, &["CSV"]);
 }
+
+#[test]
+fn notes_counters_and_rows_of_counts_or_rates_are_not_samples() {
+    let scratch = Scratch::default();
+    let notes = ["Record Length,900", "Sample Interval,0.002", "Vertical Scale,0.5", "Source,CH1"];
+    let beside = |n: usize| format!("{},,{:.3}", notes.get(n).unwrap_or(&","), n as f64 / 500.0);
+    for (text, rate, columns) in [
+        (table("", "T,V,", beside), 500.0, 1),
+        (table("# rate: 100 Hz\n", "T\tV", |n| ((n + 5) % 128).to_string()), 100.0, 1),
+        (untimed("4 msec/sample\nCH1\tCH2\n900\t900\n", "V\tV"), 250.0, 2),
+        (untimed("EMG (mV)\n1259.2593 Hz\n", "V"), 1259.26, 1),
+    ] {
+        assert_reads(&scratch, &envelope(&scratch, &text, ""), rate, columns);
+        assert!(rows(&scratch, "out.csv").iter().all(|row| row[1] < 7.5), "{}", &text[..60]);
+    }
+}
+
+#[test]
+fn a_headers_rate_that_the_times_contradict_gets_a_warning() {
+    let scratch = Scratch::default();
+    let text =
+        table("# Sample rate: 250 Hz\ntime (s),v\n", "T,V", |n| (n as f64 / 500.0).to_string());
+    let output = envelope(&scratch, &text, "");
+    assert_reads(&scratch, &output, 500.0, 1);
+    assert_says(&output, 0, &["in.txt", "250"]);
+}

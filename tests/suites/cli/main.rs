@@ -1,6 +1,8 @@
 //! The built command line, run as users run it.
 
 mod analysis;
+#[cfg(target_os = "linux")]
+mod arrays;
 mod failures;
 mod formats;
 mod instruments;

@@ -450,3 +450,14 @@ fn the_speakers_of_every_kind_of_file_are_kept() {
         );
     }
 }
+
+#[test]
+fn a_32_bit_stereo_flac_that_ffmpeg_cannot_decode_is_named() {
+    let scratch = with_sources(1);
+    make(&scratch, "-i 2.wav in.flac");
+    // Its header comes to claim 32 bits, and its frames go.
+    let mut flac = fs::read(scratch.path("in.flac")).unwrap()[..42].to_vec();
+    (flac[4], flac[20], flac[21]) = (0x80, flac[20] | 1, flac[21] | 0xf0);
+    fs::write(scratch.path("wide.flac"), [&flac[..], &[0; 4000]].concat()).unwrap();
+    assert_says(&scratch.attempt("loudness wide.flac"), 1, &["wide.flac", "32-bit stereo FLAC"]);
+}

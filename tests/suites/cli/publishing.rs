@@ -150,7 +150,7 @@ fn what_cannot_be_written_is_explained_and_leaves_the_old_file() {
         ("1.wav -o out.mkv", 1, "1.wav has no picture"),
         ("film.mp4 -o out.webm", 1, "ffmpeg says"),
         ("1.wav -o out.wav --bit-rate 128", 2, "is for MP3"),
-        ("1.wav -o out.mp3 --gain-curve", 2, "wav, csv or mid"),
+        ("1.wav -o out.mp3 --gain-curve", 2, "wav, csv, npy or mid"),
         ("1.wav -o out.wma", 2, "flac, mp3"),
     ] {
         assert_says(&scratch.attempt(&format!("{COPY} {arguments}")), status, &[words]);

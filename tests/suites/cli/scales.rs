@@ -57,8 +57,97 @@ fn a_scale_chooses_between_each_beat_and_the_line_across_them() {
     let lowest = |scale: Scale| {
         envelope(&heartbeat(), 250.0, scale)[400..7600].iter().copied().fold(1.0, f32::min)
     };
-    assert!(lowest(Scale::Auto) > 0.85 && lowest(Scale::Seconds(1.0)) > 0.85);
-    assert!(lowest(Scale::Seconds(0.06)) < 0.1);
+    let wave = heartbeat();
+    let across = Signal::new(&wave, 250.0, Scale::Auto, Baseline::Auto).unwrap();
+    let [other, given] = [across.other_scale_seconds().unwrap(), 1.0].map(Scale::Seconds);
+    assert!(lowest(other) > 0.85 && lowest(given) > 0.85);
+    assert!(lowest(Scale::Auto) < 0.1 && lowest(Scale::Seconds(0.06)) < 0.1);
+    assert!(across.description().unwrap().contains("gives the line across them"));
+}
+
+#[test]
+fn a_fault_in_one_place_leaves_the_envelope_right_elsewhere() {
+    let swing = |index: f64| 2.0 + (index / 500.0).cos();
+    let faults: [fn(f64) -> f64; 6] = [
+        |index| 900.0 * index.min(1.0),
+        |index| if index == 15_000.0 { -5000.0 } else { 0.0 },
+        |index| if index > 12_000.0 { 300.0 } else { 0.0 },
+        |index| 80.0 * (-((index % 9000.0 - 1000.0) / 90.0).powi(2)).exp(),
+        |index| if (14_000.0..15_000.0).contains(&index) { f64::NAN } else { 40.0 },
+        |index| -0.2 * index,
+    ];
+    for (number, fault) in faults.into_iter().enumerate() {
+        let faulty = wave(24_000, |index| fault(index) + swing(index) * (index / 9.0).sin());
+        let found = envelope(&faulty, 20.0, Scale::Auto);
+        let errors = (3000..8000).map(|index| (found[index] - swing(index as f64) as f32).abs());
+        assert!(errors.fold(0.0, f32::max) < 0.06, "fault {number}");
+    }
+}
+
+#[test]
+fn two_draws_of_one_noise_get_about_the_same_scale() {
+    let scale = |seed: u64| {
+        let bursts =
+            noise(40_000, seed).into_iter().zip(wave(40_000, |index| 1.2 + (index / 900.0).sin()));
+        let muscle: Vec<f32> = bursts.map(|(hiss, force)| hiss * force).collect();
+        Signal::new(&muscle, 1.0, Scale::Auto, Baseline::Auto).unwrap().scale_seconds()
+    };
+    for seed in 2..12 {
+        assert!((0.6..1.6).contains(&(scale(seed) / scale(1))), "{} {}", scale(seed), scale(1));
+    }
+}
+
+#[test]
+fn the_envelope_is_right_to_both_ends_and_never_passes_the_peak() {
+    let alternating = wave(500, |index| 1.0 - 2.0 * (index % 2.0));
+    let sines = [(3000, 0.0), (3000, 1.0), (3017, 2.5), (80, 0.0), (80, 0.7)]
+        .map(|(length, phase)| wave(length, |index| (TAU * index / 80.0 + phase).sin()));
+    for (number, steady) in sines.into_iter().chain([alternating]).enumerate() {
+        let found = envelope(&steady, 1.0, Scale::Auto);
+        assert!(found.iter().all(|level| (0.9..=1.0).contains(level)), "{number}: {found:?}");
+    }
+}
+
+#[test]
+fn the_upper_frontier_of_a_positive_decay_touches_every_peak() {
+    let decay = wave(2000, |index| (-index / 500.0).exp() * (1.0 - (TAU * index / 100.0).cos()));
+    let signal = Signal::new(&decay, 1.0, Scale::Auto, Baseline::Auto).unwrap();
+    let upper = signal.frontiers(ADAPTIVE).unwrap().upper.index;
+    for peak in (50..2000).step_by(100) {
+        assert!(upper.iter().any(|index| index.abs_diff(peak) <= 3), "{peak}: {upper:?}");
+    }
+}
+
+#[test]
+fn the_filters_take_out_rumble_and_hiss_and_move_nothing() {
+    let scratch = Scratch::default();
+    let call = |time: f64| 0.1 * (-((time - 0.5) / 0.02).powi(2)).exp();
+    let tone = |hz: f64, time: f64| (TAU * hz * time).sin();
+    let mixed = |time| {
+        call(time) * tone(2000.0, time) + 0.5 * tone(40.0, time) + 0.2 * tone(18_000.0, time)
+    };
+    scratch.write("in.wav", &vec![sampled(RATE, mixed)]);
+    scratch.trundle("envelope in.wav -o out.wav --highpass 500 --lowpass 6k --scale auto");
+    let found = &scratch.read("out.wav")[0];
+    for index in RATE / 4..3 * RATE / 4 {
+        assert_near(found[index], call(index as f64 / RATE as f64) as f32, 0.003);
+    }
+    assert_says(
+        &scratch.attempt("envelope in.wav -o out.wav --lowpass 30k"),
+        1,
+        &["in.wav", "lowpass"],
+    );
+}
+
+#[test]
+fn a_long_recording_is_taken_channel_by_channel_with_the_same_result() {
+    let scratch = Scratch::default();
+    let channels = [300.0, 700.0].map(|hz| sine((1 << 23) + 5, hz, hz as f32 / 1000.0)).to_vec();
+    scratch.write("in.wav", &channels);
+    scratch.trundle("envelope in.wav -o out.wav --scale auto");
+    for (found, wave) in scratch.read("out.wav").iter().zip(&channels) {
+        assert!(*found == envelope(wave, RATE as f64, Scale::Auto));
+    }
 }
 
 #[test]
@@ -149,7 +238,7 @@ fn frontiers_are_in_the_signals_own_units_and_the_scale_is_reported() {
     let scratch = Scratch::default();
     let counts: Vec<f32> = heartbeat().iter().map(|sample| 512.0 + 100.0 * sample).collect();
     write_wav(&scratch.path("in.wav"), 250, &vec![counts.clone()]);
-    let output = scratch.attempt("frontiers in.wav");
+    let output = scratch.attempt("frontiers in.wav --scale 1s");
     let channel =
         &serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["channels"][0];
     for (side, level) in [("upper", 610.0), ("lower", 488.0)] {
@@ -159,7 +248,9 @@ fn frontiers_are_in_the_signals_own_units_and_the_scale_is_reported() {
         assert_near(value as f32, level, 5.0);
     }
     assert_near(channel["baseline"][10].as_f64().unwrap() as f32, 515.0, 3.0);
-    let scale = format_seconds(channel["scale_s"].as_f64().unwrap());
+    let output = scratch.attempt("frontiers in.wav");
+    let found = serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap();
+    let scale = format_seconds(found["channels"][0]["scale_s"].as_f64().unwrap());
     assert!(
         String::from_utf8_lossy(&output.stderr)
             .contains(&format!("scale {scale}, about a baseline"))

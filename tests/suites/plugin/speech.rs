@@ -149,7 +149,7 @@ fn share_down(gains_db: &[f32]) -> f32 {
 
 #[test]
 fn voice_only_ducks_for_speech_and_singing_at_any_level_and_not_for_louder_rustles() {
-    for (voice, lufs) in [(talker(2, 105.0), -12.0), (talker(1, 190.0), -45.0), (singer(), -25.0)] {
+    for (voice, lufs) in [(talker(3, 120.0), -12.0), (talker(1, 190.0), -45.0), (singer(), -25.0)] {
         let key = in_room(&[&rustles(4, lufs + 6.0), &[0.0; RATE], &at(&voice, lufs)]);
         let gains = ducked(&key, RATE as f32, &settings(DUCK), false);
         assert_eq!(share_down(seconds(&gains, 0, 5)), 0.0);

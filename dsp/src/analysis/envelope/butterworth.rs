@@ -1,4 +1,4 @@
-//! Zero-phase Butterworth low-pass, with the ends treated as SciPy's `filtfilt` treats them.
+//! Zero-phase Butterworth filters, with the ends treated as SciPy's `filtfilt` treats them.
 
 use std::f64::consts::PI;
 
@@ -6,6 +6,37 @@ use crate::Error;
 
 /// Filters `samples`, which is not empty, forwards and backwards. `order` is even.
 pub(super) fn zero_phase(
+    samples: &[f64],
+    order: usize,
+    cutoff_hz: f32,
+    sample_rate: f32,
+) -> Result<Vec<f64>, Error> {
+    padded_by(3 * (order + 1), samples, order, cutoff_hz, sample_rate)
+}
+
+/// Leaves what is over or under `cutoff_hz` in a finite `wave`, at 48 dB an octave.
+pub(in crate::analysis) fn keep(
+    wave: &mut [f32],
+    is_over: bool,
+    cutoff_hz: f64,
+    sample_rate: f64,
+) -> Result<(), Error> {
+    if wave.is_empty() {
+        return Ok(());
+    }
+    let samples: Vec<f64> = wave.iter().map(|&sample| sample.into()).collect();
+    // Room to settle in.
+    let padding = (6.0 * sample_rate / cutoff_hz) as usize;
+    let lows = padded_by(padding, &samples, 4, cutoff_hz as f32, sample_rate as f32)?;
+    for (sample, low) in wave.iter_mut().zip(lows) {
+        *sample =
+            (if is_over { f64::from(*sample) - low } else { low } as f32).clamp(f32::MIN, f32::MAX);
+    }
+    Ok(())
+}
+
+fn padded_by(
+    padding: usize,
     samples: &[f64],
     order: usize,
     cutoff_hz: f32,
@@ -20,7 +51,7 @@ pub(super) fn zero_phase(
     }
     // Each end is continued by its reflection through the last point.
     let last = samples.len() - 1;
-    let padding = (3 * (order + 1)).min(last);
+    let padding = padding.min(last);
     let before = (1..=padding).rev().map(|step| 2.0 * samples[0] - samples[step]);
     let after = (1..=padding).map(|step| 2.0 * samples[last] - samples[last - step]);
     let mut padded: Vec<f64> = before.chain(samples.iter().copied()).chain(after).collect();

@@ -1,6 +1,6 @@
 //! Every way of finding an envelope, and of judging one.
 
-mod butterworth;
+pub(super) mod butterworth;
 mod frontiers;
 mod measures;
 mod method;

@@ -2,20 +2,21 @@
 
 use std::str::FromStr;
 
-use super::octaves::total;
 use crate::level::{greater, lesser};
+use crate::simd::widest;
 use crate::{Error, Unit};
 
-/// Three moving means of four hops, which is two cycles. They pass a hundredth of the wave at most.
-const WEIGHTS: [f64; 10] = [1.0, 3.0, 6.0, 10.0, 12.0, 12.0, 10.0, 6.0, 3.0, 1.0];
-/// Hops between the baseline's corners.
-const STRIDE: usize = 4;
-/// Corners on each side whose median is taken. An onset throws two of them out.
-const MEDIAN_REACH: usize = 2;
-/// A signal is off a level if it is, in [`OFF_SHARE`] of the record, by this share of its swing there.
-/// That would put a third of a dB into the envelope.
+/// The baseline has a corner this many times in the shortest swing that it follows, and each is made from as
+/// many hops to either side.
+const HOPS: usize = 8;
+/// Near an end it is made from as few as this. Fewer would let the wave in.
+const LEAST_REACH: usize = 4;
+/// A signal is off a level where its baseline is, by this share of its swing there. That would put a third of a
+/// dB into the envelope. It sits at the level if that is so in no more than this share of the record, and never
+/// for this many of those swings on end, as it is after a step. An onset throws out fewer.
 const OFF_SWING: f32 = 0.04;
 const OFF_SHARE: f32 = 0.25;
+const OFF_RUN: usize = 5;
 
 /// What the envelope is taken about.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,90 +56,186 @@ impl FromStr for Baseline {
 pub struct BaselineLine {
     /// At least one.
     corners: Vec<f32>,
-    /// The first one's place and their spacing, in samples.
-    start: f64,
-    spacing: f64,
+    /// Their spacing in samples. The first is at the first sample.
+    hop: usize,
+    /// What was taken off the samples before they were rounded to 32 bits.
+    pub(in crate::analysis) taken_off: f64,
 }
 
 impl BaselineLine {
     fn flat(level: f32) -> Self {
-        Self { corners: vec![level], start: 0.0, spacing: 1.0 }
+        Self { corners: vec![level], hop: 1, taken_off: 0.0 }
     }
 
-    /// `cycle` is the longest swing, in samples, that must stay out of it.
-    pub(in crate::analysis) fn find(wave: &[f32], baseline: Baseline, cycle: f64) -> Self {
+    /// One that moves has what swings more slowly than in `cutoff` samples.
+    pub(in crate::analysis) fn find(wave: &[f32], baseline: Baseline, cutoff: f64) -> Self {
         let mean = || (total(wave) / wave.len().max(1) as f64) as f32;
-        let hop = (cycle / 2.0).ceil().max(1.0) as usize;
-        let has_room = wave.len() / hop >= WEIGHTS.len() + 2 * STRIDE;
+        let hop = (cutoff / HOPS as f64).round().max(1.0) as usize;
+        let has_room = wave.len() / hop > 3 * HOPS;
         match baseline {
             Baseline::Level(level) => Self::flat(level),
-            Baseline::Mean => Self::flat(mean()),
-            Baseline::Moving if !has_room => Self::flat(mean()),
-            Baseline::Moving => Self::moving(wave, hop).0,
-            Baseline::Auto if !has_room => {
+            Baseline::Moving if has_room => Self::moving(wave, hop),
+            Baseline::Mean | Baseline::Moving => Self::flat(mean()),
+            Baseline::Auto if has_room => Self::moving(wave, hop).or_level(wave),
+            Baseline::Auto => {
                 // Part of a cycle gives any wave a mean.
                 let (mean, (low, high)) = (mean(), bounds(wave));
                 let is_off = (mean.abs().min((low + high).abs() / 2.0)) > OFF_SWING * (high - low);
                 Self::flat(if is_off { mean } else { 0.0 })
             }
-            Baseline::Auto => {
-                let (line, swings) = Self::moving(wave, hop);
-                let fits = |level: &f32| {
-                    let is_off = |(corner, swing): &(&f32, &f32)| {
-                        (**corner - level).abs() > OFF_SWING * **swing
-                    };
-                    line.corners.iter().zip(&swings).filter(is_off).count() as f32
-                        <= OFF_SHARE * swings.len() as f32
-                };
-                let level = [0.0, median(&mut line.corners.clone())].into_iter().find(fits);
-                level.map_or(line, Self::flat)
-            }
         }
     }
 
-    /// The line, and half the range of the wave around each corner.
-    fn moving(wave: &[f32], hop: usize) -> (Self, Vec<f32>) {
-        let sums: Vec<f64> = wave.chunks_exact(hop).map(total).collect();
-        let weight = WEIGHTS.iter().sum::<f64>() * hop as f64;
-        let smooth = |sums: &[f64; WEIGHTS.len()]| {
-            (sums.iter().zip(WEIGHTS).map(|(sum, weight)| sum * weight).sum::<f64>() / weight)
-                as f32
-        };
-        let means: Vec<f32> = sums.array_windows().step_by(STRIDE).map(smooth).collect();
-        let corners = (0..means.len()).map(|index| {
-            let reach = MEDIAN_REACH.min(index).min(means.len() - 1 - index);
-            let mut near = [0.0; 2 * MEDIAN_REACH + 1];
-            let near = &mut near[..=2 * reach];
-            near.copy_from_slice(&means[index - reach..=index + reach]);
-            median(near)
+    /// A low-pass with no phase shift and a short reach, so that a fault stays where it is.
+    fn moving(wave: &[f32], hop: usize) -> Self {
+        const PIECE: usize = 1024;
+        let taps: [f32; 2 * HOPS + 1] = std::array::from_fn(|tap| {
+            let angle = std::f32::consts::PI * (tap as f32 - HOPS as f32 + 1e-6) / HOPS as f32;
+            (2.0 * angle).sin() / angle * (0.45 * angle).cos().powi(2)
         });
-        let around = wave[(WEIGHTS.len() - STRIDE) / 2 * hop..].chunks(STRIDE * hop);
-        let swings = around.take(means.len()).map(bounds).map(|(low, high)| 0.5 * (high - low));
-        let start = ((WEIGHTS.len() * hop) as f64 - 1.0) / 2.0;
-        (
-            Self { corners: corners.collect(), start, spacing: (STRIDE * hop) as f64 },
-            swings.collect(),
-        )
+        let taps = taps.map(|tap| tap / taps.iter().sum::<f32>());
+        let mut corners = hop_means(wave, hop);
+        // Near an end the reach shrinks.
+        let near_end = |reach: usize, at: usize| {
+            let weight = |step: usize| {
+                (std::f32::consts::FRAC_PI_2 * step as f32 / reach as f32).cos().powi(2)
+            };
+            let bend = |step: usize| {
+                weight(step) * (corners[at - step] + corners[at + step] - 2.0 * corners[at])
+            };
+            corners[at] + (1..reach).map(bend).sum::<f32>() / reach as f32
+        };
+        let ends = (LEAST_REACH..=HOPS).map(|reach| {
+            [reach - 1, corners.len() - reach].map(|at| (at + 1, near_end(reach, at)))
+        });
+        let (ends, last): (Vec<_>, _) = (ends.flatten().collect(), corners.len() + 1 - LEAST_REACH);
+        // Each moves down to the start of its reach, and is put back afterwards.
+        let known = corners.len() - 2 * HOPS;
+        widest!(_simd => for start in (0..known).step_by(PIECE) {
+            let (mut sums, count) = ([0.0; PIECE], PIECE.min(known - start));
+            // About the middle tap, a level far from zero keeps its bits.
+            let middle = &corners[start + HOPS..][..count];
+            for (tap, weight) in taps.iter().enumerate() {
+                let terms = sums.iter_mut().zip(&corners[start + tap..]).zip(middle);
+                terms.for_each(|((sum, mean), middle)| *sum += weight * (mean - middle));
+            }
+            sums.iter_mut().zip(middle).for_each(|(sum, middle)| *sum += middle);
+            corners[start..][..count].copy_from_slice(&sums[..count]);
+        });
+        corners.resize(wave.len() / hop + 2, 0.0);
+        corners.copy_within(..known, HOPS + 1);
+        ends.into_iter().for_each(|(at, level)| corners[at] = level);
+        // Past those the line carries on straight.
+        let (first, half) = (LEAST_REACH, HOPS / 2);
+        for (end, inner, outer) in
+            [(first, first + half, 0..first), (last, last - half, last + 1..corners.len())]
+        {
+            let slope = (corners[end] - corners[inner]) / half as f32;
+            outer.for_each(|at| corners[at] = corners[end] + slope * at.abs_diff(end) as f32);
+        }
+        Self { corners, hop, taken_off: 0.0 }
+    }
+
+    /// Zero or one other level, if `wave` sits at that.
+    fn or_level(self, wave: &[f32]) -> Self {
+        let group = HOPS * (64 / (HOPS * self.hop)).max(1);
+        let swings: Vec<f32> = wave
+            .chunks(group * self.hop)
+            .map(bounds)
+            .map(|(low, high)| 0.5 * (high - low))
+            .collect();
+        let corners: Vec<f32> = self.corners.iter().step_by(group).copied().collect();
+        let fits = |level: f32| {
+            let (mut count, mut run) = (0, 0);
+            for (corner, swing) in corners.iter().zip(&swings) {
+                let is_off = usize::from((corner - level).abs() > OFF_SWING * swing);
+                (count, run) =
+                    (count + is_off, if run < OFF_RUN { (run + 1) * is_off } else { run });
+            }
+            run < OFF_RUN && count as f32 <= OFF_SHARE * swings.len() as f32
+        };
+        let level = [0.0, median(&mut corners.clone())].into_iter().find(|&level| fits(level));
+        level.map_or(self, Self::flat)
     }
 
     /// Its level, unless it moves.
     pub fn level(&self) -> Option<f32> {
-        (self.corners.len() == 1).then_some(self.corners[0])
+        (self.corners.len() == 1).then(|| self.in_own_units(self.corners[0]))
     }
 
     /// The lowest and the highest that it reaches.
     pub fn bounds(&self) -> (f32, f32) {
-        bounds(&self.corners)
+        let (low, high) = bounds(&self.corners);
+        (self.in_own_units(low), self.in_own_units(high))
     }
 
-    /// Its value at a sample. Past the outer corners it carries on straight.
+    /// Its value at a sample. Past the end of the signal it carries on straight.
     pub fn at(&self, index: usize) -> f32 {
-        let Some(last) = self.corners.len().checked_sub(2) else { return self.corners[0] };
-        let place = (index as f64 - self.start) / self.spacing;
-        let corner = (place as usize).min(last);
-        let (from, to) = (self.corners[corner], self.corners[corner + 1]);
-        from + (place - corner as f64) as f32 * (to - from)
+        let (from, slope, steps) = self.stretch(index);
+        self.in_own_units(from + slope * steps as f32)
     }
+
+    pub(in crate::analysis) fn in_own_units(&self, sample: f32) -> f32 {
+        (self.taken_off + f64::from(sample)) as f32
+    }
+
+    /// The corner before a sample, the slope from there, and how far along that the sample is.
+    #[inline(always)]
+    fn stretch(&self, index: usize) -> (f32, f32, usize) {
+        let Some(last) = self.corners.len().checked_sub(2) else {
+            return (self.corners[0], 0.0, 0);
+        };
+        let corner = (index / self.hop).min(last);
+        let (from, to) = (self.corners[corner], self.corners[corner + 1]);
+        (from, (to - from) / self.hop as f32, index - corner * self.hop)
+    }
+
+    /// Fills `out` with `wave` from `start` on, less the baseline.
+    pub(in crate::analysis) fn centre(&self, wave: &[f32], start: usize, out: &mut [f32]) {
+        let mut done = 0;
+        widest!(_simd => while done < out.len() {
+            let (from, slope, steps) = self.stretch(start + done);
+            let count = (out.len() - done).min(if self.corners.len() == 1 { 1 << 20 } else { self.hop - steps });
+            let places = out[done..][..count].iter_mut().zip(&wave[start + done..]);
+            for ((place, sample), step) in places.zip(steps as i32..) {
+                *place = greater(lesser(sample - from - slope * step as f32, f32::MAX), f32::MIN);
+            }
+            done += count;
+        });
+    }
+}
+
+/// The mean around every `hop`th sample but the first, with weights that fall to nothing at the next. A plain
+/// mean would let the wave's harmonics through.
+fn hop_means(wave: &[f32], hop: usize) -> Vec<f32> {
+    let mut means = Vec::with_capacity(wave.len() / hop + 2);
+    let ramp: Vec<f32> = (0..hop).map(|step| step as f32 / hop as f32).collect();
+    let mut rising = None;
+    widest!(_simd => for part in wave.chunks_exact(hop) {
+        // The offset keeps the bits of a level far from zero.
+        let (offset, mut sums) = (part[0], [[0.0; 8]; 2]);
+        for (samples, ramp) in part.chunks(8).zip(ramp.chunks(8)) {
+            let [plain, weighted] = &mut sums;
+            for ((plain, weighted), (sample, weight)) in plain.iter_mut().zip(weighted).zip(samples.iter().zip(ramp)) {
+                (*plain, *weighted) = (*plain + (sample - offset), *weighted + (sample - offset) * weight);
+            }
+        }
+        let [plain, weighted] = sums.map(|sums| f64::from(sums.iter().sum::<f32>()));
+        let (offset, hop) = (f64::from(offset), hop as f64);
+        let falling = plain - weighted + offset * 0.5 * (hop + 1.0);
+        means.extend(rising.map(|rising: f64| ((rising + falling) / hop) as f32));
+        rising = Some(weighted + offset * 0.5 * (hop - 1.0));
+    });
+    means
+}
+
+/// Several sums at once, which the compiler can do in one instruction.
+pub(super) fn total(values: &[f32]) -> f64 {
+    let (groups, rest) = values.as_chunks::<8>();
+    let sums = groups.iter().fold([0.0; 8], |sums: [f64; 8], group| {
+        std::array::from_fn(|place| sums[place] + f64::from(group[place]))
+    });
+    sums.into_iter().chain(rest.iter().map(|&value| value.into())).sum()
 }
 
 fn median(values: &mut [f32]) -> f32 {

@@ -3,14 +3,14 @@
 
 use std::f64::consts::PI;
 
-use super::OwnScale;
 use crate::analysis::{Frontiers, working_rate};
 use crate::detector::{LONGEST_MS, SHORTEST_MS, UNPITCHED_MS};
 use crate::level::greater;
 use crate::{Contact, Detector, Error, Lookahead, SAMPLE_RATES, Side};
 
-/// What a tone's period becomes. It can then be five times as long or as short, and be followed as well.
-const TONE_MS: f64 = 8.0;
+/// What a tone's period becomes. It can then be half of that, or ten times it, and be followed as well. From
+/// 6 to 8 ms the detector follows a quick swell less closely.
+const TONE_MS: f64 = 3.5;
 /// Under this rate a cell is longer than it should be, and the samples miss the peaks.
 const LOWEST_RATE: f64 = 4000.0;
 /// What a wave that is too fast is thinned to.
@@ -41,6 +41,22 @@ enum Steps {
     Coarser(usize),
 }
 
+impl Detector {
+    /// Makes one for a measurement at any rate, which bridges what repeats within `scale_samples`. That must be
+    /// from 14 to 10,000. The result is nearly three scales late.
+    pub fn with_scale(scale_samples: f64) -> Result<Self, Error> {
+        if !(f64::from(UNPITCHED_MS)..=1e4).contains(&scale_samples) {
+            return Err(Error::value(
+                "the scale of a stream",
+                "from 14 to 10,000 samples",
+                scale_samples as f32,
+            ));
+        }
+        let timebase = Timebase { steps: Steps::Same, ..Timebase::fixed(scale_samples) };
+        Ok(timebase.detector(Lookahead::LONGEST)?.0)
+    }
+}
+
 impl Timebase {
     /// The plugin's.
     pub fn audio(sample_rate: f32) -> Self {
@@ -49,12 +65,14 @@ impl Timebase {
         Self { rate, samples, periods_ms: [SHORTEST_MS, LONGEST_MS], steps: Steps::Same }
     }
 
-    /// A circle that follows the period, and is never too small for `own`.
-    pub fn found(own: OwnScale) -> Self {
-        match own.span {
-            Some(span) => Self::new(span, UNPITCHED_MS.into(), [UNPITCHED_MS, LONGEST_MS]),
-            None => Self::new(own.period, TONE_MS, [SHORTEST_MS, LONGEST_MS]),
-        }
+    /// A circle that follows a period of about this many `samples`.
+    pub fn following(samples: f64) -> Self {
+        Self::new(samples, TONE_MS, [SHORTEST_MS, LONGEST_MS])
+    }
+
+    /// One that is never smaller than for so many.
+    pub fn at_least(samples: f64) -> Self {
+        Self::new(samples, UNPITCHED_MS.into(), [UNPITCHED_MS, LONGEST_MS])
     }
 
     /// A circle of one size.

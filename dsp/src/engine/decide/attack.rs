@@ -62,7 +62,7 @@ impl Attack {
 /// Turns each step of a gain into an S-curve that starts with it. The curves add up, so the result
 /// has no corner whatever the input does, and once the input rests it is exactly the input. It works
 /// on amplitudes, because a click is a product of the gain and the sound.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Rounding {
     attack: Attack,
     /// The share of a step down, and of one up, that is still to come after each cell.

@@ -9,7 +9,7 @@ use crate::{Id, Settings};
 /// A release that is this close is over. It keeps the gain exactly one, and denormals out.
 const ARRIVED_DB: f32 = 1e-4;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Ballistics {
     hold: PeakHold,
     hold_cells: u32,

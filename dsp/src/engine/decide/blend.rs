@@ -4,18 +4,19 @@ use crate::batch::{Batch, each};
 use crate::engine::listen::{Envelope, Heard};
 use crate::engine::{Needs, Row};
 use crate::level::{SILENCE, decibels, factor, greater};
+use crate::parts::Roomy;
 use crate::parts::auditory::Spectrum;
 
 /// The control signal's level, from this far down up to 0 dB, is spread over a MIDI controller's range.
 pub(in crate::engine) const CONTROL_RANGE_DB: f32 = 60.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Blend {
     /// Of the source whose turn it is.
     pub share: f32,
     /// The last stretch's: for each channel, or once for all. Each has room for all channels.
-    pub outcomes: Vec<Outcome>,
-    pub envelopes: Vec<Envelope>,
+    pub outcomes: Roomy<Vec<Outcome>>,
+    pub envelopes: Roomy<Vec<Envelope>>,
     /// What filters have added to each channel in this piece, if its channels were needed.
     pub changes: Vec<Row>,
     /// And how far they now cut each band, in the channel where that is deepest.
@@ -26,8 +27,8 @@ impl Blend {
     pub fn new(channels: usize) -> Self {
         Self {
             share: 1.0,
-            outcomes: Vec::with_capacity(channels),
-            envelopes: Vec::with_capacity(channels),
+            outcomes: Roomy(Vec::with_capacity(channels)),
+            envelopes: Roomy(Vec::with_capacity(channels)),
             changes: vec![[0.0; _]; channels],
             cuts_db: [0.0; _],
         }
@@ -57,7 +58,7 @@ impl Blend {
     #[inline(always)]
     pub fn control(&mut self, signal: &Batch) {
         let share = self.share;
-        for Envelope { control, control_db, .. } in &mut self.envelopes {
+        for Envelope { control, control_db, .. } in self.envelopes.iter_mut() {
             let signal_db = |cell: usize| -CONTROL_RANGE_DB * (1.0 - signal[cell]);
             *control = each(|cell| (1.0 - share) * control[cell] + share * signal[cell]);
             *control_db = each(|cell| {

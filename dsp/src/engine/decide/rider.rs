@@ -21,7 +21,7 @@ const PAUSE_DB: f32 = 30.0;
 const PAUSE_HOLDS: u32 = 2;
 
 /// Holds an envelope's peaks, and smooths them. It stands still while it is not stepped.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Rider {
     hold: CoarseHold<1>,
     hold_cells: u32,

@@ -28,9 +28,26 @@ pub(in crate::engine) struct Leap {
     pub controls: [f32; 3],
 }
 
+/// `Clone`, for a source in a box.
+pub(in crate::engine) trait Twin {
+    fn twin(&self) -> Box<dyn Source>;
+}
+
+impl<S: Source + Clone> Twin for S {
+    fn twin(&self) -> Box<dyn Source> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Source> {
+    fn clone(&self) -> Self {
+        (**self).twin()
+    }
+}
+
 /// It is as safe to send and share as the public `Engine` has to be.
 pub(in crate::engine) trait Source:
-    Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+    Any + Twin + Debug + Send + Sync + UnwindSafe + RefUnwindSafe
 {
     /// The only place where it may allocate.
     fn new(timing: Timing, layout: Layout) -> Self

@@ -23,7 +23,7 @@ pub(in crate::engine) fn source<S: Source>(suits: fn(&Settings) -> bool) -> Entr
     Entry { make: |timing, layout| Box::new(S::new(timing, layout)), suits }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Slot {
     source: Box<dyn Source>,
     suits: fn(&Settings) -> bool,
@@ -31,7 +31,7 @@ struct Slot {
     is_running: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Sources {
     timing: Timing,
     slots: Vec<Slot>,

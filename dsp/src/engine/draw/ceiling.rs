@@ -44,7 +44,7 @@ struct Times {
 }
 
 /// From one channel of the main to its envelope.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Follower {
     true_peak: TruePeak,
     /// The highest so far in the current cell, and in each earlier one.
@@ -104,7 +104,7 @@ impl Follower {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Ceiling {
     timing: Timing,
     times: Times,

@@ -23,7 +23,7 @@ const REST: Pens = Pens {
     brake: Brake::NEW,
 };
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Lines {
     /// The shares of the key's positive and negative samples that the envelope is never under, and the same
     /// for the control signal.

@@ -18,7 +18,7 @@ const HYSTERESIS: f32 = 0.6;
 /// would keep the onset's true height waiting for a whole interval. Less would starve a fast swell.
 const STEEP_DB: f32 = 12.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct MidiOutput {
     settings: Settings,
     is_on: bool,

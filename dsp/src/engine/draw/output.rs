@@ -13,7 +13,7 @@ use crate::{Id, Listen, Settings};
 /// The output is always a weighted sum of the delayed main, the *change* that the gain makes to it,
 /// the key and the control signal. Mix, output gain, the selector and bypass set the weights, so one
 /// glide smooths them all, and no change leaves the main's own bits.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct OutputStage {
     band: BandFilter,
     /// Room for the change, and for the neighbourhood of the band's edges, by channel.

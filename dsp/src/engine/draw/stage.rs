@@ -12,7 +12,7 @@ use crate::engine::listen::{Heard, Listening};
 use crate::engine::observer::Watch;
 use crate::engine::{Change, Needs, Timing};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Drawing {
     timing: Timing,
     lines: Lines,

@@ -19,7 +19,7 @@ const CRESTS: usize = 128;
 
 /// An onset needs no lookahead to be found; only a fall does. So the attack looks at the bare crests
 /// that are still on their way to the output, and the detector keeps all of the lookahead too.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Duck {
     threshold_db: Glide<1>,
     /// `1 - 1 / ratio`.

@@ -11,7 +11,7 @@ use crate::simd::Simd;
 
 /// Turns levels into gains. Each lane has one.
 pub(in crate::engine) trait Law:
-    Debug + Send + Sync + UnwindSafe + RefUnwindSafe + 'static
+    Clone + Debug + Send + Sync + UnwindSafe + RefUnwindSafe + 'static
 {
     /// Whether it divides out the main's level, which otherwise is not worked out.
     const NEEDS_MAIN: bool;

@@ -61,7 +61,7 @@ fn ride(rider: &mut Rider, share: f32, heard_db: Option<f32>, first_db: f32, lea
 pub(in crate::engine) type Follow = Levelling<true>;
 pub(in crate::engine) type Flatten = Levelling<false>;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Levelling<const FOLLOWS: bool> {
     amount: Glide<1>,
     max_boost_db: Glide<1>,

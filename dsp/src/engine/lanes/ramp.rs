@@ -14,7 +14,7 @@ const SPAN: usize = 40;
 
 /// Reads a signal a few cells late, and turns its steps into ramps: a rise is complete before it is
 /// due, and a fall starts when it is due. A slow change passes almost as it is.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Ramp(History<SPAN>);
 
 impl Ramp {

@@ -8,7 +8,7 @@ use crate::engine::{Change, Layout, Needs, Timing};
 use crate::parts::Resumable;
 use crate::simd::widest;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Lanes<L> {
     has_lookahead: bool,
     /// Both by lane.

@@ -17,7 +17,7 @@ use crate::engine::{Change, Needs, Timing};
 use crate::parts::Glide;
 use crate::simd::widest;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Detectors {
     rows: Rows,
     timing: Timing,

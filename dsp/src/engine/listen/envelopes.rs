@@ -5,7 +5,7 @@ use crate::batch::{BATCH, each};
 use crate::detector::{Grid, OnContact, Tracker};
 use crate::{Contact, Side};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct KeyEnvelope {
     tracker: Tracker,
     /// Where in the input the tracker started to count.
@@ -58,7 +58,7 @@ impl Key for KeyEnvelope {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct MainEnvelope(Tracker);
 
 impl MainEnvelope {

@@ -16,7 +16,7 @@ use crate::{Channels, Lookahead};
 /// A change of gain cannot be heard on a main under this level (-120 dB).
 const SILENT: f32 = 1e-6;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Inputs {
     rows: Rows,
     /// What the last piece was taken in for.

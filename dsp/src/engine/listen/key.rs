@@ -7,7 +7,7 @@ use crate::parts::matrix::{self, MID, UNCHANGED};
 use crate::parts::{BandFilter, Glide};
 use crate::{Id, KeyInput, KeySource, Settings};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct KeyChannels {
     /// 0 for the sidechain, 1 for the main.
     from_main: Glide<1>,

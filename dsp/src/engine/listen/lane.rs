@@ -12,7 +12,7 @@ use crate::parts::{History, Resumable};
 /// How early the levels can come, at the finest grid.
 const EARLIEST_CELLS: usize = 32;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Lane {
     key: Resumable<KeyEnvelope>,
     main: Resumable<MainEnvelope>,

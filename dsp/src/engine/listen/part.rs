@@ -6,7 +6,7 @@ use crate::engine::{FRONT, Row};
 use crate::parts::Glide;
 use crate::parts::matrix::{self, MID, UNCHANGED};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct PartOfMain {
     front: Glide<4>,
     rest: Glide<1>,

@@ -10,7 +10,7 @@ use crate::level::peak;
 /// played before it.
 const PAUSE_MS: f32 = 1000.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Pause {
     pause_cells: usize,
     /// Cells of silence still needed to make a pause.

@@ -89,7 +89,7 @@ impl Known {
 /// For each cell of a batch.
 pub(in crate::engine) type Peaks = [Known; BATCH];
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct PeakFinder {
     block_cells: usize,
     cells_to_go: usize,
@@ -165,7 +165,7 @@ impl PeakFinder {
 }
 
 /// What the blocks so far have shown.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Memory {
     known: Known,
     /// Sound over this counts.

@@ -22,7 +22,7 @@ pub(in crate::engine) struct Heard<'a> {
     pub ends_pause: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Listening {
     rows: Rows,
     pub inputs: Inputs,

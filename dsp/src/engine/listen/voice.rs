@@ -10,7 +10,7 @@ use crate::voice::VoiceDetector;
 /// follows them through.
 const HANG_MS: f32 = 250.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct VoiceGate {
     detector: VoiceDetector,
     is_on: bool,

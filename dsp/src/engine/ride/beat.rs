@@ -14,7 +14,7 @@ const STEEPEST_DB: f32 = 12.0;
 /// A steady sound's tiny rises are no beat, however regular.
 const LEAST_POWER: f32 = 0.3;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Beat {
     /// Each frame's rise less their mean, newest first, and their correlation by lag.
     rises: [f32; LAGS],

@@ -55,6 +55,7 @@ pub(in crate::engine) struct Moment {
     /// With hindsight it is part of any speech that it touches.
     pub(super) score: f32,
     pub(super) stands_out: bool,
+    pub(super) is_pitched: bool,
     pub(super) is_held: bool,
 }
 
@@ -62,7 +63,7 @@ impl Moment {
     pub(super) const DELAY_FRAMES: usize = 2;
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Ear {
     role: Role,
     /// Newest first.
@@ -112,7 +113,8 @@ impl Ear {
         let is_sound = stands_out || lufs(median) > LOUDEST_ROOM_LUFS;
 
         self.top = median.max(tame(self.top * power_ratio(-TOP_SINK_DB)));
-        let is_speech = self.hears_speech(median, score, is_sound && pitch > 0.5);
+        let is_pitched = is_sound && pitch > 0.5;
+        let is_speech = self.hears_speech(median, score, is_pitched);
         let holds = pitch > 0.5 && (lufs(median) - self.note.value).abs() < HELD.0;
         self.note.push(lufs(median), if holds { f32::MAX } else { 1.0 });
         let has_notes = self.hears_notes(is_sound && pitch > 0.9 && !is_speech, is_speech);
@@ -124,7 +126,7 @@ impl Ear {
             _ => Kind::Other,
         };
         let power = self.powers[Moment::DELAY_FRAMES].min(KNOCK * median);
-        Moment { power, kind, score, stands_out, is_held: self.note.frames > HELD.1 }
+        Moment { power, kind, score, stands_out, is_pitched, is_held: self.note.frames > HELD.1 }
     }
 
     fn hears_speech(&mut self, power: f32, score: f32, is_pitched: bool) -> bool {

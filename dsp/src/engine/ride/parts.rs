@@ -85,6 +85,8 @@ pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
         let is_music = blocks[gap.clone()].iter().filter(|block| block.is_music).count() >= MUSIC;
         let music =
             is_music.then(|| integrated_lufs(blocks[gap.clone()].iter().map(|block| block.power)));
+        // Faint bleed may pass for music.
+        let music = music.flatten().filter(|&level| level > overall - BLEED_LU);
         let sides = [gap.start.wrapping_sub(1), gap.end].map(|at| Some((at, (*talkers.get(at)?)?)));
         let sides = || sides.into_iter().flatten();
         let pause = match role {
@@ -93,7 +95,7 @@ pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
         };
         for at in gap {
             let eased = sides().map(|(side, level)| level + EASE_LU * at.abs_diff(side) as f32);
-            levels[at] = music.flatten().unwrap_or(not_over(at, eased.fold(pause, f32::min)));
+            levels[at] = music.unwrap_or(not_over(at, eased.fold(pause, f32::min)));
         }
     }
     for _direction in 0..2 {

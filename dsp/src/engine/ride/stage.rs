@@ -22,7 +22,7 @@ use crate::{Effect, Settings};
 const STEP_DB: f32 = 3.0;
 
 /// One input, on its way to frames.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Input {
     role: Role,
     weighting: Weighting,
@@ -75,7 +75,7 @@ impl Input {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Ride {
     timing: Timing,
     settings: Settings,

@@ -31,12 +31,16 @@ const USUAL_FRAMES: [f32; 2] = [300.0, 1000.0];
 const GAP_DB: f32 = 20.0;
 /// It is found anew once the level has been this far over it for as long: it was the bleed's.
 const OVER_BLEED_DB: f32 = 18.0;
+/// What has been this far under the result, with no pitch, for this long is a breath, and the result stops sinking.
+/// Sooner is slow for a distant talker.
+const BREATH_DB: f32 = 10.0;
+const BREATH_FRAMES: u32 = 15;
 /// After the first word the result moves by no more than this in a frame, and by the second in a pause.
 /// Quicker is heard as a jump.
 const FIRST_WORD_FRAMES: f32 = 50.0;
 const STEP_DB: [f32; 2] = [0.45, 0.15];
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Talker {
     role: Role,
     /// Of power.
@@ -51,6 +55,7 @@ pub(super) struct Talker {
     kind: Kind,
     pause_frames: u32,
     faint_frames: u32,
+    breath_frames: u32,
     louder_frames: f32,
     heard_frames: f32,
     /// The result, once there has been speech or music.
@@ -69,13 +74,14 @@ impl Talker {
             kind: Kind::Other,
             pause_frames: 0,
             faint_frames: u32::MAX,
+            breath_frames: 0,
             louder_frames: 0.0,
             heard_frames: 0.0,
             lufs: None,
         }
     }
 
-    pub fn hear(&mut self, Moment { power, kind, stands_out, .. }: Moment) {
+    pub fn hear(&mut self, Moment { power, kind, stands_out, is_pitched, .. }: Moment) {
         if self.heard_frames == 0.0 && stands_out {
             self.sound.push(power, FIRST_WORD_FRAMES);
             self.level = if kind == Kind::Music { self.sound } else { self.level };
@@ -87,6 +93,8 @@ impl Talker {
             let most = self.lufs.map_or(f32::MAX, |_| self.level.value * power_ratio(LOUDEST_DB));
             self.average(power.min(most.max(f32::EPSILON)), kind);
         }
+        let is_word = is_pitched || self.lufs.is_some_and(|last| lufs(power) > last - BREATH_DB);
+        self.breath_frames = if is_word { 0 } else { self.breath_frames.saturating_add(1) };
         let is_paused = self.pause_frames > PAUSE_FRAMES;
         let (mut wanted, mut steps) = (lufs(self.level.value), [STEP_DB[0]; 2]);
         match self.kind {
@@ -95,6 +103,7 @@ impl Talker {
                     (wanted.max(lufs(self.overall.value) + PAUSE_LU), [STEP_DB[1]; 2]);
             }
             _ if self.heard_frames < FIRST_WORD_FRAMES => steps = [f32::MAX; 2],
+            Kind::Speech if self.breath_frames > BREATH_FRAMES => steps[0] = 0.0,
             Kind::Music if is_paused => steps = [0.0; 2],
             Kind::Music if self.heard_frames > MUSIC_SETTLES => steps[0] = MUSIC_SINK_DB,
             _ => {}

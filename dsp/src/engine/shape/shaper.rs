@@ -26,7 +26,7 @@ const EDGE_DEPTH: f32 = 0.03;
 const EDGE_READINGS: usize = 32;
 const JUMP_READINGS: u32 = 64;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Shaper {
     timing: Timing,
     settings: Settings,

@@ -13,7 +13,7 @@ const ROUNDING_FRAMES: f64 = 1.0;
 /// Keeps a grid point that falls on a bar line from being counted twice.
 const HAIR: f64 = 1e-9;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct SongClock {
     sample_rate: f32,
     /// The main is delayed, so what the host said before `changes_at` still holds for some of it.

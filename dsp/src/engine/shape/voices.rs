@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use crate::ShapeCurve;
 use crate::engine::Sweep;
 use crate::level::greater;
+use crate::parts::Roomy;
 
 /// The most curves that play at once. A further one takes the place of the oldest.
 pub(super) const MOST_VOICES: usize = 32;
@@ -20,9 +21,9 @@ struct Voice {
     caught_up: f64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Voices {
-    playing: VecDeque<Voice>,
+    playing: Roomy<VecDeque<Voice>>,
     /// Long enough to fill one cell, wherever it starts.
     catching_frames: f64,
 }
@@ -30,7 +31,7 @@ pub(super) struct Voices {
 impl Voices {
     pub fn new(cell_samples: usize) -> Self {
         Self {
-            playing: VecDeque::with_capacity(MOST_VOICES),
+            playing: Roomy(VecDeque::with_capacity(MOST_VOICES)),
             catching_frames: 2.0 * cell_samples as f64,
         }
     }

@@ -17,7 +17,7 @@ const LEAST_CYCLES: f32 = 10.0;
 pub(in crate::engine) const CLEAN_MS: f32 = 20.0;
 
 /// The times that all lanes share.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Times {
     attacks: [Attack; BANDS],
     pub sight: Sight,
@@ -71,7 +71,7 @@ impl Times {
 }
 
 /// Hold, release, and the straight part of a long attack.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Ballistics {
     hold: CoarseHold<BANDS>,
     cuts_db: Spectrum,
@@ -91,7 +91,7 @@ impl Ballistics {
 }
 
 /// Turns each change of the bells' gains into an S-curve, as `Rounding` does for one gain.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct BandRounding {
     /// How far the result lags the input, in this cell and in each to come.
     lags: Ring<Spectrum>,

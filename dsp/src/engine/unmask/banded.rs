@@ -19,7 +19,7 @@ pub(super) fn band_delay_cells(band: usize, grid: Grid) -> f32 {
 }
 
 /// The bands of one input.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct BandedLevels {
     step_samples: f32,
     /// A low band ripples at its own frequency, and a high one at the pitch of the whole, so one

@@ -38,7 +38,7 @@ struct Bell {
     now: Shape,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Bank {
     tuning: Tuning,
     per_sample: f32,

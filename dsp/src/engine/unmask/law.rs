@@ -36,7 +36,7 @@ const AUTO_LEAD_DB: f32 = 6.0;
 /// How quickly that balance follows. Quicker takes a soft phrase for a quiet send.
 const BALANCE_MS: f32 = 5000.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct BandLaw {
     threshold_db: f32,
     /// With Auto.

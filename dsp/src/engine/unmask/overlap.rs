@@ -15,7 +15,7 @@ const ROUNDS: usize = 4;
 /// A spectrum with room for neighbours beyond its ends.
 type Padded = [f32; BANDS + 2 * REACH];
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Overlap {
     tuning: Tuning,
     range_db: f32,

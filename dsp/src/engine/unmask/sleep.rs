@@ -8,7 +8,7 @@ const SILENT: f32 = 1e-4;
 /// Sooner sleeps between the hits of a slow beat, each of which would then find cold bells.
 const PATIENCE_MS: f32 = 750.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Sleep {
     patience_cells: u32,
     silent_cells: u32,

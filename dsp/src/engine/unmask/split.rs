@@ -22,7 +22,7 @@ struct Channel {
 
 const SILENT: Channel = Channel { states: [[0.0; _]; _], crests: [0.0; _], inputs: [0.0; _] };
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Splitter {
     /// Each resonator is a mass on a spring, with the poles of a bilinear band-pass. That form takes
     /// five operations, and stays in tune in `f32` at any rate.

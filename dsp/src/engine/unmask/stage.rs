@@ -19,7 +19,7 @@ use crate::parts::auditory::{Spectrum, Tuning};
 use crate::simd::{Simd, widest};
 
 /// From one channel of key and main to a cut for each band.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct BandLane {
     key: BandedLevels,
     main: BandedLevels,
@@ -49,7 +49,7 @@ impl BandLane {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine) struct Unmask {
     timing: Timing,
     link: Link,

@@ -155,8 +155,9 @@ impl Source for Decoded {
         {
             let (status, complaint) = self.process.outcome()?;
             let cause = complaint.clone().unwrap_or_else(|| status.to_string());
-            if let Some(what) = self.unheard.as_ref().filter(|_| complaint.is_some()) {
-                bail!("{what}, and this ffmpeg can decode none of it ({cause}); a newer one may");
+            if let Some(what) = &self.unheard {
+                let cause = complaint.map_or(String::new(), |complaint| format!(" ({complaint})"));
+                bail!("{what}, and this ffmpeg can decode none of it{cause}; a newer one may");
             }
             ensure!(status.success(), "ffmpeg stopped part way: {cause}");
             piece.fault =

@@ -83,6 +83,7 @@ impl<'a> Table<'a> {
         table.header.name(rows, &mut table.columns, &mut table.remarks);
         table.unwrap_rows();
         take_stamp(&mut table);
+        take_counts(&mut table);
         if let ([_], Some(gap)) =
             (&table.columns[..], table.lines.array_windows().find(|[line, next]| next - line > 1))
         {
@@ -248,8 +249,14 @@ fn find_block(rows: &Rows, usual: &[bool], remarks: &mut Vec<String>) -> Result<
             from(number).take(1).any(|(_, line)| rows.with_cells(line, is_worded))
         };
         let is_header = |(number, cells, shape): &&(usize, usize, Vec<bool>)| {
+            // Notes may stand beside the first rows, past an empty column.
+            let start = usual.iter().position(|&is_number| is_number).unwrap_or(0);
+            let is_beside = |cells: &[&str]| start > 1 && cells[start - 1].is_empty();
+            let has_notes = shape.get(start..) == Some(&usual[start..])
+                && from(*number).take(1).any(|(_, line)| rows.with_cells(line, is_beside));
             shape != last
                 && shape != usual
+                && !has_notes
                 && (cells != width || shape.is_empty() || has_words(*number))
         };
         start = first.iter().find(|row| !is_header(row)).map_or(start, |row| row.0);
@@ -271,5 +278,21 @@ fn take_stamp(table: &mut Table) {
         table.header.stamped = Some((rate, table.lines[1]));
         table.lines.drain(..2);
         table.columns.iter_mut().for_each(|column| drop(column.values.drain(..2)));
+    }
+}
+
+/// Takes out a first row that only says how many samples each column has.
+fn take_counts(table: &mut Table) {
+    let counts = |column: &Column| {
+        let (first, rest) = column.values.split_first()?;
+        let count = rest.iter().filter(|value| value.is_finite()).count();
+        first
+            .is_finite()
+            .then_some(*first == count as f64 && count >= DATA_ROWS && rest[0] != first - 1.0)
+    };
+    let verdicts: Vec<bool> = table.columns.iter().filter_map(counts).collect();
+    if !verdicts.is_empty() && !verdicts.contains(&false) {
+        table.lines.remove(0);
+        table.columns.iter_mut().for_each(|column| _ = column.values.remove(0));
     }
 }

@@ -166,7 +166,18 @@ impl<'a> Header<'a> {
         };
         self.stamped
             .or_else(|| (0..tokens.len()).find_map(stated))
+            .or_else(|| self.rate_over_column(&tokens, place))
             .or_else(|| self.rate_over_frames(&tokens))
+    }
+
+    /// A frequency that is all of the cell right over a column is its rate.
+    fn rate_over_column(&self, tokens: &[Vec<Token>], place: usize) -> Option<(f64, usize)> {
+        let cell: Vec<&Token> =
+            tokens.last()?.iter().filter(|token| token.place == place).collect();
+        let [Token { number: Some(number), .. }, unit] = cell[..] else { return None };
+        // Columns that are only named by frequencies have nothing over those.
+        let is_under_a_name = tokens.len() > 1 && *number > 0.0;
+        Some((number * hertz(&unit.text)?.0, self.lines.last()?.0)).filter(|_| is_under_a_name)
     }
 
     /// A lone number under a one-word title, over columns that count frames, is their rate.

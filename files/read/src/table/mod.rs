@@ -15,10 +15,9 @@ use std::io::Read;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use trundle_dsp::analysis::bridge_gaps;
-use trundle_save::{Block, Labels, MOST_CHANNELS, printable, text};
+use trundle_save::{Labels, MOST_CHANNELS, printable, text};
 
-use super::{Decoder, Format, Opened, ReadOptions, TABLE_RATES};
+use super::{Opened, ReadOptions, TABLE_RATES, measured};
 use block::Table;
 use cells::Rows;
 use column::Column;
@@ -60,21 +59,11 @@ pub(super) fn open(source: impl Read, options: &ReadOptions) -> Result<Opened> {
     );
 
     let labels = options.keeps_times.then(|| labels(&rows, &table, timing.shown));
-    let Table { columns, lines, mut remarks, .. } = table;
+    let Table { columns, mut remarks, .. } = table;
     remarks.extend(timing.remark);
-    let samples = samples(columns, &mut remarks);
-    let format = Format {
-        sample_rate: timing.rate,
-        channels: samples.len(),
-        frames: Some(lines.len() as u64),
-        is_exact: true,
-    };
-    let mut opened = Opened {
-        remarks,
-        notes: timing.note.into_iter().collect(),
-        is_table: true,
-        ..Opened::new(format, Whole(samples))
-    };
+    let values = columns.into_iter().map(|column| column.values).collect();
+    let mut opened = measured::open(values, timing.rate, options, remarks);
+    opened.notes.extend(timing.note);
     opened.provenance.labels = labels.map(Arc::new);
     Ok(opened)
 }
@@ -123,36 +112,4 @@ fn labels(rows: &Rows, table: &Table, shown: Option<&Column>) -> Labels {
         }
     }
     labels
-}
-
-fn samples(columns: Vec<Column>, remarks: &mut Vec<String>) -> Block {
-    let mut bridged = 0;
-    let narrow = |column: Column| {
-        let mut samples: Vec<f32> = column.values.into_iter().map(|value| value as f32).collect();
-        bridged += bridge_gaps(&mut samples);
-        samples
-    };
-    let block = columns.into_iter().map(narrow).collect();
-    remarks.extend(
-        (bridged > 0).then(|| {
-            format!("{bridged} missing samples were put at the level of those around them")
-        }),
-    );
-    block
-}
-
-struct Whole(Block);
-
-impl Decoder for Whole {
-    fn decode(&mut self, block: &mut Block) -> Result<bool> {
-        block
-            .iter_mut()
-            .zip(self.0.drain(..))
-            .for_each(|(channel, samples)| channel.extend(samples));
-        Ok(false)
-    }
-
-    fn damage(&self) -> Option<String> {
-        None
-    }
 }

@@ -40,6 +40,8 @@ const COUNTERS: [&str; 12] = [
 const UNEVENNESS: f64 = 0.4;
 /// The same for a computer's clock, whose steps are all uneven.
 const JITTER: f64 = 3.0;
+/// How far a header's rate may be from that of the times, as a share. It is often rounded.
+const AGREEMENT: f64 = 0.01;
 
 /// The unit of time that stands over `column`. In "m/s" there is none.
 fn stated_unit(column: &Column) -> Option<f64> {
@@ -98,7 +100,13 @@ pub(super) fn take_timers(columns: &mut Vec<Column>) -> Vec<Timer> {
                 && (rises || (is_first && starts_as_time)));
         let is_counter = match steps().all(|step| step == 1.0) {
             true => is_leading || (is_counted && count > 1),
-            false => is_leading && is_counted && (counts || steps().all(|step| step == 0.0)),
+            false if is_counted => is_leading && (counts || steps().all(|step| step == 0.0)),
+            // With no name it must count every row, and always go round from the same number.
+            false => {
+                let tops =
+                    || values.array_windows().filter(|[a, b]| b - a != 1.0).map(|pair| pair[0]);
+                is_leading && counts && tops().all(|top| Some(top) == tops().next() && top > 2.0)
+            }
         };
         if is_time || is_counter || (rises && is_leading && timers.is_empty()) {
             timers.push(Timer { column, is_counter: is_counter && !is_time });
@@ -190,11 +198,19 @@ pub(super) fn rate<'a>(
         }
     };
     match (measured, stated) {
-        // Times with no unit are in whichever one the header's rate makes them.
-        (Some(Ok(timing)), Some(stated))
-            if timing.note.is_some() && !(0.5..2.0).contains(&(timing.rate / stated.0)) =>
-        {
-            Ok(from_header(stated, None))
+        (Some(Ok(mut timing)), Some(stated)) => {
+            let agrees = |unit: &f64| (timing.rate / unit / stated.0 - 1.0).abs() < AGREEMENT;
+            // Times with no unit are in whichever one the header's rate makes them.
+            if timing.note.is_some() && [1e-9, 1e-6, 1e-3, 60.0, 3600.0].iter().any(agrees) {
+                return Ok(from_header(stated, None));
+            } else if !agrees(&1.0) {
+                let (own, other) = (timing.rate as f32, stated.0 as f32);
+                timing.remark = Some(format!(
+                    "its times give {own} rows a second, and line {} says {other}; the times were taken, and --sample-rate {other} takes the other",
+                    stated.1
+                ));
+            }
+            Ok(timing)
         }
         (Some(Err(fault)), Some(stated)) => {
             let cause = fault.to_string().split(';').next().unwrap_or_default().to_owned();

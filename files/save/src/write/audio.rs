@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::Output;
 use super::rows::Rows;
@@ -35,12 +35,22 @@ pub fn over_full_scale(peak: f32) -> Option<String> {
         .then(|| format!("the result peaks at +{over_db:.1} dBFS, and will clip when it is played"))
 }
 
+/// Frames come one after another, which for channels by frames is Fortran's order.
+fn npy_header(&Description { channels, .. }: &Description, frames: Option<u64>) -> Vec<u8> {
+    let frames = frames.unwrap_or(0);
+    let shape = if channels == 1 { format!("{frames},") } else { format!("{channels}, {frames}") };
+    let fields = format!("{{'descr': '<f4', 'fortran_order': True, 'shape': ({shape}), }}");
+    [b"\x93NUMPY\x01\0\x76\0", format!("{fields:<117}\n").as_bytes()].concat()
+}
+
 /// Writes audio of any length in constant memory.
 pub struct AudioWriter {
     output: Output,
     encoding: Encoding,
     description: Description,
     frames: u64,
+    /// Makes the start of the file.
+    header: fn(&Description, Option<u64>) -> Vec<u8>,
     /// For CSV.
     rows: Option<(Rows, Sheet)>,
     clipped_samples: u64,
@@ -112,11 +122,34 @@ impl AudioWriter {
             encoding,
             description,
             frames: 0,
+            header: wav::header,
             rows,
             clipped_samples: 0,
             peak: 0.0,
             bytes: Vec::new(),
         })
+    }
+
+    /// Starts an array of NumPy's: float32, with one axis for mono, and otherwise channels by frames. A pipe needs
+    /// the `frames`.
+    pub fn create_npy(path: &Path, channels: usize, frames: Option<u64>) -> Result<Self> {
+        let output = Output::create(path)?;
+        let can_rewrite = output.staged_path().is_some();
+        ensure!(
+            frames.is_some() || can_rewrite,
+            "{}: an array starts with its length, which is not known; write a file",
+            output.name()
+        );
+        let unused = Output::to_stream("", std::io::sink());
+        let plain = Self::create_in(
+            unused,
+            Encoding::Float,
+            (1.0, channels),
+            None,
+            &Provenance::default(),
+        )?;
+        let mut writer = Self { output, header: npy_header, ..plain };
+        writer.output.write(&npy_header(&writer.description, frames)).map(|()| writer)
     }
 
     /// Writes a whole recording. Returns a warning if it clipped.
@@ -174,7 +207,7 @@ impl AudioWriter {
             {
                 self.output.write(&[0])?;
             }
-            self.output.rewrite_start(&wav::header(&self.description, Some(self.frames)))?;
+            self.output.rewrite_start(&(self.header)(&self.description, Some(self.frames)))?;
         }
         let warning = (self.clipped_samples > 0).then(|| {
             let (name, count, over_db) = (self.output.name(), self.clipped_samples, trundle_dsp::gain_to_db(self.peak));

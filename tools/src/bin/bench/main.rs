@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use trundle_files::{Audio, AudioReader, Block};
-use trundle_tests::built::{program, python, succeed};
+use trundle_tests::built::{program, python, source, succeed};
 use trundle_tests::corpus::talk::talker;
 use trundle_tests::signal::{RATE, music};
 
@@ -51,6 +51,9 @@ struct Args {
     /// Annotated songs for `hits`, as docs/measurements.md describes
     #[arg(long, value_name = "DIR")]
     songs: Option<PathBuf>,
+    /// Annotated measurements for `records`, as docs/measurements.md describes
+    #[arg(long, value_name = "DIR")]
+    records: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -61,6 +64,8 @@ enum Part {
     Accuracy,
     /// The same from a few samples a cycle to thousands, and the cost of finding the scale
     Scales,
+    /// Real measurements, beside Hilbert, a moving RMS and filtfilt, drawn to target/records.png; it needs --records
+    Records,
     /// The click on a sub bass under kicks
     Clicks,
     /// Ripple against recovery time, drawn to assets/ripple.png
@@ -111,6 +116,15 @@ fn main() -> Result<()> {
     }
     if runs(Part::Scales) {
         scales::run(&main[0])?;
+    }
+    if runs(Part::Records) {
+        match &args.records {
+            Some(records) => {
+                let picture = source("target/records.png");
+                print!("{}", succeed(python("score_records.py").arg(records).arg(picture)))
+            }
+            None => println!("\nMeasurements are not scored, since there is no --records DIR"),
+        }
     }
     if runs(Part::Clicks) {
         clicks::run(&first_channels(&args.kicks)?)?;

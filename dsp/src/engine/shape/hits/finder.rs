@@ -39,7 +39,7 @@ pub(in crate::engine::shape) enum Event {
 }
 
 /// The onset that is being measured.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Trial {
     onset: Onset,
     body: Body,
@@ -65,7 +65,7 @@ impl Trial {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::engine::shape) struct HitFinder {
     grid: Grid,
     /// The excess that makes a hit.

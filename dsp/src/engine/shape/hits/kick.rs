@@ -78,7 +78,7 @@ impl Lows {
 }
 
 /// Takes the filtered key apart into lows and mids.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Split {
     grid: Grid,
     filters: [Biquad; 2],

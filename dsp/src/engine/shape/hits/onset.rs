@@ -14,7 +14,7 @@ const DOUBT: f32 = 0.35;
 /// A sound starts where it first reaches this share of its peak.
 const START: f32 = 0.1;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Onset {
     grid: Grid,
     /// Its first cell's place in the input. At the very start of that it has wrapped.

@@ -38,7 +38,7 @@ impl Summary {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Rises {
     cell_samples: usize,
     ages: Range<usize>,

@@ -13,7 +13,7 @@ const MOST_SHIFT: usize = 8;
 const KEPT_CELLS: usize = 48;
 
 /// The waves of a few onsets, each after `MOST_SHIFT` cells of silence, with the lows that it came to.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Starts([([f32; MOST_SHIFT + KEPT_CELLS], f32); 4]);
 
 impl Starts {
