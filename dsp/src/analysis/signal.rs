@@ -272,9 +272,9 @@ impl<'a> Signal<'a> {
         if self.scale == Scale::Audio {
             return Frontiers::at(self.wave(), self.peak, self.timebase, lookahead);
         }
-        let (margin, length) = (self.margin(MIRRORED_SCALES), self.source.len());
+        let (margin, length) = (self.margin(LEAD_SCALES), self.source.len());
         let found = Frontiers::at(
-            &self.excerpt(0, length, [margin; 2]),
+            &self.excerpt(0, length, [margin, self.margin(MIRRORED_SCALES)]),
             self.peak,
             self.timebase,
             lookahead,

@@ -160,7 +160,18 @@ def follow(
     >>> round(float(follow(0.5 * tone, 0.1 * tone, 48_000)[4000:5000].max()), 2)
     0.1
     """
-    return _render("follow", main, key, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file, speakers=speakers)
+    return _render(
+        "follow",
+        main,
+        key,
+        sample_rate,
+        axis,
+        return_gain,
+        settings,
+        preset=preset,
+        whole_file=whole_file,
+        speakers=speakers,
+    )
 
 
 @takes_settings("flatten")
@@ -185,7 +196,16 @@ def flatten(
     0.5
     """
     return _render(
-        "flatten", main, None, sample_rate, axis, return_gain, settings, preset=preset, whole_file=whole_file, speakers=speakers
+        "flatten",
+        main,
+        None,
+        sample_rate,
+        axis,
+        return_gain,
+        settings,
+        preset=preset,
+        whole_file=whole_file,
+        speakers=speakers,
     )
 
 

@@ -44,7 +44,7 @@ def loudness(
 
     Examples
     --------
-    >>> tone = 0.1 * np.sin(np.arange(192_000) * 0.1305)
+    >>> tone = 0.1 * np.sin(2 * np.pi * np.arange(192_000) / 48)
     >>> [round(value) for value in loudness(tone, 48_000)]
     [-23, 0, -20]
     """

@@ -132,7 +132,8 @@ fn a_damaged_file_gives_an_error_or_no_more_samples_than_it_could_hold() {
             let mut bytes = whole.clone();
             for _ in 0..random.usize(1..4) {
                 // The first bytes stay, or ffmpeg would be asked each time.
-                let place = random.usize(20..[60, 300, 1300][random.usize(..3)]);
+                let reach = [60, 300, 1300][random.usize(..3)];
+                let place = random.usize(20..reach);
                 bytes[place] = [0, 0xff, b'9', b'-', random.u8(..)][random.usize(..5)];
             }
             bytes.truncate(random.usize(200..4 * whole.len()));

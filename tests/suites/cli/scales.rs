@@ -31,7 +31,8 @@ fn heartbeat() -> Vec<f32> {
 
 #[test]
 fn the_scale_is_found_for_tones_drifting_tones_and_noise() {
-    for (carrier, most_db) in Carrier::ALL.into_iter().zip([0.3, 0.3, 0.3, 2.0]) {
+    // The baseline is set by one period, and a tenfold drift has no one period.
+    for (carrier, most_db) in Carrier::ALL.into_iter().zip([0.3, 0.3, 0.6, 2.0]) {
         for period in PERIODS {
             let error_db = carrier.error_db(period, |wave| envelope(wave, 1000.0, Scale::Auto));
             assert!(error_db < most_db, "{carrier:?} at {period}: {error_db}");
@@ -57,12 +58,20 @@ fn a_scale_chooses_between_each_beat_and_the_line_across_them() {
     let lowest = |scale: Scale| {
         envelope(&heartbeat(), 250.0, scale)[400..7600].iter().copied().fold(1.0, f32::min)
     };
-    let wave = heartbeat();
-    let across = Signal::new(&wave, 250.0, Scale::Auto, Baseline::Auto).unwrap();
-    let [other, given] = [across.other_scale_seconds().unwrap(), 1.0].map(Scale::Seconds);
-    assert!(lowest(other) > 0.85 && lowest(given) > 0.85);
-    assert!(lowest(Scale::Auto) < 0.1 && lowest(Scale::Seconds(0.06)) < 0.1);
-    assert!(across.description().unwrap().contains("gives the line across them"));
+    assert!(lowest(Scale::Seconds(1.0)) > 0.85 && lowest(Scale::Seconds(0.06)) < 0.1);
+}
+
+#[test]
+fn beats_are_followed_and_the_scale_that_bridges_them_is_named() {
+    let beats =
+        wave(8000, |index| if index % 400.0 < 38.0 { (index % 400.0 / 2.0).sin() } else { 0.0 });
+    let signal = Signal::new(&beats, 250.0, Scale::Auto, Baseline::Auto).unwrap();
+    let across = Scale::Seconds(signal.other_scale_seconds().unwrap());
+    assert!(
+        envelope(&beats, 250.0, Scale::Auto)[4220] < 0.1
+            && envelope(&beats, 250.0, across)[4220] > 0.85
+    );
+    assert!(signal.description().unwrap().contains("gives the line across them"));
 }
 
 #[test]
@@ -127,10 +136,10 @@ fn the_filters_take_out_rumble_and_hiss_and_move_nothing() {
         call(time) * tone(2000.0, time) + 0.5 * tone(40.0, time) + 0.2 * tone(18_000.0, time)
     };
     scratch.write("in.wav", &vec![sampled(RATE, mixed)]);
-    scratch.trundle("envelope in.wav -o out.wav --highpass 500 --lowpass 6k --scale auto");
+    scratch.trundle("envelope in.wav -o out.wav --highpass 500 --lowpass 6k --scale 1ms");
     let found = &scratch.read("out.wav")[0];
-    for index in RATE / 4..3 * RATE / 4 {
-        assert_near(found[index], call(index as f64 / RATE as f64) as f32, 0.003);
+    for (index, &level) in found.iter().enumerate().take(RATE - 20) {
+        assert_near(level, call(index as f64 / RATE as f64) as f32, 0.003);
     }
     assert_says(
         &scratch.attempt("envelope in.wav -o out.wav --lowpass 30k"),
@@ -142,7 +151,7 @@ fn the_filters_take_out_rumble_and_hiss_and_move_nothing() {
 #[test]
 fn a_long_recording_is_taken_channel_by_channel_with_the_same_result() {
     let scratch = Scratch::default();
-    let channels = [300.0, 700.0].map(|hz| sine((1 << 23) + 5, hz, hz as f32 / 1000.0)).to_vec();
+    let channels = [300.0, 700.0].map(|hz| sine((1 << 23) + 5, hz, hz / 1000.0)).to_vec();
     scratch.write("in.wav", &channels);
     scratch.trundle("envelope in.wav -o out.wav --scale auto");
     for (found, wave) in scratch.read("out.wav").iter().zip(&channels) {

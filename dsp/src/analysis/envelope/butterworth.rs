@@ -11,7 +11,7 @@ pub(super) fn zero_phase(
     cutoff_hz: f32,
     sample_rate: f32,
 ) -> Result<Vec<f64>, Error> {
-    padded_by(3 * (order + 1), samples, order, cutoff_hz, sample_rate)
+    padded_by(3 * (order + 1), true, samples, order, cutoff_hz, sample_rate)
 }
 
 /// Leaves what is over or under `cutoff_hz` in a finite `wave`, at 48 dB an octave.
@@ -27,7 +27,7 @@ pub(in crate::analysis) fn keep(
     let samples: Vec<f64> = wave.iter().map(|&sample| sample.into()).collect();
     // Room to settle in.
     let padding = (6.0 * sample_rate / cutoff_hz) as usize;
-    let lows = padded_by(padding, &samples, 4, cutoff_hz as f32, sample_rate as f32)?;
+    let lows = padded_by(padding, is_over, &samples, 4, cutoff_hz as f32, sample_rate as f32)?;
     for (sample, low) in wave.iter_mut().zip(lows) {
         *sample =
             (if is_over { f64::from(*sample) - low } else { low } as f32).clamp(f32::MIN, f32::MAX);
@@ -35,8 +35,10 @@ pub(in crate::analysis) fn keep(
     Ok(())
 }
 
+/// Each end is continued by its mirror image. Turned over, that keeps a slope, but pins the result to the last sample.
 fn padded_by(
     padding: usize,
+    is_turned: bool,
     samples: &[f64],
     order: usize,
     cutoff_hz: f32,
@@ -49,11 +51,11 @@ fn padded_by(
             cutoff_hz,
         ));
     }
-    // Each end is continued by its reflection through the last point.
     let last = samples.len() - 1;
     let padding = padding.min(last);
-    let before = (1..=padding).rev().map(|step| 2.0 * samples[0] - samples[step]);
-    let after = (1..=padding).map(|step| 2.0 * samples[last] - samples[last - step]);
+    let image = |end: f64, sample: f64| if is_turned { 2.0 * end - sample } else { sample };
+    let before = (1..=padding).rev().map(|step| image(samples[0], samples[step]));
+    let after = (1..=padding).map(|step| image(samples[last], samples[last - step]));
     let mut padded: Vec<f64> = before.chain(samples.iter().copied()).chain(after).collect();
 
     let tangent = (PI * f64::from(cutoff_hz) / f64::from(sample_rate)).tan();

@@ -36,6 +36,8 @@ const EASE_LU: f32 = 2.0;
 const STEEPEST_LU: f32 = 4.8;
 /// Music between speech gets its own gain from this length on. Shorter lifts a bed in each breath.
 const MUSIC: usize = 80;
+/// It is no further under the speech than this. What is fainter may be bleed that has passed for music.
+const FAINTEST_MUSIC_LU: f32 = 22.0;
 
 #[derive(Debug, Clone, Copy)]
 struct Block {
@@ -85,8 +87,7 @@ pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
         let is_music = blocks[gap.clone()].iter().filter(|block| block.is_music).count() >= MUSIC;
         let music =
             is_music.then(|| integrated_lufs(blocks[gap.clone()].iter().map(|block| block.power)));
-        // Faint bleed may pass for music.
-        let music = music.flatten().filter(|&level| level > overall - BLEED_LU);
+        let music = music.flatten().filter(|&level| level > overall - FAINTEST_MUSIC_LU);
         let sides = [gap.start.wrapping_sub(1), gap.end].map(|at| Some((at, (*talkers.get(at)?)?)));
         let sides = || sides.into_iter().flatten();
         let pause = match role {
