@@ -2,7 +2,7 @@
 
 Usage: score_records.py FOLDER [PICTURE]
 
-docs/measurements.md describes the folder. The picture has each record with Trundle's envelope.
+docs/measurements.md describes the folder. The picture has the loudest part of each record, with Trundle's envelope.
 """
 
 import sys
@@ -29,7 +29,8 @@ class Record(NamedTuple):
 def fault_line_db(envelope: np.ndarray, record: Record) -> float:
     hz, power = signal.periodogram(envelope, record.rate, "hann")
     distance = np.abs(hz - record.truth[0]) / record.truth[0]
-    return float(10 * np.log10(power[distance < 0.015].max() / np.median(power[distance < 0.25])))
+    line, floor = power[distance < 0.015].max(), np.median(power[distance < 0.25])
+    return float(10 * np.log10(line / floor)) if floor else 0.0
 
 
 def f_score(is_match: np.ndarray) -> float:
@@ -112,9 +113,10 @@ def draw(records: list[Record], picture: str) -> None:
     figure, panels = plt.subplots((len(records) + 2) // 3, 3, figsize=(18, 13), layout="tight")
     for axes, record in zip(panels.flat, records, strict=False):
         scale = trundle.find_scales(record.wave, record.rate)[0]
-        shown = slice(0, round(150 * scale * record.rate))
+        envelope, reach = by_trundle(record), round(300 * scale * record.rate)
+        shown = slice(max(0, envelope.argmax() - reach), envelope.argmax() + reach)
         axes.plot((record.wave - trundle.find_baseline(record.wave, record.rate))[shown], "0.7", linewidth=0.5)
-        axes.plot(by_trundle(record)[shown], linewidth=1)
+        axes.plot(envelope[shown], linewidth=1)
         axes.set_title(f"{record.name}, scale {scale:.3g} s")
     figure.savefig(picture)
 

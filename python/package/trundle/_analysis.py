@@ -267,7 +267,8 @@ def find_scales(
     """
     recipe = _recipe(sample_rate, scale="auto")
     samples, _ = _samples(recipe, wave, axis)
-    return _by_channel(_each(recipe.scales, samples), samples)
+    scales = _each(recipe.scales, samples)
+    return scales[0] if samples.ndim == 1 else scales
 
 
 def find_baseline(
