@@ -178,7 +178,8 @@ impl Recipe {
                 low,
             ));
         }
-        let edges = [(self.highpass_hz, true), (self.lowpass_hz, false)];
+        // The high-pass turns about the last sample, so the hiss in that goes first.
+        let edges = [(self.lowpass_hz, false), (self.highpass_hz, true)];
         Signal::filtered(wave, sample_rate, self.footing(sample_rate, is_table), |wave| {
             let mut edges = edges.into_iter().filter_map(|(hz, is_over)| Some((hz?, is_over)));
             edges.try_for_each(|(hz, is_over)| {

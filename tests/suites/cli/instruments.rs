@@ -244,7 +244,7 @@ fn notes_counters_and_rows_of_counts_or_rates_are_not_samples() {
         (table("", "T,V,", beside), 500.0, 1),
         (table("# rate: 100 Hz\n", "T\tV", |n| ((n + 5) % 128).to_string()), 100.0, 1),
         (untimed("4 msec/sample\nCH1\tCH2\n900\t900\n", "V\tV"), 250.0, 2),
-        (untimed("EMG (mV)\n1259.2593 Hz\n", "V"), 1259.26, 1),
+        (untimed("left (mV),right (mV)\n1259.2593 Hz,1259.2593 Hz\n", "V,V"), 1259.26, 2),
     ] {
         assert_reads(&scratch, &envelope(&scratch, &text, ""), rate, columns);
         assert!(rows(&scratch, "out.csv").iter().all(|row| row[1] < 7.5), "{}", &text[..60]);

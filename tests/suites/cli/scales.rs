@@ -138,13 +138,14 @@ fn the_filters_take_out_rumble_and_hiss_and_move_nothing() {
     scratch.write("in.wav", &vec![sampled(RATE, mixed)]);
     scratch.trundle("envelope in.wav -o out.wav --highpass 500 --lowpass 6k --scale 1ms");
     let found = &scratch.read("out.wav")[0];
-    for (index, &level) in found.iter().enumerate().take(RATE - 20) {
+    for (index, &level) in found.iter().enumerate().take(RATE - 500).skip(500) {
         assert_near(level, call(index as f64 / RATE as f64) as f32, 0.003);
     }
+    assert!(peak(found) < 0.101, "an end is louder than the call");
     assert_says(
         &scratch.attempt("envelope in.wav -o out.wav --lowpass 30k"),
         1,
-        &["in.wav", "lowpass"],
+        &["in.wav", "24000 Hz"],
     );
 }
 

@@ -172,10 +172,8 @@ impl<'a> Header<'a> {
 
     /// A frequency that is all of the cell right over a column is its rate.
     fn rate_over_column(&self, tokens: &[Vec<Token>], place: usize) -> Option<(f64, usize)> {
-        // In a table of one column, the space before the unit may have parted the cell.
-        let last = tokens.last()?;
         let cell: Vec<&Token> =
-            last.iter().filter(|token| token.place == place || last.len() == 2).collect();
+            tokens.last()?.iter().filter(|token| token.place == place).collect();
         let [Token { number: Some(number), .. }, unit] = cell[..] else { return None };
         // Columns that are only named by frequencies have nothing over those.
         let is_under_a_name = tokens.len() > 1 && *number > 0.0;
