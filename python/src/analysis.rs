@@ -175,7 +175,7 @@ impl Recipe {
 }
 
 /// A streaming detector for each channel.
-#[pyclass(module = "trundle._native", skip_from_py_object)]
+#[pyclass(module = "trundle._native")]
 #[derive(Clone)]
 pub struct Detector(Vec<trundle_dsp::Detector>);
 

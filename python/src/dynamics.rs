@@ -238,7 +238,7 @@ pub fn hits(
 }
 
 /// The engine for a stream.
-#[pyclass(module = "trundle._native", skip_from_py_object)]
+#[pyclass(module = "trundle._native")]
 #[derive(Clone)]
 pub struct Engine {
     engine: trundle_dsp::Engine,
