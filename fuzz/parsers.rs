@@ -49,7 +49,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(!format!("{error:#}").contains('\n'));
     }
     if let Ok(song) = Song::parse(bytes) {
-        assert!(song.cues(48_000.0).is_sorted_by_key(|cue| cue.0));
+        assert!(song.performance(48_000.0).is_sorted_by_key(|cue| cue.0));
     }
     for model in ModelFile::parse(bytes).iter().flat_map(|file| file.channels.iter().flatten()) {
         assert!(model.render(0..64).iter().all(|sample| sample.is_finite()));

@@ -49,7 +49,7 @@ pub use settings::Settings;
 pub mod observe {
     pub use crate::detector::{Contact, RestingCircle};
     pub use crate::engine::{
-        ControlChange, Found, Hit, LoudnessFrame, Observer, ScopeFrame, SoundFrame, Sweep,
+        ControlChange, Found, Hit, LoudnessFrame, Note, Observer, ScopeFrame, SoundFrame, Sweep,
     };
     pub use crate::parts::auditory::band_centres_hz;
 }

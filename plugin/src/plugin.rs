@@ -4,8 +4,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
-use trundle_dsp::{ControlChange, Cue};
+use trundle_dsp::Cue;
 
 use crate::formats::{Standalone, offered_params};
 use crate::memory::Memory;
@@ -137,12 +138,12 @@ impl<S: Source> Plugin for Trundle<S> {
 
         let mut start = 0;
         while let Some(event) = context.next_event() {
-            if let NoteEvent::NoteOn { timing, key, .. } = event
-                && let Some(note) = key.number()
+            if let Some(MidiResult::Basic(message)) = event.as_midi()
+                && let Some(cue) = Cue::from_midi(message)
             {
-                let due = (timing as usize).clamp(start, frames);
+                let due = (event.timing() as usize).clamp(start, frames);
                 self.play(main, sidechain, start..due, context);
-                self.processor.cue(Cue::Note(note), lookahead);
+                self.processor.cue(cue, lookahead);
                 start = due;
             }
         }
@@ -166,17 +167,12 @@ impl<S: Source> Trundle<S> {
             std::array::from_fn(|_| mains.next().unwrap_or_default());
         let mut keys = sidechain.iter().map(|samples| &samples[frames.clone()]);
         let key: [&[f32]; MOST_CHANNELS] = std::array::from_fn(|_| keys.next().unwrap_or_default());
-        let send_midi =
-            |frame: usize, ControlChange { channel, controller, value }: ControlChange| {
-                let event = NoteEvent::MidiCC {
-                    timing: (frames.start + frame) as u32,
-                    channel,
-                    cc: controller,
-                    value: f32::from(value) / 127.0,
-                };
+        let send_midi = |frame: usize, message: [u8; 3]| {
+            if let Ok(event) = NoteEvent::from_midi((frames.start + frame) as u32, &message) {
                 // A host with no room or no port for it just goes without.
                 let _ = context.try_send_event(event);
-            };
+            }
+        };
         let lookahead = self.params.store.lookahead();
         self.processor.process(&mut main[..widths[0]], &key[..widths[1]], lookahead, send_midi);
     }

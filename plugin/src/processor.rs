@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use trundle_dsp::{
-    Contact, ControlChange, Cue, Effect, Engine, Found, Hit, KeyInput, Layout, Lookahead, Observer,
-    ScopeFrame, Settings, SoundFrame, Sweep, Transport,
+    Contact, ControlChange, Cue, Effect, Engine, Found, Hit, KeyInput, Layout, Lookahead, Note,
+    Observer, ScopeFrame, Settings, SoundFrame, Sweep, Transport,
 };
 
 use crate::feed::{Feed, Frame, Peak, Sender};
@@ -106,7 +106,7 @@ impl Processor {
         if let Cue::Transport(transport) = cue {
             self.sender.feed.is_playing.store(transport.is_playing, Ordering::Relaxed);
             self.transport = Some(transport);
-        } else if let Cue::Note(note) = cue {
+        } else if let Cue::NoteOn(note, _) = cue {
             self.sender.feed.last_note.store(note);
         }
         let mut outlets = Outlets {
@@ -125,7 +125,7 @@ impl Processor {
         main: &mut [&mut [f32]],
         key: &[&[f32]],
         lookahead: Lookahead,
-        send_midi: impl FnMut(usize, ControlChange),
+        send_midi: impl FnMut(usize, [u8; 3]),
     ) {
         self.catch_up(lookahead);
         let Some(engine) = &mut self.engine else { return };
@@ -183,9 +183,14 @@ struct Outlets<'a, SendMidi> {
     send_midi: SendMidi,
 }
 
-impl<SendMidi: FnMut(usize, ControlChange)> Observer for Outlets<'_, SendMidi> {
+impl<SendMidi: FnMut(usize, [u8; 3])> Observer for Outlets<'_, SendMidi> {
     fn control_change(&mut self, frame: usize, message: ControlChange) {
-        (self.send_midi)(frame, message);
+        (self.send_midi)(frame, [0xb0 | message.channel, message.controller, message.value]);
+    }
+
+    fn note(&mut self, frame: usize, note: Note) {
+        let status = if note.velocity > 0 { 0x90 } else { 0x80 };
+        (self.send_midi)(frame, [status | note.channel, note.number, note.velocity]);
     }
 
     fn wants_scope(&self) -> bool {

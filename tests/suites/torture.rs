@@ -141,8 +141,15 @@ fn abuse(stream: &mut Stream<impl Audio>, channels: usize, changes: &[Change], r
     let (mut main, mut key) =
         (random_audio(random, channels, frames), random_audio(random, key_channels, frames));
     let (mut output, resets) = (vec![vec![f32::NAN; frames]; channels], random.u8(..30) == 0);
-    let mut cues: Vec<(usize, Cue)> =
-        (0..count).map(|_| (random.usize(..=frames), Cue::Note(random.u8(..)))).collect();
+    let mut cues: Vec<(usize, Cue)> = (0..count)
+        .map(|_| {
+            (
+                random.usize(..=frames),
+                [Cue::NoteOn(random.u8(..), random.f32()), Cue::NoteOff(random.u8(..))]
+                    [random.usize(..2)],
+            )
+        })
+        .collect();
     cues.sort_by_key(|cue| cue.0);
     let mut song = Transport::new(random.bool(), None, None, None, Some((random.i32(1..20), 8)));
     let mut wild = || [f64::NAN, -1e300, 0.0, 5e8, 400.0 * random.f64(), 120.0][random.usize(..6)];

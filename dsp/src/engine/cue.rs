@@ -6,8 +6,30 @@
 pub enum Cue {
     /// The song is here, and goes on at this tempo until the next such cue.
     Transport(Transport),
-    /// The MIDI note of this number starts.
+    /// The MIDI note of this number starts, at full velocity, and has no length.
     Note(u8),
+    /// It starts with this velocity, from 0 to 1, and lasts until its `NoteOff`.
+    NoteOn(u8, f32),
+    /// It ends.
+    NoteOff(u8),
+    /// All notes end.
+    AllNotesOff,
+}
+
+impl Cue {
+    /// What a MIDI message on any channel means to the engine, if anything.
+    pub fn from_midi(message: [u8; 3]) -> Option<Self> {
+        match message {
+            [0x90..=0x9f, note, velocity @ 1..=127] => {
+                Some(Self::NoteOn(note, f32::from(velocity) / 127.0))
+            }
+            // A note that starts with no velocity ends.
+            [0x80..=0x9f, note, _] => Some(Self::NoteOff(note)),
+            // All sound off, and all notes off with the modes that imply it.
+            [0xb0..=0xbf, 120 | 123..=127, _] => Some(Self::AllNotesOff),
+            _ => None,
+        }
+    }
 }
 
 /// Where a song is. Lengths and positions are in quarter notes.

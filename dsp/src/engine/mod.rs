@@ -36,7 +36,9 @@ pub(crate) use decide::attack::LONGEST_CURVE_MS;
 pub use found::Found;
 pub use layout::Layout;
 use needs::Needs;
-pub use observer::{ControlChange, Hit, LoudnessFrame, Observer, ScopeFrame, SoundFrame, Sweep};
+pub use observer::{
+    ControlChange, Hit, LoudnessFrame, Note, Observer, ScopeFrame, SoundFrame, Sweep,
+};
 pub use path::Engine;
 pub use render::Aligner;
 pub use ride::{Plan, Survey};

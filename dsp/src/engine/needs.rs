@@ -23,6 +23,10 @@ bitflags::bitflags! {
         const BRAKE = 1 << 8;
         /// The key's mid in place of its louder side, whose leaps from side to side are sounds of their own.
         const MID_KEY = 1 << 9;
+        /// Gains for below and above the band.
+        const OUTSIDE = 1 << 10;
+        /// The part of the main that the gain acts on, before its delay.
+        const EARLY_PART = 1 << 11;
     }
 }
 

@@ -30,6 +30,8 @@ pub struct SoundFrame {
     pub control: f32,
     /// Whether Voice only is on, and lets the key count.
     pub is_voice: bool,
+    /// The gains below and above the band, before mix and output gain.
+    pub outside_gains: [f32; 2],
 }
 
 /// A MIDI control change.
@@ -41,6 +43,18 @@ pub struct ControlChange {
     pub controller: u8,
     /// From 0 to 127.
     pub value: u8,
+}
+
+/// The start or the end of a MIDI note.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// From 0 to 15, as on the wire.
+    pub channel: u8,
+    /// From 0 to 127.
+    pub number: u8,
+    /// From 1 to 127, or 0 for its end.
+    pub velocity: u8,
 }
 
 /// A hit in the key.
@@ -77,6 +91,9 @@ pub struct LoudnessFrame {
 pub trait Observer {
     /// A MIDI message is due at `frame` of the block.
     fn control_change(&mut self, _frame: usize, _message: ControlChange) {}
+
+    /// The same for the note of a hit, with Send hits on.
+    fn note(&mut self, _frame: usize, _note: Note) {}
 
     /// Whether to work out the frontiers and call `scope` and `contact`. Asked once a block.
     fn wants_scope(&self) -> bool {

@@ -220,10 +220,11 @@ impl Engine {
     /// Takes a cue that is due at the next frame of the input.
     pub fn cue(&mut self, cue: Cue, observer: &mut dyn Observer) {
         let (frame, may_leap) = (self.listening.position(), self.listening.is_main_silent());
-        let mut starts_song = false;
+        let (mut starts_song, mut stops_song) = (false, false);
         if let Cue::Transport(transport) = cue {
             let sample_rate = self.timing.grid.sample_rate;
             let place = Anchor::new(frame as f64, transport, sample_rate);
+            stops_song = self.place.transport.is_playing && !transport.is_playing;
             starts_song =
                 std::mem::replace(&mut self.place, place).is_left_for(&place, sample_rate);
         }
@@ -231,7 +232,7 @@ impl Engine {
             self.listening.forget();
         }
         if let Some(leap) =
-            self.sources.cue(cue, Occasion { frame, starts_song, may_leap }, observer)
+            self.sources.cue(cue, Occasion { frame, starts_song, stops_song, may_leap }, observer)
         {
             self.listening.count_afresh();
             self.drawing.leap(leap);

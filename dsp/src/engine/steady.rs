@@ -4,8 +4,9 @@ use super::lanes::{duck_reduction_db, levelling_gain_db};
 use super::shape::{JUDGED_AFTER_MS, steepened_hz};
 use super::unmask::{CLEAN_MS, opening};
 use crate::level::{db_to_gain, gain_to_db};
+use crate::parts::Sinc;
 use crate::settings::band_edges;
-use crate::{Effect, Settings, Trigger};
+use crate::{Effect, Id, Settings, Trigger};
 
 impl Settings {
     /// How long an [`Engine`](crate::Engine) takes to reach a changed value.
@@ -59,16 +60,32 @@ impl Settings {
         if self.bypass { 1.0 } else { 1.0 + self.mix_percent / 100.0 * (gain - 1.0) }
     }
 
-    /// What a duck of `gain_db` does at one frequency, given Band from and Band to.
+    /// What a duck of `gain_db` does at one frequency, given the band and the depths outside it.
     pub fn band_gain_db(&self, gain_db: f32, hz: f32, sample_rate: f32) -> f32 {
+        let [below_db, above_db] = self.outside_shares().map(|share| share * gain_db);
+        self.regions_gain_db([below_db, gain_db, above_db], hz, sample_rate)
+    }
+
+    /// The same for any gains below, inside and above the band.
+    pub fn regions_gain_db(&self, gains_db: [f32; 3], hz: f32, sample_rate: f32) -> f32 {
         let Some(edges) = band_edges(self.band_low_hz, self.band_high_hz, sample_rate) else {
-            return gain_db;
+            return gains_db[1];
         };
+        let [below, inside, above] = gains_db.map(db_to_gain);
+        if self.linear_phase && self.uses(Id::LinearPhase) {
+            let [low, high] =
+                Sinc::pair(Some(edges), sample_rate, self.lookahead.samples(sample_rate))
+                    .map(|sinc| sinc.gain(hz / sample_rate));
+            return gain_to_db((above + (inside - above) * high + (below - inside) * low).abs());
+        }
         let [low, high, at] = [edges[0], edges[1], hz.min(0.499 * sample_rate)]
             .map(|hz| f64::from(std::f32::consts::PI * hz / sample_rate).tan());
-        let outside = ((at * at - low * high) / (at * (high - low))).powi(4);
-        0.5 * gain_to_db(
-            ((f64::from(db_to_gain(gain_db)).powi(2) + outside) / (1.0 + outside)) as f32,
-        )
+        // How far the frequency is from the band's middle, from the low side and from the high one.
+        let [under, over] = [low * high / at, at].map(|side| side / (high - low));
+        let size = |[below, inside, above]: [f64; 3]| {
+            let edges = (2.0 * inside).sqrt() * (above.sqrt() * over - below.sqrt() * under);
+            edges.hypot(inside - (over - under) * (above * over - below * under))
+        };
+        gain_to_db((size([below, inside, above].map(f64::from)) / size([1.0; 3])) as f32)
     }
 }

@@ -1,10 +1,10 @@
-//! The one filter: a band with a 12 dB per octave Butterworth slope on either side. It is the key's
+//! A band with a 12 dB per octave Butterworth slope on either side. It is the key's
 //! high-pass and low-pass, and the band that Duck can be confined to.
 
 use std::ops::Range;
 
 use super::glide::Glide;
-use super::response::{GROUP, Known, Response, STATES};
+use super::response::{AROUND, Around, GROUP, Known, Response, STATES};
 use crate::batch::each;
 use crate::settings::band_edges;
 use crate::simd::{Simd, widest};
@@ -23,7 +23,7 @@ impl Voice {
         self.response.as_ref().map(|response| response.edges_hz)
     }
 
-    /// Takes `samples` of a channel from `place` on in the group. Gives the inside and the edges of
+    /// Takes `samples` of a channel from `place` on in the group. Gives the parts of
     /// the whole group, which mean nothing after those samples.
     #[inline(always)]
     fn filter<S: Simd>(
@@ -32,14 +32,14 @@ impl Voice {
         channel: usize,
         place: usize,
         samples: &[f32],
-    ) -> [[f32; GROUP]; 2] {
+    ) -> [[f32; GROUP]; 1 + AROUND] {
         let known = &mut self.known[channel];
         for (known, &sample) in known[STATES + place..].iter_mut().zip(samples) {
             *known = sample.into();
         }
         match &self.response {
             Some(response) => response.group(simd, known, place + samples.len() == GROUP),
-            None => [each(|index| known[STATES + index] as f32), [0.0; _]],
+            None => [each(|index| known[STATES + index] as f32), [0.0; _], [0.0; _], [0.0; _]],
         }
     }
 }
@@ -118,16 +118,16 @@ impl BandFilter {
         self.fade.aim([1.0], self.fade_steps);
     }
 
-    /// Leaves in `rows` what is inside the band. `edge_rows`, if there are any, get the
+    /// Leaves in `rows` what is inside the band. `around`, if it has room, starts with the
     /// neighbourhood of its edges: `x + (g - 1) * inside + (sqrt(g) - 1) * edges` is a shelf of gain
     /// `g` over the band, with no overshoot, and is exactly `x` when `g` is one.
     pub fn process<const N: usize>(
         &mut self,
         rows: &mut [[f32; N]],
-        edge_rows: &mut [[f32; N]],
+        around: Around<N>,
         length: usize,
     ) {
-        widest!(simd => self.filter(simd, rows, edge_rows, length));
+        widest!(simd => self.filter(simd, rows, around, length));
     }
 
     #[inline(always)]
@@ -135,7 +135,7 @@ impl BandFilter {
         &mut self,
         simd: S,
         rows: &mut [[f32; N]],
-        edge_rows: &mut [[f32; N]],
+        (around, wanted): Around<N>,
         length: usize,
     ) {
         // A channel that comes back starts from silence.
@@ -146,9 +146,9 @@ impl BandFilter {
             let whole = done..done + (length - done) / GROUP * GROUP;
             let is_plain = self.filled == 0 && self.is_steady() && !whole.is_empty();
             done = if let Some(response) = self.newer.response.as_ref().filter(|_| is_plain) {
-                response.filter_all(simd, rows, edge_rows, &mut self.newer.known, whole)
+                response.filter_all(simd, rows, (around, wanted), &mut self.newer.known, whole)
             } else {
-                self.one_group(simd, rows, edge_rows, done..length.min(done + GROUP - self.filled))
+                self.one_group(simd, rows, around, done..length.min(done + GROUP - self.filled))
             };
         }
     }
@@ -159,7 +159,7 @@ impl BandFilter {
         &mut self,
         simd: S,
         rows: &mut [[f32; N]],
-        edge_rows: &mut [[f32; N]],
+        around: &mut [[[f32; N]; AROUND]],
         frames: Range<usize>,
     ) -> usize {
         if self.filled == 0 && self.fade.settled().is_some() && !self.is_steady() {
@@ -173,7 +173,7 @@ impl BandFilter {
                 true => self.older.filter(simd, channel, self.filled, samples),
                 false => newer,
             };
-            let results = std::iter::once(row).chain(edge_rows.get_mut(channel));
+            let results = std::iter::once(row).chain(around.get_mut(channel).into_iter().flatten());
             for (row, (newer, older)) in results.zip(newer.iter().zip(&older)) {
                 let places = row[frames.clone()].iter_mut().zip(self.filled..GROUP);
                 self.fade.along(places, |[share], (out, place)| {

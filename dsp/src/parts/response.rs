@@ -3,7 +3,6 @@
 use std::f64::consts::{PI, SQRT_2};
 use std::ops::Range;
 
-use crate::batch::each;
 use crate::simd::*;
 
 /// Samples that are filtered at once. A sample must wait for the one before it, but a group of them
@@ -11,8 +10,16 @@ use crate::simd::*;
 pub(super) const GROUP: usize = 4;
 pub(super) const STATES: usize = 4;
 
+/// What there is around the band: the neighbourhood of its edges, what is below it, and the lower edge's part of
+/// the first.
+pub(super) const AROUND: usize = 3;
+
 /// The state before a group, then its input. What has not come yet has no weight so far.
 pub(super) type Known = [f64; STATES + GROUP];
+/// Room for that by channel, and how many of its parts are wanted.
+pub(super) type Around<'a, const N: usize> = (&'a mut [[[f32; N]; AROUND]], usize);
+/// One channel's samples, what is known of it, and room for as much as is wanted of what is around the band.
+type Channel<'a, const N: usize> = (&'a mut [f32], &'a mut Known, &'a mut [[f32; N]]);
 /// What each of the known values adds to four results.
 type Matrix = [[f64; 4]; STATES + GROUP];
 
@@ -25,7 +32,7 @@ pub(super) struct Response {
     pub centre: f64,
     next_state: Matrix,
     inside: Matrix,
-    edges: Matrix,
+    around: [Matrix; AROUND],
 }
 
 impl Response {
@@ -45,12 +52,19 @@ impl Response {
                 let outside = (value(STATES + sample) - (SQRT_2 + gain) * first - second) * normal;
                 let edges = gain * outside + first;
                 let inside = gain * edges + second;
+                let [below, lower] = [(resonators[0][1], edges), (resonators[1][1], inside)]
+                    .map(|(held, output)| (held + response.centre * output) / (high - low));
                 for ([main, held], output) in resonators.iter_mut().zip([edges, inside]) {
                     *main = 2.0 * output - *main;
                     *held += 2.0 * response.centre * output;
                 }
                 response.inside[one][sample] = inside;
-                response.edges[one][sample] = SQRT_2 * edges;
+                let around = [SQRT_2 * edges, below, SQRT_2 * lower];
+                response
+                    .around
+                    .iter_mut()
+                    .zip(around)
+                    .for_each(|(part, value)| part[one][sample] = value);
             }
             response.next_state[one].copy_from_slice(resonators.as_flattened());
         }
@@ -89,39 +103,49 @@ impl Response {
         state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0)).to_array()
     }
 
-    /// The inside and the edges of a group, of which the samples so far are `known`. If it `is_whole`,
+    /// The inside of a group and what is around it, of which the samples so far are `known`. If it `is_whole`,
     /// the state moves on.
     #[inline(always)]
-    pub fn group<S: Simd>(&self, simd: S, known: &mut Known, is_whole: bool) -> [[f32; GROUP]; 2] {
+    pub fn group<S: Simd>(
+        &self,
+        simd: S,
+        known: &mut Known,
+        is_whole: bool,
+    ) -> [[f32; GROUP]; 1 + AROUND] {
         let vectors = spread(simd, &known[..STATES], &known[STATES..]);
         if is_whole {
             known[..STATES].copy_from_slice(&self.move_on(&vectors));
         }
-        let inside = times(&self.inside, &vectors).to_array();
-        let edges = times(&self.edges, &vectors).to_array();
-        [each(|index| inside[index] as f32), each(|index| edges[index] as f32)]
+        let mut parts = [[0.0; _]; _];
+        for (part, matrix) in
+            parts.iter_mut().zip(std::iter::once(&self.inside).chain(&self.around))
+        {
+            *part = times(matrix, &vectors).to_array().map(|value| value as f32);
+        }
+        parts
     }
 
-    /// Filters whole groups of some channels, each given as its samples, what is known of it, and
-    /// room for its edges or none. They take turns, so that one works while another waits for its state.
+    /// Filters whole groups of some channels, from `start` on. They take turns, so that one works while another waits for its state.
     #[inline(always)]
-    fn filter<S: Simd, const N: usize>(
+    fn filter<S: Simd, const N: usize, const M: usize>(
         &self,
         simd: S,
-        mut channels: [(&mut [f32], &mut Known, &mut [f32]); N],
+        mut channels: [Channel<M>; N],
+        start: usize,
     ) {
         let mut states = [[0.0; STATES]; N];
         for (state, channel) in states.iter_mut().zip(&channels) {
             state.copy_from_slice(&channel.1[..STATES]);
         }
         for group in 0..channels[0].0.len() / GROUP {
-            for (state, (row, _, edges)) in states.iter_mut().zip(&mut channels) {
+            for (state, (row, _, around)) in states.iter_mut().zip(&mut channels) {
                 let samples = &mut row.as_chunks_mut::<GROUP>().0[group];
                 let known = spread(simd, state, &samples.map(f64::from));
                 *state = self.move_on(&known);
                 *samples = times(&self.inside, &known).to_array().map(|value| value as f32);
-                if let Some(edges) = edges.as_chunks_mut::<GROUP>().0.get_mut(group) {
-                    *edges = times(&self.edges, &known).to_array().map(|value| value as f32);
+                for (part, matrix) in around.iter_mut().zip(&self.around) {
+                    let values = times(matrix, &known).to_array().map(|value| value as f32);
+                    part[start + GROUP * group..][..GROUP].copy_from_slice(&values);
                 }
             }
         }
@@ -137,26 +161,28 @@ impl Response {
         &self,
         simd: S,
         rows: &mut [[f32; N]],
-        edge_rows: &mut [[f32; N]],
+        (around, wanted): Around<N>,
         known: &mut [Known],
         frames: Range<usize>,
     ) -> usize {
-        let mut edge_rows = edge_rows.iter_mut().map(|row| &mut row[frames.clone()]);
+        let mut around = around.iter_mut().map(|parts| &mut parts[..wanted]);
         let mut channels = rows.iter_mut().zip(known).map(|(row, known)| {
-            (&mut row[frames.clone()], known, edge_rows.next().unwrap_or_default())
+            (&mut row[frames.clone()], known, around.next().unwrap_or_default())
         });
         while let Some(first) = channels.next() {
             match channels.next() {
                 Some(twin)
                     if twin.1[..STATES] == first.1[..STATES] && are_same(twin.0, first.0) =>
                 {
-                    self.filter(simd, [(first.0, first.1, first.2)]);
+                    self.filter(simd, [(first.0, first.1, first.2)], frames.start);
                     twin.0.copy_from_slice(first.0);
                     twin.1.copy_from_slice(first.1);
-                    twin.2.copy_from_slice(first.2);
+                    for (twin, first) in twin.2.iter_mut().zip(first.2) {
+                        twin[frames.clone()].copy_from_slice(&first[frames.clone()]);
+                    }
                 }
-                Some(second) => self.filter(simd, [first, second]),
-                None => self.filter(simd, [first]),
+                Some(second) => self.filter(simd, [first, second], frames.start),
+                None => self.filter(simd, [first], frames.start),
             }
         }
         frames.end

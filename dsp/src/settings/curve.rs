@@ -150,6 +150,13 @@ impl ShapeCurve {
         }
     }
 
+    /// Where Sustain holds it: the end of its first stretch at its greatest depth.
+    pub fn deepest_point(&self) -> CurvePoint {
+        let depth = self.points().iter().map(|point| point.depth).fold(0.0, f32::max);
+        let from_there = self.points().iter().skip_while(|point| point.depth < depth);
+        from_there.take_while(|point| point.depth == depth).last().copied().unwrap_or_default()
+    }
+
     /// The greatest depth from the start until `time`.
     pub(crate) fn deepest_until(&self, time: f32) -> f32 {
         let passed = self.points().iter().take_while(|point| point.time <= time);

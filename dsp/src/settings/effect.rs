@@ -1,6 +1,7 @@
 //! The modes as users meet them: with Unmask, which has defaults of its own, and Shape.
 
-use super::{Channels, Group, Id, KeyInput, Listen, Mode, Settings, Side, Trigger};
+use super::band::{HIGHEST_HZ, LOWEST_HZ};
+use super::{Channels, Group, Id, KeyInput, Listen, Lookahead, Mode, Settings, Side, Trigger};
 
 /// What the engine does to the main. [`Mode`] cannot grow, so later ones are switches beside it, and
 /// this is what they all come to.
@@ -119,6 +120,7 @@ impl Settings {
         self.any_note &= !has(Id::Note);
         self.loudness |= has(Id::TargetLufs) || has(Id::OverKey);
         self.limit |= has(Id::Ceiling);
+        self.hit_notes |= has(Id::HitNote);
         changes.iter().for_each(|&(id, value)| self.set(id, value));
         self
     }
@@ -131,6 +133,12 @@ impl Settings {
     /// Whether the setting `id` has any effect in these settings' mode, with Auto as it is.
     pub fn uses(&self, id: Id) -> bool {
         match id {
+            Id::DepthBelow if self.band_low_hz <= LOWEST_HZ => false,
+            Id::DepthAbove if self.band_high_hz >= HIGHEST_HZ => false,
+            Id::LinearPhase => {
+                let has_edge = self.uses(Id::DepthBelow) || self.uses(Id::DepthAbove);
+                self.splits() && has_edge && self.lookahead != Lookahead::Ms0
+            }
             _ if self.effect() == Effect::Shape => self.shape_uses(id),
             Id::Threshold | Id::Ratio if self.auto => false,
             Id::Tail if !self.auto => false,
@@ -151,12 +159,16 @@ impl Settings {
     fn shape_uses(&self, id: Id) -> bool {
         match id {
             Id::Range | Id::Attack | Id::BandLow | Id::BandHigh => true,
+            Id::DepthBelow | Id::DepthAbove => true,
+            Id::OutsideLength => self.outside_shares() != [0.0; 2],
+            Id::Velocity => self.trigger != Trigger::Beat,
+            Id::HitNote => self.trigger == Trigger::Hit && self.hit_notes,
             Id::Mode | Id::Unmask | Id::Link | Id::KeyFrontier => false,
             Id::Length => self.sync || self.trigger == Trigger::Beat,
             Id::Time => !self.sync,
-            Id::AnyNote => self.trigger == Trigger::Note,
+            Id::AnyNote | Id::Sustain => self.trigger == Trigger::Note,
             Id::Note => self.trigger == Trigger::Note && !self.any_note,
-            Id::Sensitivity => self.trigger == Trigger::Hit,
+            Id::Sensitivity | Id::HitNotes => self.trigger == Trigger::Hit,
             _ => !matches!(
                 id.group(),
                 Group::Duck | Group::Unmask | Group::Levelling | Group::Envelope
@@ -189,6 +201,18 @@ impl Settings {
     /// Whether the control outputs have the envelope just as it is.
     pub(crate) fn puts_out_envelope(&self) -> bool {
         self.effect() != Effect::Shape && !self.slows_envelope()
+    }
+
+    /// Whether the band is split off by a filter. Unmask has bands of its own.
+    pub(crate) fn splits(&self) -> bool {
+        matches!(self.effect(), Effect::Duck | Effect::Shape)
+    }
+
+    /// The shares of the duck, in dB, that what is below and above the band gets, where there is such an edge.
+    pub fn outside_shares(&self) -> [f32; 2] {
+        let has_edges = [self.band_low_hz > LOWEST_HZ, self.band_high_hz < HIGHEST_HZ];
+        let depths = [self.depth_below_percent, self.depth_above_percent];
+        [0, 1].map(|side| if has_edges[side] { depths[side] / 100.0 } else { 0.0 })
     }
 
     /// The part of the main that the gain acts on.

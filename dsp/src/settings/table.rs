@@ -32,7 +32,7 @@ pub enum Group {
     Key,
     /// What the gain acts on, and what comes out.
     Output,
-    /// The controller messages.
+    /// The MIDI that it sends.
     Midi,
     /// What only Shape has.
     Shape,
@@ -174,7 +174,7 @@ settings! {
     Midi midi: bool = false, "midi", "MIDI out", Midi, Kind::Switch,
         "Send the envelope as a MIDI controller.";
     MidiChannel midi_channel: u8 = 1, "midi_channel", "MIDI channel", Midi, Kind::Integer(1, 16),
-        "Channel of the controller messages.";
+        "Channel of the controller messages and notes.";
     MidiController midi_controller: u8 = 1, "midi_cc", "MIDI CC", Midi, Kind::Integer(0, 119),
         "Controller number; 1 is the modulation wheel.";
     MidiMin midi_min: u8 = 0, "midi_min", "MIDI min", Midi, Kind::Integer(0, 127),
@@ -231,6 +231,22 @@ settings! {
         "Time for the envelope output and MIDI to fall nine tenths of the way.";
     VoiceOnly voice_only: bool = false, "voice_only", "Voice only", Duck, Kind::Switch,
         "The key counts only while someone speaks or sings, so typing or a door leaves the main alone.";
+    DepthBelow depth_below_percent: f32 = 0.0, "depth_below", "Depth below", Duck, PERCENT,
+        "How much of the duck the sound below Band from gets. At 50 %, a duck of 12 dB takes 6 dB off it.";
+    DepthAbove depth_above_percent: f32 = 0.0, "depth_above", "Depth above", Duck, PERCENT,
+        "How much of the duck the sound above Band to gets. At 50 %, a duck of 12 dB takes 6 dB off it.";
+    OutsideLength outside_length_percent: f32 = 100.0, "outside_length", "Outside length", Shape, number(5.0, 52.5, 100.0, Unit::Percent),
+        "Plays the curve more quickly below and above the band. At 25 % the highs are back four times as soon as the lows.";
+    LinearPhase linear_phase: bool = false, "linear_phase", "Linear phase", Duck, Kind::Switch,
+        "Makes the band's edges steep, with no turn of phase. It adds no latency, but needs some lookahead: 20 ms for a bass.";
+    Velocity velocity_percent: f32 = 0.0, "velocity", "Velocity", Shape, PERCENT,
+        "How much less a soft note or hit ducks. At 100 %, a velocity of 64, or a hit 12 dB under the loud ones, ducks half as far.";
+    Sustain sustain: bool = false, "sustain", "Sustain", Shape, Kind::Switch,
+        "Holds the curve at its deepest point until the note ends, and then plays the rest.";
+    HitNotes hit_notes: bool = false, "hit_notes", "Send hits", Midi, Kind::Switch,
+        "Send each hit that plays Shape's curve as a MIDI note, with its velocity.";
+    HitNote hit_note: u8 = 36, "hit_note", "Hit note", Midi, Kind::Integer(0, 127),
+        "The note that Send hits sends; 36 is the usual kick.";
 }
 
 impl Id {
@@ -276,6 +292,7 @@ impl Id {
     /// Whether it has any effect in `mode`, with Unmask and Shape off.
     pub fn applies_to(self, mode: Mode) -> bool {
         match self.group() {
+            Group::Midi if matches!(self, Self::HitNotes | Self::HitNote) => false,
             Group::Duck => mode == Mode::Duck,
             Group::Unmask => false,
             Group::Shape => self == Self::Trigger,

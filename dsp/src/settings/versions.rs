@@ -5,7 +5,7 @@ use super::band::{HIGHEST_HZ, NARROWEST};
 
 impl Settings {
     /// The version of saved state and presets that these settings belong to.
-    pub const VERSION: u32 = 5;
+    pub const VERSION: u32 = 6;
 
     /// Gives settings that were saved as `version` the values that keep their old sound. Those
     /// that it did not have must be at their defaults.

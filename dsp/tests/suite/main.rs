@@ -1,8 +1,10 @@
 //! The library, through its public interface.
 
 mod analysis;
+mod bands;
 mod engine;
 mod hits;
+mod playing;
 mod promises;
 mod quality;
 mod shape;

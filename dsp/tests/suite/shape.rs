@@ -253,6 +253,8 @@ proptest! {
     fn no_curve_trigger_pattern_edit_or_jump_clicks_or_depends_on_the_blocks(seed: u64, block in 1..700usize) {
         let mut random = fastrand::Rng::with_seed(seed);
         let lookahead = Lookahead::ALL[random.usize(..5)];
+        // The tests of each parameter's steps have those of the filters.
+        let (band_low_hz, is_linear) = ([20.0, 20.0, 60.0, 2000.0][random.usize(..4)], random.bool());
         let edits: [Settings; 3] = std::array::from_fn(|_| {
             let mut settings = Settings::default();
             (settings.curve, settings.lookahead) = (any_curve(&mut random), lookahead);
@@ -261,6 +263,11 @@ proptest! {
             settings.range_db = [12.0, 24.0, 96.0][random.usize(..3)];
             (settings.sync, settings.time_ms) = (random.bool(), 10.0 + 900.0 * random.f32().powi(3));
             settings.offset_ms = 400.0 * random.f32() - 200.0;
+            (settings.velocity_percent, settings.sustain) = (100.0 * random.f32(), random.bool());
+            (settings.band_low_hz, settings.linear_phase) = (band_low_hz, is_linear);
+            settings.depth_below_percent = 100.0 * random.f32();
+            settings.outside_length_percent = 100.0 * random.f32();
+            settings.hit_notes = random.bool();
             settings
         });
         let (mut cues, mut key) = (Vec::new(), vec![0.0; 3 * RATE / 2]);
@@ -269,7 +276,8 @@ proptest! {
         while frame < key.len() {
             let metre = Some((random.i32(1..10), 8));
             let song = Transport::new(random.u8(..5) > 0, Some(40.0 + 260.0 * random.f64()), Some(40.0 * random.f64() - 4.0), None, metre);
-            cues.push((frame as u64, if random.bool() { Cue::Transport(song) } else { Cue::Note(36) }));
+            let note = [Cue::Note(36), Cue::NoteOn(random.u8(36..39), random.f32()), Cue::NoteOff(random.u8(36..39))];
+            cues.push((frame as u64, if random.bool() { Cue::Transport(song) } else { note[random.usize(..3)] }));
             add(&mut key, frame, kick(2_000, random.f64(), 40.0));
             frame += random.usize(1..longest_gap);
         }

@@ -14,7 +14,7 @@ const MOST_BYTES: u64 = 32 << 20;
 enum Event {
     QuarterMicroseconds(u32),
     Signature(i32, i32),
-    Note(u8),
+    Note(Cue),
 }
 
 /// The notes of all tracks and channels, with the tempos and metres.
@@ -53,7 +53,7 @@ impl Song {
                     usize::from(event.kind == TrackEventKind::Meta(MetaMessage::EndOfTrack));
             }
         }
-        // At one time the notes come last, and of two tempos or metres the later in the file counts.
+        // At one time the notes come last, and otherwise the file's order counts, as between two tempos.
         events.sort_by_key(|&(ticks, event)| (ticks, matches!(event, Event::Note(_))));
         let warning = "it is cut short or damaged, so some notes may be missing";
         Ok(Self {
@@ -71,11 +71,20 @@ impl Song {
     pub fn notes(&self) -> impl Iterator<Item = u8> {
         self.cues
             .iter()
-            .filter_map(|cue| if let Cue::Note(note) = cue.1 { Some(note) } else { None })
+            .filter_map(|cue| if let Cue::NoteOn(note, _) = cue.1 { Some(note) } else { None })
     }
 
-    /// Its cues for an engine at `sample_rate`, each on its nearest frame.
+    /// Like [`performance`](Self::performance), with each note as a plain [`Cue::Note`].
     pub fn cues(&self, sample_rate: f64) -> Vec<(u64, Cue)> {
+        let plain = |(frame, cue)| match cue {
+            Cue::NoteOn(note, _) => Some((frame, Cue::Note(note))),
+            _ => matches!(cue, Cue::Transport(_)).then_some((frame, cue)),
+        };
+        self.performance(sample_rate).into_iter().filter_map(plain).collect()
+    }
+
+    /// Its cues for an engine at `sample_rate`, each on its nearest frame. Notes have their velocities and ends.
+    pub fn performance(&self, sample_rate: f64) -> Vec<(u64, Cue)> {
         let place = |&(seconds, mut cue): &(f64, Cue)| {
             let frame = (seconds * sample_rate).round();
             if let Cue::Transport(Transport {
@@ -92,10 +101,13 @@ impl Song {
 
 fn wanted(event: TrackEventKind) -> Option<Event> {
     match event {
-        // A note that starts with no velocity ends.
-        TrackEventKind::Midi { message: MidiMessage::NoteOn { key, vel }, .. } if vel > 0 => {
-            Some(Event::Note(key.as_int()))
-        }
+        TrackEventKind::Midi { message, .. } => Cue::from_midi(match message {
+            MidiMessage::NoteOn { key, vel } => [0x90, key.as_int(), vel.as_int()],
+            MidiMessage::NoteOff { key, .. } => [0x80, key.as_int(), 0],
+            MidiMessage::Controller { controller, .. } => [0xb0, controller.as_int(), 0],
+            _ => return None,
+        })
+        .map(Event::Note),
         TrackEventKind::Meta(MetaMessage::Tempo(length)) if length > 0 => {
             Some(Event::QuarterMicroseconds(length.as_int()))
         }
@@ -123,7 +135,7 @@ fn timed(events: &[(u64, Event)], timing: Timing) -> Result<Vec<(f64, Cue)>> {
         position += wait * tempo / 60.0;
         match event {
             Event::Note(note) => {
-                cues.push((seconds, Cue::Note(note)));
+                cues.push((seconds, note));
                 continue;
             }
             Event::QuarterMicroseconds(length) => tempo = 60e6 / f64::from(length),

@@ -65,7 +65,8 @@ impl Score {
         let note = |&(time, number): &(f64, u8)| {
             ((time * f64::from(sample_rate)).round() as u64, Cue::Note(number))
         };
-        let mut cues = self.song.as_ref().map_or(Vec::new(), |song| song.cues(sample_rate.into()));
+        let mut cues =
+            self.song.as_ref().map_or(Vec::new(), |song| song.performance(sample_rate.into()));
         cues.extend(self.steady.map(|transport| (0, Cue::Transport(transport))));
         cues.extend(self.notes.iter().map(note));
         cues.sort_by_key(|cue| cue.0);

@@ -16,7 +16,7 @@ const MOST_BYTES: u64 = 1 << 20;
 macro_rules! factory {
     ($($file:literal),+) => { [$(include_str!(concat!("../presets/", $file, ".toml"))),+] };
 }
-const FACTORY: [&str; 21] = factory!(
+const FACTORY: [&str; 25] = factory!(
     "kick-and-bass",
     "voice-over-music",
     "pump",
@@ -37,7 +37,11 @@ const FACTORY: [&str; 21] = factory!(
     "note-duck",
     "kick-in-a-kit",
     "podcast-voice",
-    "duck-for-a-voice"
+    "duck-for-a-voice",
+    "clean-kick-and-bass",
+    "long-lows-short-highs",
+    "room-for-a-voice",
+    "keyed-gate"
 );
 
 /// Named settings. Bypass is not one of them.

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crossbeam::atomic::AtomicCell;
-use trundle_dsp::{ControlChange, Cue, Id, Layout, Listen, Lookahead};
+use trundle_dsp::{Cue, Id, Layout, Listen, Lookahead};
 
 use super::buses::{Buses, Scratch};
 use super::position::{Position, Report};
@@ -37,7 +37,7 @@ pub trait Events {
     /// that are. Returns the frame of the next event, which is later.
     fn apply(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize>;
 
-    fn send_midi(&mut self, frame: usize, message: ControlChange);
+    fn send_midi(&mut self, frame: usize, message: [u8; 3]);
 }
 
 pub struct Hosted {
@@ -107,6 +107,7 @@ impl Hosted {
         let is = |id: Id, value: u8| self.params.store.heard(id) == f32::from(value);
         // The key alone makes these outputs.
         if is(Id::Midi, 1)
+            || is(Id::HitNotes, 1)
             || is(Id::Listen, Listen::Key as u8)
             || is(Id::Listen, Listen::Envelope as u8)
         {

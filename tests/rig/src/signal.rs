@@ -114,6 +114,7 @@ pub fn fixture_settings(version: u32) -> Settings {
         include_str!("../../fixtures/settings-3.txt"),
         include_str!("../../fixtures/settings-4.txt"),
         include_str!("../../fixtures/settings-5.txt"),
+        include_str!("../../fixtures/settings-6.txt"),
     ];
     let mut settings = settings(&format!("attack=2.5 {}", added[..version as usize].join(" ")));
     if version >= 4 {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use trundle_dsp::{
-    Cue, Effect, Group, Id, Kind, Listen, Settings, Transport, Unit, gain_to_db, peak,
+    Cue, Effect, Group, Id, Kind, Listen, Settings, Transport, Trigger, Unit, gain_to_db, peak,
 };
 use trundle_files::Block;
 use trundle_tests::clap::Plugin;
@@ -24,7 +24,8 @@ fn values(id: Id) -> Vec<f32> {
     }
 }
 
-/// Each mode, and each way of setting its switches and choices that brings other parameters into use.
+/// Each mode, and each way of setting its switches and choices that brings other parameters into use. With a band
+/// there would be too many of those, so some stand for the rest.
 fn starts() -> Vec<Settings> {
     let mode = |&effect: &Effect| {
         let mut start = settings("threshold=-30 floor=-60 length=1/8");
@@ -36,6 +37,7 @@ fn starts() -> Vec<Settings> {
     while let Some(&start) = starts.get(done) {
         for (id, value) in used(&start)
             .into_iter()
+            .filter(|id| !matches!(id.parameter().kind, Kind::Number { .. }))
             .flat_map(|id| values(id).into_iter().map(move |value| (id, value)))
         {
             let mut next = start;
@@ -48,6 +50,15 @@ fn starts() -> Vec<Settings> {
         }
         done += 1;
     }
+    let modes = [
+        "",
+        "linear_phase=on",
+        "unmask=on",
+        "trigger=beat",
+        "trigger=note sustain=on linear_phase=on",
+    ];
+    let band = "threshold=-30 length=1/8 band_low=50 band_high=1000 depth_below=50 depth_above=50";
+    starts.extend(modes.map(|mode| settings(&format!("{band} {mode}"))));
     starts
 }
 
@@ -78,7 +89,8 @@ fn name(start: &Settings) -> String {
 /// Plays under `start` and then its `changes`, in a song with a beat and a note every half second.
 fn play(start: &Settings, id: Id, changes: &[(usize, f32)], [main, key]: [&Block; 2]) -> Block {
     let song = Cue::Transport(Transport::new(true, Some(120.0), Some(0.0), None, None));
-    let notes = (0..main[0].len() as u64).step_by(RATE / 2).map(|frame| (frame, Cue::Note(36)));
+    let note = |frame| [(frame, Cue::NoteOn(36, 0.6)), (frame + 18_000, Cue::NoteOff(36))];
+    let notes = (0..main[0].len() as u64).step_by(RATE / 2).flat_map(note);
     let cues: Vec<(u64, Cue)> = [(0, song)].into_iter().chain(notes).collect();
     let mut plugin = Plugin::new(2, start);
     let events: Vec<_> = changes
@@ -134,9 +146,10 @@ fn a_slow_sweep_of_any_parameter_tracks_what_fixed_values_give() {
     let is_number = |id: Id| matches!(id.parameter().kind, Kind::Number { .. });
     for (mut start, id) in cases(starts()).filter(|case| is_number(case.1)) {
         // Auto and Hit make up for whatever changes the key's level, and Beat and Note have no key. Hit finds
-        // every one of these pulses at any sensitivity.
+        // every one of these pulses at any sensitivity, and they are all as loud.
         let ignores_level = start.auto || start.effect() == Effect::Shape;
-        if (id.group() == Group::Key && ignores_level) || id == Id::Sensitivity {
+        let is_alike = id == Id::Sensitivity || (id, start.trigger) == (Id::Velocity, Trigger::Hit);
+        if (id.group() == Group::Key && ignores_level) || is_alike {
             continue;
         }
         if id.group() == Group::Envelope {

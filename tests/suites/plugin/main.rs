@@ -11,6 +11,7 @@ mod levelling;
 mod loudness;
 mod midi;
 mod modes;
+mod notes;
 mod parameters;
 mod position;
 mod routing;

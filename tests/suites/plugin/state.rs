@@ -11,6 +11,7 @@ const STATES: [&str; Settings::VERSION as usize] = [
     include_str!("../../fixtures/state-3.json"),
     include_str!("../../fixtures/state-4.json"),
     include_str!("../../fixtures/state-5.json"),
+    include_str!("../../fixtures/state-6.json"),
 ];
 
 fn loaded(state: &Value) -> Plugin {

@@ -94,6 +94,10 @@ impl Rounding {
         self.latest = value;
     }
 
+    pub fn rests_at_unity(&self) -> bool {
+        self.latest == 1.0 && self.live_cells == 0
+    }
+
     /// Curves that have begun keep their shape.
     pub fn aim(&mut self, attack: Attack, grid: Grid) {
         if std::mem::replace(&mut self.attack, attack) != attack {

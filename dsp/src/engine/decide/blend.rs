@@ -17,6 +17,10 @@ pub(in crate::engine) struct Blend {
     /// The last stretch's: for each channel, or once for all. Each has room for all channels.
     pub outcomes: Roomy<Vec<Outcome>>,
     pub envelopes: Roomy<Vec<Envelope>>,
+    /// Below and above the band, if those were needed.
+    pub outside: [Roomy<Vec<Outcome>>; 2],
+    /// The velocity of a hit that reaches the output after each cell, or zero.
+    pub hits: Batch,
     /// What filters have added to each channel in this piece, if its channels were needed.
     pub changes: Vec<Row>,
     /// And how far they now cut each band, in the channel where that is deepest.
@@ -29,6 +33,8 @@ impl Blend {
             share: 1.0,
             outcomes: Roomy(Vec::with_capacity(channels)),
             envelopes: Roomy(Vec::with_capacity(channels)),
+            outside: [(); 2].map(|()| Roomy(Vec::with_capacity(channels))),
+            hits: [0.0; _],
             changes: vec![[0.0; _]; channels],
             cuts_db: [0.0; _],
         }
@@ -40,7 +46,13 @@ impl Blend {
         self.envelopes.extend(heard.detectors.envelopes());
         self.outcomes.clear();
         self.outcomes.resize(self.envelopes.len(), Outcome::UNITY);
-        self.cuts_db = [0.0; _];
+        for outcomes in &mut self.outside {
+            outcomes.clear();
+            if heard.inputs.needs.contains(Needs::OUTSIDE) {
+                outcomes.resize(self.envelopes.len(), Outcome::UNITY);
+            }
+        }
+        (self.cuts_db, self.hits) = ([0.0; _], [0.0; _]);
         if heard.inputs.needs.contains(Needs::CHANNELS) {
             self.changes.iter_mut().for_each(|row| row[heard.stretch.frames.clone()].fill(0.0));
         }
@@ -50,6 +62,13 @@ impl Blend {
     #[inline(always)]
     pub fn multiply(&mut self, outcomes: &[Outcome]) {
         for (all, own) in self.outcomes.iter_mut().zip(outcomes.iter().cycle()) {
+            *all = all.plus(own, self.share);
+        }
+    }
+
+    /// The same for below the band, which is `region` 0, or above it.
+    pub fn multiply_outside(&mut self, region: usize, outcomes: &[Outcome]) {
+        for (all, own) in self.outside[region].iter_mut().zip(outcomes.iter().cycle()) {
             *all = all.plus(own, self.share);
         }
     }

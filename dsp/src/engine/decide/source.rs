@@ -17,15 +17,27 @@ pub(in crate::engine) struct Occasion {
     pub frame: u64,
     /// The song starts or jumps with it. What has been learned is then forgotten, so that bounces are alike.
     pub starts_song: bool,
+    pub stops_song: bool,
     /// The main is silent, so a step in the gain would not be heard.
     pub may_leap: bool,
 }
 
 /// Where the gain and the control signal are to be at once: a cell ago, now, and a cell on.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(in crate::engine) struct Leap {
-    pub gains: [f32; 3],
+    /// Inside the band, below it and above it.
+    pub gains: [[f32; 3]; 3],
     pub controls: [f32; 3],
+}
+
+impl Leap {
+    /// Goes on by a cell.
+    pub fn push(&mut self, [inside, below, above]: [f32; 3], control: f32) {
+        let lines = self.gains.iter_mut().chain([&mut self.controls]);
+        for (line, newest) in lines.zip([inside, below, above, control]) {
+            *line = [line[1], line[2], newest];
+        }
+    }
 }
 
 /// `Clone`, for a source in a box.

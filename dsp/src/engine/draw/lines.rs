@@ -4,13 +4,15 @@ use super::brake::Brake;
 use super::line::{Line, PaddedRow, Parabola};
 use crate::Settings;
 use crate::engine::Needs;
-use crate::engine::decide::{Blend, Leap};
+use crate::engine::decide::{Blend, Leap, Outcome};
 use crate::engine::listen::{Heard, Rows};
 use crate::level::greater;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Pens {
     gain: Parabola,
+    /// Below and above the band.
+    outside: [Parabola; 2],
     envelope: Line,
     control: Line,
     brake: Brake,
@@ -18,6 +20,7 @@ struct Pens {
 
 const REST: Pens = Pens {
     gain: Line::flat(1.0),
+    outside: [Line::flat(1.0); _],
     envelope: Line::flat(0.0),
     control: Line::flat(0.0),
     brake: Brake::NEW,
@@ -39,6 +42,7 @@ pub(super) struct Lines {
     drawn: usize,
     /// One piece of each, by channel, in line with the delayed main.
     gains: Vec<PaddedRow>,
+    outside: Vec<[PaddedRow; 2]>,
     envelopes: Vec<PaddedRow>,
     controls: Vec<PaddedRow>,
 }
@@ -53,6 +57,7 @@ impl Lines {
             needs: Needs::empty(),
             drawn: 1,
             gains: vec![[0.0; _]; channels],
+            outside: vec![[[0.0; _]; _]; channels],
             envelopes: vec![[0.0; _]; channels],
             controls: vec![[0.0; _]; channels],
         }
@@ -72,7 +77,8 @@ impl Lines {
 
     pub fn leap(&mut self, leap: Leap) {
         let mut pens = REST;
-        pens.gain.pass(&leap.gains);
+        let lines = std::iter::once(&mut pens.gain).chain(&mut pens.outside);
+        lines.zip(&leap.gains).for_each(|(line, gains)| line.pass(gains));
         pens.control.pass(&leap.controls);
         self.pens.fill(pens);
     }
@@ -83,6 +89,9 @@ impl Lines {
         }
         let first = self.pens[0];
         self.pens[self.drawn..].fill(first);
+        // Those lines come to rest after the sources have.
+        self.needs |=
+            Needs::OUTSIDE.when(self.pens.iter().any(|pens| pens.outside != REST.outside));
         let are_alike =
             !is_by_channel && self.is_linked && self.pens.iter().all(|pens| *pens == first);
         self.drawn = if are_alike { 1 } else { self.pens.len() };
@@ -94,6 +103,12 @@ impl Lines {
             let result = channel.min(blend.outcomes.len() - 1);
             let (outcome, envelope) = (&blend.outcomes[result], &blend.envelopes[result]);
             pens.gain.draw(stretch, &outcome.gain, &mut self.gains[channel]);
+            if self.needs.contains(Needs::OUTSIDE) {
+                let lines = pens.outside.iter_mut().zip(&mut self.outside[channel]);
+                for ((line, row), outcomes) in lines.zip(&blend.outside) {
+                    line.draw(stretch, &outcomes.get(result).unwrap_or(&Outcome::UNITY).gain, row);
+                }
+            }
             if self.needs.contains(Needs::BRAKE) {
                 let heard = are_linked
                     .map(|is_linked| rows.main(if is_linked { Rows::LINKED } else { 1 + channel }));
@@ -112,6 +127,11 @@ impl Lines {
 
     pub fn gains(&self, channel: usize) -> &PaddedRow {
         &self.gains[channel.min(self.drawn - 1)]
+    }
+
+    /// The gains below and above the band, unless both are one.
+    pub fn outside(&self, channel: usize) -> Option<&[PaddedRow; 2]> {
+        self.needs.contains(Needs::OUTSIDE).then(|| &self.outside[channel.min(self.drawn - 1)])
     }
 
     /// The envelope of `key` through the piece, if that was needed.

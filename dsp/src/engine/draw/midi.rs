@@ -1,11 +1,10 @@
-//! The control signal as a MIDI controller.
+//! The control signal as a MIDI controller, and hits as notes.
 
 use crate::Settings;
 use crate::clock::Stretch;
 use crate::detector::Grid;
-use crate::engine::decide::CONTROL_RANGE_DB;
-use crate::engine::listen::Envelope;
-use crate::engine::observer::{ControlChange, Watch};
+use crate::engine::decide::{Blend, CONTROL_RANGE_DB};
+use crate::engine::observer::{ControlChange, Note, Watch};
 use crate::level::{SILENCE_DB, greater};
 
 /// The least time between messages: 200 a second, a fifth of what a MIDI cable carries.
@@ -17,6 +16,8 @@ const HYSTERESIS: f32 = 0.6;
 /// A level that has risen by more than this in one cell is in the middle of an onset. Sending it
 /// would keep the onset's true height waiting for a whole interval. Less would starve a fast swell.
 const STEEP_DB: f32 = 12.0;
+/// Shorter is lost on some samplers; longer runs into the next hit.
+const NOTE_MS: f32 = 30.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct MidiOutput {
@@ -28,6 +29,11 @@ pub(super) struct MidiOutput {
     /// The loudest channel's envelope at the end of the current cell, and of the one before.
     level_db: f32,
     previous_db: f32,
+    note_cells: u32,
+    /// The velocity of a hit that is due with the next cell, or zero.
+    hit: f32,
+    /// The note that is on, and the cells that it has left.
+    sounding: Option<(Note, u32)>,
 }
 
 impl MidiOutput {
@@ -40,7 +46,15 @@ impl MidiOutput {
             last: None,
             level_db: SILENCE_DB as f32,
             previous_db: 0.0,
+            note_cells: grid.cells(NOTE_MS) as u32,
+            hit: 0.0,
+            sounding: None,
         }
+    }
+
+    /// A note that is on still gets its end.
+    pub fn reset(&mut self, grid: Grid) {
+        *self = Self { sounding: self.sounding.map(|(note, _)| (note, 0)), ..Self::new(grid) };
     }
 
     /// Makes the next message start afresh, unless they go on.
@@ -51,22 +65,52 @@ impl MidiOutput {
     }
 
     /// Sends each message that is due in `stretch`.
-    pub fn send(&mut self, stretch: &Stretch, envelopes: &[Envelope], watch: &mut Watch) {
+    pub fn send(&mut self, stretch: &Stretch, blend: &Blend, watch: &mut Watch) {
         let loudest_db = |cell: usize| {
-            envelopes.iter().map(|lane| lane.control_db[cell]).fold(SILENCE_DB as f32, greater)
+            blend
+                .envelopes
+                .iter()
+                .map(|lane| lane.control_db[cell])
+                .fold(SILENCE_DB as f32, greater)
         };
-        if !self.is_on {
+        if !self.is_on && !self.settings.hit_notes && self.sounding.is_none() {
             self.level_db = stretch.cells.checked_sub(1).map_or(self.level_db, loudest_db);
             return;
         }
         for span in stretch.spans() {
-            if span.offset == 0
-                && let Some(message) = self.step()
-            {
-                watch.observer.control_change(watch.start + span.frames.start, message);
+            let frame = watch.start + span.frames.start;
+            if span.offset == 0 {
+                self.notes()
+                    .into_iter()
+                    .flatten()
+                    .for_each(|note| watch.observer.note(frame, note));
+                let message = self.is_on.then(|| self.step()).flatten();
+                message
+                    .into_iter()
+                    .for_each(|message| watch.observer.control_change(frame, message));
             }
-            self.level_db = span.ends.map_or(self.level_db, loudest_db);
+            if let Some(cell) = span.ends {
+                (self.level_db, self.hit) = (loudest_db(cell), blend.hits[cell]);
+            }
         }
+    }
+
+    /// Starts a cell. Returns the end of a note and the start of one, as far as they are due.
+    fn notes(&mut self) -> [Option<Note>; 2] {
+        let Settings { hit_notes, bypass, midi_channel, hit_note: number, .. } = self.settings;
+        let hit = std::mem::take(&mut self.hit);
+        let velocity = ((127.0 * hit).round() as u8).max(1);
+        let start = (hit > 0.0 && hit_notes && !bypass).then_some(Note {
+            channel: midi_channel - 1,
+            number,
+            velocity,
+        });
+        let end = self.sounding.take_if(|(_, cells)| *cells == 0 || start.is_some());
+        self.sounding = start
+            .map(|note| (note, self.note_cells))
+            .or(self.sounding)
+            .map(|(note, cells)| (note, cells - 1));
+        [end.map(|(note, _)| Note { velocity: 0, ..note }), start]
     }
 
     /// Starts a cell. Returns a message if the value has changed and one is allowed.

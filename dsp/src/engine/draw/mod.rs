@@ -1,6 +1,6 @@
 //! Draw: from gains to sound. `lines` draws each `line` at sample rate, and `brake` limits the gain where
-//! there is no lookahead. `output` applies it to the delayed main, and chooses what comes out. `ceiling`
-//! limits that. `midi` and `scope` go to the observer.
+//! there is no lookahead. `output` applies it to the delayed main, or to its `regions`, and chooses what comes
+//! out. `ceiling` limits that. `midi` and `scope` go to the observer.
 
 mod brake;
 mod ceiling;
@@ -8,6 +8,7 @@ mod line;
 mod lines;
 mod midi;
 mod output;
+mod regions;
 mod scope;
 mod stage;
 

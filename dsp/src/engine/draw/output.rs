@@ -3,39 +3,37 @@
 use std::ops::Range;
 
 use super::lines::Lines;
+use super::regions::Regions;
+use crate::Listen;
 use crate::engine::listen::Inputs;
-use crate::engine::{Change, Row};
+use crate::engine::{Change, Needs, Row, Timing};
 use crate::level::db_to_gain;
-use crate::parts::{BandFilter, Glide};
+use crate::parts::Glide;
 use crate::simd::widest;
-use crate::{Id, Listen, Settings};
 
 /// The output is always a weighted sum of the delayed main, the *change* that the gain makes to it,
 /// the key and the control signal. Mix, output gain, the selector and bypass set the weights, so one
 /// glide smooths them all, and no change leaves the main's own bits.
 #[derive(Debug, Clone)]
 pub(super) struct OutputStage {
-    band: BandFilter,
-    /// Room for the change, and for the neighbourhood of the band's edges, by channel.
+    regions: Regions,
+    /// Room for the change, by channel.
     changes: Vec<Row>,
-    edges: Vec<Row>,
     weights: Glide<4>,
 }
 
 impl OutputStage {
-    pub fn new(sample_rate: f32, channels: usize) -> Self {
+    pub fn new(timing: Timing, channels: usize) -> Self {
         Self {
-            band: BandFilter::new(sample_rate, channels),
+            regions: Regions::new(timing, channels),
             changes: vec![[0.0; _]; channels],
-            edges: vec![[0.0; _]; channels],
             weights: Glide::ZERO,
         }
     }
 
     pub fn aim(&mut self, change: Change) {
         let settings = change.settings;
-        let band = if settings.uses(Id::BandLow) { *settings } else { Settings::default() };
-        self.band.aim(band.band_low_hz, band.band_high_hz, change.samples());
+        self.regions.aim(change);
         let gain = db_to_gain(settings.output_gain_db);
         let wet = gain * settings.mix_percent / 100.0;
         let weights = match settings.listen {
@@ -48,8 +46,12 @@ impl OutputStage {
         self.weights.aim(weights, change.samples());
     }
 
+    pub fn needs(&self) -> Needs {
+        Needs::ENVELOPE.when(self.needs_key()) | Needs::EARLY_PART.when(self.regions.is_linear())
+    }
+
     /// Whether `process` reads the key and the control signal.
-    pub fn needs_key(&self) -> bool {
+    fn needs_key(&self) -> bool {
         !matches!(self.weights.settled(), Some([_, _, 0.0, 0.0]))
     }
 
@@ -63,9 +65,9 @@ impl OutputStage {
         frames: Range<usize>,
     ) {
         let (main, part, length) = (inputs.main(), inputs.part(), frames.len());
-        let is_usual = self.band.is_idle() && cuts.is_none() && !self.needs_key();
+        let is_usual = self.regions.is_idle() && cuts.is_none() && !self.needs_key();
         if !is_usual {
-            widest!(_simd => self.make_changes(part, lines, cuts, length));
+            widest!(_simd => self.make_changes(inputs, lines, cuts, length));
         }
         widest!(_simd => {
             for (channel, output) in block.iter_mut().enumerate() {
@@ -85,27 +87,30 @@ impl OutputStage {
     }
 
     #[inline(always)]
-    fn make_changes(&mut self, part: &[Row], lines: &Lines, cuts: Option<&[Row]>, length: usize) {
+    fn make_changes(
+        &mut self,
+        inputs: &Inputs,
+        lines: &Lines,
+        cuts: Option<&[Row]>,
+        length: usize,
+    ) {
         let add_cuts = |row: &mut Row, channel: usize| {
             let cuts = cuts.map_or(&[][..], |cuts| &cuts[channel][..length]);
             row.iter_mut().zip(cuts).for_each(|(sample, cut)| *sample += cut);
         };
+        let part = inputs.part();
         let changes = &mut self.changes[..part.len()];
         for (channel, row) in changes.iter_mut().enumerate() {
             row[..length].copy_from_slice(&part[channel][..length]);
             add_cuts(row, channel);
         }
-        let has_band = !self.band.is_idle();
+        let has_band = !self.regions.is_idle();
         if has_band {
-            self.band.process(changes, &mut self.edges, length);
+            self.regions.change(changes, [inputs.channels()[1], part], lines, length);
         }
         for (channel, row) in changes.iter_mut().enumerate() {
-            let samples = row[..length].iter_mut().zip(lines.gains(channel));
-            if has_band {
-                for ((inside, gain), edges) in samples.zip(&self.edges[channel]) {
-                    *inside = (gain - 1.0) * *inside + (gain.abs().sqrt() - 1.0) * edges;
-                }
-            } else {
+            if !has_band {
+                let samples = row[..length].iter_mut().zip(lines.gains(channel));
                 samples.for_each(|(sample, gain)| *sample *= gain - 1.0);
             }
             add_cuts(row, channel);

@@ -19,7 +19,8 @@ pub(super) fn show(
 ) {
     let (length, deepest) = (piece.len(), db_to_gain(-peak(cuts_db)));
     let frames = &mut [ScopeFrame { key: 0.0, envelope: 0.0, gain: f32::MAX }; PIECE][..length];
-    let sound = &mut [SoundFrame::default(); PIECE][..length];
+    let sound =
+        &mut [SoundFrame { outside_gains: [1.0; _], ..Default::default() }; PIECE][..length];
     let mut least_limit = 1.0;
     for (channel, ((key, main), output)) in
         inputs.key().iter().zip(inputs.main()).zip(block.iter().cycle()).enumerate()
@@ -32,6 +33,11 @@ pub(super) fn show(
         }
         for (sound, control) in sound.iter_mut().zip(lines.control(channel, key)) {
             sound.control = greater(sound.control, control);
+        }
+        for (region, gains) in lines.outside(channel).into_iter().flatten().enumerate() {
+            for (SoundFrame { outside_gains, .. }, &gain) in sound.iter_mut().zip(gains) {
+                outside_gains[region] = lesser(outside_gains[region], gain);
+            }
         }
         for (index, (frame, sound)) in frames.iter_mut().zip(&mut *sound).enumerate() {
             frame.key = louder(frame.key, key[index]);

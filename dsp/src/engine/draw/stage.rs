@@ -29,7 +29,7 @@ impl Drawing {
             timing,
             lines: Lines::new(channels),
             midi: MidiOutput::new(timing.grid),
-            output: OutputStage::new(timing.grid.sample_rate, channels),
+            output: OutputStage::new(timing, channels),
             ceiling: Ceiling::new(timing, channels),
             is_limited: false,
         }
@@ -38,7 +38,7 @@ impl Drawing {
     pub fn reset(&mut self, timing: Timing) {
         self.timing = timing;
         self.lines.reset();
-        self.midi = MidiOutput::new(timing.grid);
+        self.midi.reset(timing.grid);
         self.ceiling.reset(timing);
     }
 
@@ -50,7 +50,7 @@ impl Drawing {
     }
 
     pub fn needs(&self) -> Needs {
-        Needs::ENVELOPE.when(self.output.needs_key())
+        self.output.needs()
     }
 
     pub fn leap(&mut self, leap: Leap) {
@@ -67,7 +67,7 @@ impl Drawing {
         if self.is_limited {
             self.ceiling.draw(heard, &blend.envelopes);
         }
-        self.midi.send(&heard.stretch, &blend.envelopes, watch);
+        self.midi.send(&heard.stretch, blend, watch);
     }
 
     /// Makes `frames` of `block` from the piece that has been drawn.

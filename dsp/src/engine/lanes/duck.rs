@@ -6,9 +6,9 @@ use super::law::Law;
 use crate::Settings;
 use crate::batch::{Batch, each};
 use crate::engine::Timing;
-use crate::engine::decide::Outcome;
 use crate::engine::decide::attack::{Attack, Rounding};
 use crate::engine::decide::ballistics::Ballistics;
+use crate::engine::decide::{Outcome, Outside};
 use crate::engine::listen::{Levels, Peaks};
 use crate::level::{SILENCE_DB, factor, greater, lesser};
 use crate::parts::{Glide, History};
@@ -34,6 +34,7 @@ pub(in crate::engine) struct Duck {
     coming: Range<usize>,
     ballistics: Ballistics,
     rounding: Rounding,
+    outside: Outside,
 }
 
 /// The law, for a key that is `over_db` over the threshold.
@@ -110,6 +111,7 @@ impl Law for Duck {
             coming: 0..0,
             ballistics: Ballistics::new(timing),
             rounding: Rounding::AT_UNITY,
+            outside: Outside::AT_UNITY,
         }
     }
 
@@ -117,6 +119,7 @@ impl Law for Duck {
         self.crests_db = History::filled_with(SILENCE_DB as f32);
         self.ballistics.reset();
         self.rounding.reset();
+        self.outside.reset();
     }
 
     fn aim(&mut self, settings: &Settings, timing: Timing, steps: u32) {
@@ -132,6 +135,7 @@ impl Law for Duck {
         self.coming = end.saturating_sub(1 + attack.lead_cells)..end;
         self.ballistics.aim(settings, attack, timing);
         self.rounding.aim(attack, timing.grid);
+        self.outside.aim(settings, attack, timing.grid, steps);
     }
 
     #[inline(always)]
@@ -147,6 +151,11 @@ impl Law for Duck {
         let mut gain: Batch = each(|cell| factor(-cut_db[cell]));
         let are_foreseen = each(|cell| coming_db[cell] >= key_db[cell]);
         self.rounding.run_as_foreseen(&mut gain[..count], &are_foreseen);
+        self.outside.run(&cut_db, count, &are_foreseen);
         Outcome::down_to(&gain)
+    }
+
+    fn outside(&self) -> Option<&Outside> {
+        Some(&self.outside)
     }
 }

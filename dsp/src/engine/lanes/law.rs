@@ -5,7 +5,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::Settings;
 use crate::engine::Timing;
-use crate::engine::decide::Outcome;
+use crate::engine::decide::{Outcome, Outside};
 use crate::engine::listen::{Levels, Peaks};
 use crate::simd::Simd;
 
@@ -27,4 +27,9 @@ pub(in crate::engine) trait Law:
 
     /// Takes a batch. How the cells are cut into batches must not change the result.
     fn run<S: Simd>(&mut self, simd: S, levels: &Levels, peaks: &Peaks) -> Outcome;
+
+    /// What it does below and above the band, if it has one.
+    fn outside(&self) -> Option<&Outside> {
+        None
+    }
 }

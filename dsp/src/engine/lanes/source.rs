@@ -1,8 +1,8 @@
 //! Runs a law in each lane that is in use, and moves each channel's gain toward the linked lane's.
 
 use super::law::Law;
-use crate::engine::decide::{Blend, Outcome, Source};
-use crate::engine::listen::{Heard, Rows};
+use crate::engine::decide::{Blend, Outcome, Outside, Source};
+use crate::engine::listen::{Detectors, Heard, Rows};
 use crate::engine::observer::Watch;
 use crate::engine::{Change, Layout, Needs, Timing};
 use crate::parts::Resumable;
@@ -11,6 +11,8 @@ use crate::simd::widest;
 #[derive(Debug, Clone)]
 pub(in crate::engine) struct Lanes<L> {
     has_lookahead: bool,
+    /// Whether any lane may do something outside the band.
+    has_outside: bool,
     /// Both by lane.
     laws: Vec<Resumable<L>>,
     outcomes: Vec<Outcome>,
@@ -21,6 +23,7 @@ impl<L: Law> Source for Lanes<L> {
         let lanes = Rows { channels: layout.channels }.lanes();
         Self {
             has_lookahead: false,
+            has_outside: false,
             laws: (0..lanes).map(|_| Resumable::new(L::new(timing))).collect(),
             outcomes: vec![Outcome::UNITY; lanes],
         }
@@ -36,12 +39,14 @@ impl<L: Law> Source for Lanes<L> {
             // One that is not running has no sound to keep smooth.
             let steps = if law.is_running() { change.cells() } else { 0 };
             law.inner.aim(change.settings, change.timing, steps);
+            self.has_outside |= law.inner.outside().is_some_and(Outside::is_heard);
         }
     }
 
     fn needs(&self) -> Needs {
         let of_main = Needs::MAIN_LEVEL | Needs::BRAKE.when(!self.has_lookahead);
-        Needs::KEY_LEVEL | Needs::LEVELS_BY_CHANNEL | of_main.when(L::NEEDS_MAIN)
+        let of_key = Needs::KEY_LEVEL | Needs::LEVELS_BY_CHANNEL;
+        of_key | of_main.when(L::NEEDS_MAIN) | Needs::OUTSIDE.when(self.has_outside)
     }
 
     fn decide(
@@ -59,12 +64,38 @@ impl<L: Law> Source for Lanes<L> {
                     *outcome = law.run(simd, detectors.levels(lane), &detectors.finder.peaks);
                 }
             }
-            if detectors.in_use.len() == self.laws.len() && let [linked, own @ ..] = &mut self.outcomes[..] {
-                for outcome in own {
-                    *outcome = outcome.toward(linked, detectors.link.share());
-                }
-            }
-            blend.multiply(&self.outcomes[detectors.resulting.clone()]);
+            blend.multiply(self.linked(detectors));
         });
+        if self.has_outside {
+            self.decide_outside(detectors, blend);
+        }
+    }
+}
+
+impl<L: Law> Lanes<L> {
+    #[inline(always)]
+    fn linked(&mut self, detectors: &Detectors) -> &[Outcome] {
+        if detectors.in_use.len() == self.laws.len()
+            && let [linked, own @ ..] = &mut self.outcomes[..]
+        {
+            for outcome in own {
+                *outcome = outcome.toward(linked, detectors.link.share());
+            }
+        }
+        &self.outcomes[detectors.resulting.clone()]
+    }
+
+    #[inline(never)]
+    fn decide_outside(&mut self, detectors: &Detectors, blend: &mut Blend) {
+        self.has_outside = false;
+        for region in 0..2 {
+            for lane in detectors.in_use.clone() {
+                let outcomes =
+                    self.laws[lane].inner.outside().and_then(|own| own.outcomes.as_ref());
+                self.outcomes[lane] = outcomes.map_or(Outcome::UNITY, |outcomes| outcomes[region]);
+                self.has_outside |= outcomes.is_some();
+            }
+            blend.multiply_outside(region, self.linked(detectors));
+        }
     }
 }

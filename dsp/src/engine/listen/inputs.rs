@@ -125,7 +125,7 @@ impl Inputs {
         &self.late_key[..self.width]
     }
 
-    /// The key and the measured part of the main as they came in, if their channels were needed.
+    /// The key and the measured part of the main as they came in, if those were needed.
     pub fn channels(&self) -> [&[Row]; 2] {
         [self.key.rows(), self.measured.of(&self.main[..self.width])]
     }
@@ -188,11 +188,13 @@ impl Inputs {
         let (key, main) = (self.key.rows(), &self.main[..self.width]);
         let (mut lanes, needs_own) = (clock.rows_mut(), self.needs.contains(Needs::OWN_LANES));
         self.rows.fill(key, main.len(), needs_own || key.len() != main.len(), &mut lanes);
-        if !self.needs.has_main() {
-            return self.measured.skip(length);
+        match self.needs.has_main() || self.needs.contains(Needs::EARLY_PART) {
+            true => self.measured.pick(main, length),
+            false => self.measured.skip(length),
         }
-        self.measured.pick(main, length);
-        self.rows.fill(self.measured.of(main), main.len(), needs_own, &mut lanes);
+        if self.needs.has_main() {
+            self.rows.fill(self.measured.of(main), main.len(), needs_own, &mut lanes);
+        }
     }
 
     /// Each channel's key is the one that its own lane hears.

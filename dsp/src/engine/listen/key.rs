@@ -121,7 +121,7 @@ impl KeyChannels {
     /// Filters what it has gathered.
     pub fn filter(&mut self, length: usize) {
         if !self.filter.is_idle() {
-            self.filter.process(&mut self.rows[..self.width], &mut [], length);
+            self.filter.process(&mut self.rows[..self.width], (&mut [], 0), length);
         }
     }
 }

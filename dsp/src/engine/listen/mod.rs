@@ -16,6 +16,7 @@ mod slower;
 mod stage;
 mod voice;
 
+pub(super) use detectors::Detectors;
 pub(super) use inputs::Inputs;
 pub(super) use levels::{Envelope, Levels};
 pub(super) use peaks::{Known, Peaks};

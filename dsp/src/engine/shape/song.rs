@@ -1,11 +1,11 @@
 //! The host's grid, at any frame near the present.
 
-use super::voices::MOST_VOICES;
+use super::voices::{MOST_VOICES, Reading};
+use crate::Settings;
 use crate::engine::anchor::Anchor;
 use crate::engine::{Sweep, Transport};
 use crate::level::greater;
 use crate::settings::Beats;
-use crate::{Settings, ShapeCurve};
 
 /// A host that is this near to where the song was expected is only rounding. Going by the
 /// expectation makes the sound the same for any blocks.
@@ -83,10 +83,10 @@ impl SongClock {
 
     /// The deepest of the curves that the grid has started by `frame`.
     #[inline(always)]
-    pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
+    pub fn depth_at(&self, frame: f64, Reading { curve, length }: Reading) -> f32 {
         let anchor = self.anchor(frame);
         let Some(ages) = ages(anchor, frame - self.offset_frames, self.step) else { return 0.0 };
-        let length = self.curve_frames_by(anchor);
+        let length = length * self.curve_frames_by(anchor);
         let mut deepest = 0.0;
         for age in ages.take(MOST_VOICES).take_while(|&age| age < length) {
             deepest = greater(deepest, curve.depth_at((age / length) as f32));

@@ -3,22 +3,57 @@
 use std::collections::VecDeque;
 
 use crate::ShapeCurve;
+use crate::detector::Grid;
 use crate::engine::Sweep;
 use crate::level::greater;
 use crate::parts::Roomy;
 
 /// The most curves that play at once. A further one takes the place of the oldest.
 pub(super) const MOST_VOICES: usize = 32;
+/// A note that lasts longer is taken to have lost its end. Shorter lets go of a long pad.
+const LONGEST_NOTE_MS: f32 = 30_000.0;
+
+/// A curve as it is played.
+#[derive(Clone, Copy)]
+pub(super) struct Reading<'a> {
+    pub curve: &'a ShapeCurve,
+    /// The share of its length that it takes.
+    pub length: f64,
+}
 
 /// Times are frames of the main.
 #[derive(Debug, Clone, Copy)]
 struct Voice {
     sweep: Sweep,
+    /// The share of the curve's depth that it has.
+    strength: f32,
     /// When it is first read. That is after its start if it was known too late for the attack.
     wakes: f64,
-    /// The deepest of what it has missed by then, which it makes up until `caught_up`.
+    /// It makes up for the deepest of what it has missed by then, or for this, until `caught_up`.
     missed_depth: f32,
     caught_up: f64,
+    /// A bit for each note that holds it at its deepest, and when the last of them ends.
+    notes: u128,
+    let_go: f64,
+}
+
+impl Voice {
+    fn depth_at(&self, frame: f64, Reading { curve, length }: Reading, caught_up: bool) -> f32 {
+        let time = |from: f64, to: f64| (to - from) / (length * self.sweep.length_samples);
+        let played = time(self.sweep.start, frame) as f32;
+        let depth = match (self.let_go > self.sweep.start).then(|| curve.deepest_point()) {
+            Some(held) if played >= held.time && frame <= self.let_go => held.depth,
+            Some(held) if played >= held.time => {
+                curve.depth_at(played.min(held.time + time(self.let_go, frame) as f32))
+            }
+            _ => curve.depth_at(played),
+        };
+        let missed = || match self.missed_depth > 0.0 {
+            true => self.missed_depth,
+            false => curve.deepest_until(time(self.sweep.start, self.wakes) as f32),
+        };
+        self.strength * if caught_up { depth } else { greater(missed(), depth) }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -26,13 +61,15 @@ pub(super) struct Voices {
     playing: Roomy<VecDeque<Voice>>,
     /// Long enough to fill one cell, wherever it starts.
     catching_frames: f64,
+    longest_frames: f64,
 }
 
 impl Voices {
-    pub fn new(cell_samples: usize) -> Self {
+    pub fn new(grid: Grid) -> Self {
         Self {
             playing: Roomy(VecDeque::with_capacity(MOST_VOICES)),
-            catching_frames: 2.0 * cell_samples as f64,
+            catching_frames: 2.0 * grid.cell_samples as f64,
+            longest_frames: grid.samples(LONGEST_NOTE_MS),
         }
     }
 
@@ -40,44 +77,78 @@ impl Voices {
         self.playing.clear();
     }
 
-    /// Starts `curve`. It can be read from `earliest` on.
-    pub fn start(&mut self, sweep: Sweep, earliest: f64, curve: &ShapeCurve) {
+    /// Starts a curve, which can be read from `earliest` on. `notes` has the bit of the note that holds it, if one does.
+    pub fn start(&mut self, sweep: Sweep, earliest: f64, strength: f32, notes: u128) {
         // The notes of a chord are one trigger.
         if self.playing.back().is_none_or(|last| last.sweep != sweep) {
-            let wakes = sweep.start.max(earliest);
-            let missed = (wakes - sweep.start) / sweep.length_samples;
-            self.push(sweep, wakes, curve.deepest_until(missed as f32));
+            self.push(sweep, sweep.start.max(earliest), 0.0);
+        }
+        self.strengthen(strength);
+        if let Some(voice) = self.playing.back_mut().filter(|_| notes != 0) {
+            voice.notes |= notes;
+            voice.let_go = sweep.start + self.longest_frames;
+        }
+    }
+
+    /// Gives the newest at least this strength.
+    pub fn strengthen(&mut self, strength: f32) {
+        self.playing
+            .back_mut()
+            .into_iter()
+            .for_each(|voice| voice.strength = voice.strength.max(strength));
+    }
+
+    /// Ends `notes`, a bit for each, at `frame`.
+    pub fn let_go(&mut self, notes: u128, frame: f64) {
+        for voice in self.playing.iter_mut().filter(|voice| voice.notes & notes != 0) {
+            voice.notes &= !notes;
+            if voice.notes == 0 {
+                voice.let_go = voice.let_go.min(frame);
+            }
         }
     }
 
     /// Makes up for a `depth` that has been passed over.
     pub fn catch_up(&mut self, earliest: f64, depth: f32) {
         self.push(Sweep { start: earliest, length_samples: f64::MIN_POSITIVE }, earliest, depth);
+        self.strengthen((depth > 0.0).into());
     }
 
     fn push(&mut self, sweep: Sweep, wakes: f64, missed_depth: f32) {
         if self.playing.len() == MOST_VOICES {
-            self.playing.pop_front();
+            let oldest = self.playing.iter().position(|voice| voice.notes == 0);
+            self.playing.remove(oldest.unwrap_or(0));
         }
-        let caught_up = wakes + self.catching_frames;
-        self.playing.push_back(Voice { sweep, wakes, missed_depth, caught_up });
+        let (caught_up, let_go) = (wakes + self.catching_frames, sweep.start);
+        self.playing.push_back(Voice {
+            sweep,
+            strength: 0.0,
+            wakes,
+            missed_depth,
+            caught_up,
+            notes: 0,
+            let_go,
+        });
     }
 
     /// Drops those that are over at `frame`.
     pub fn pass(&mut self, frame: f64) {
-        let is_over = |voice: &mut Voice| {
-            frame > greater(voice.sweep.start + voice.sweep.length_samples, voice.caught_up)
+        let is_over = |voice: &Voice| {
+            frame
+                > greater(
+                    voice.let_go.max(voice.sweep.start) + voice.sweep.length_samples,
+                    voice.caught_up,
+                )
         };
-        while self.playing.pop_front_if(is_over).is_some() {}
+        if self.playing.iter().any(is_over) {
+            self.playing.retain(|voice| !is_over(voice));
+        }
     }
 
-    pub fn depth_at(&self, frame: f64, curve: &ShapeCurve) -> f32 {
-        let mut deepest = 0.0;
-        for voice in self.playing.iter().filter(|voice| frame >= voice.wakes) {
-            let time = (frame - voice.sweep.start) / voice.sweep.length_samples;
-            let missed = if frame < voice.caught_up { voice.missed_depth } else { 0.0 };
-            deepest = greater(deepest, greater(missed, curve.depth_at(time as f32)));
-        }
-        deepest
+    pub fn depth_at(&self, frame: f64, reading: Reading) -> f32 {
+        let awake = self.playing.iter().filter(|voice| frame >= voice.wakes);
+        awake
+            .map(|voice| voice.depth_at(frame, reading, frame >= voice.caught_up))
+            .fold(0.0, greater)
     }
 }

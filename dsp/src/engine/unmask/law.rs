@@ -43,7 +43,7 @@ pub(super) struct BandLaw {
     tail_db: Option<f32>,
     chance_db: f32,
     faint_db: f32,
-    /// The range, as far as each band is inside Band from and Band to.
+    /// The range, as far as each band is inside Band from and Band to, and shares of it outside.
     ranges_db: Spectrum,
     gate: CoarseHold<1>,
     gate_steps: u32,
@@ -89,8 +89,12 @@ impl BandLaw {
             let Some([low, high]) = edges else { return settings.range_db };
             let [from, to] = [-0.5, 0.5].map(|offset| band_hz(band as f32 + offset));
             // A band narrower than one of these gets all of the one that it lies in.
-            settings.range_db * greater(to.min(high) - from.max(low), 0.0)
-                / (to - from).min(high - low)
+            let inside_db = settings.range_db * greater(to.min(high) - from.max(low), 0.0)
+                / (to - from).min(high - low);
+            let [below, above] = [low - from, to - high].map(|width| greater(width, 1e-9));
+            let [below_share, above_share] = settings.outside_shares();
+            let share = below_share + (above_share - below_share) * above / (below + above);
+            inside_db + share * (settings.range_db - inside_db)
         });
     }
 

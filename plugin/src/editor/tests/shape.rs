@@ -121,7 +121,7 @@ fn it_says_why_nothing_happens_and_then_the_playhead_follows_the_beat() {
 
     rig.click(Role::RadioButton, "Note");
     assert!(rig.has("No note has come yet"));
-    rig.processor.cue(Cue::Note(41), Lookahead::Ms20);
+    rig.processor.cue(Cue::NoteOn(41, 1.0), Lookahead::Ms20);
     rig.play_both(0.1, tone(200.0, 0.5), |_| 0.0);
     assert!(rig.has("Last note: 41") && rig.label("Playhead") == "Playhead at 16 %");
 }

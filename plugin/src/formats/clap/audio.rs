@@ -9,7 +9,7 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
 };
-use trundle_dsp::{ControlChange, Cue, Id, Transport};
+use trundle_dsp::{Cue, Id, Transport};
 
 use super::host::Host;
 use super::instance::Instance;
@@ -107,13 +107,15 @@ unsafe fn as_cue(event: *const clap_event_header) -> Option<Cue> {
         match (*event).type_ {
             CLAP_EVENT_TRANSPORT => Some(Cue::Transport(transport(&*event.cast()))),
             CLAP_EVENT_NOTE_ON => {
-                u8::try_from((*event.cast::<clap_event_note>()).key).ok().map(Cue::Note)
+                let note = &*event.cast::<clap_event_note>();
+                Some(Cue::NoteOn(note.key.try_into().ok()?, note.velocity as f32))
             }
-            CLAP_EVENT_MIDI => match (*event.cast::<clap_event_midi>()).data {
-                // A note that starts with no velocity ends.
-                [0x90..=0x9f, note, 1..=127] => Some(Cue::Note(note)),
-                _ => None,
-            },
+            // A key of -1 stands for all.
+            CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => {
+                let key = (*event.cast::<clap_event_note>()).key;
+                Some(key.try_into().map_or(Cue::AllNotesOff, Cue::NoteOff))
+            }
+            CLAP_EVENT_MIDI => Cue::from_midi((*event.cast::<clap_event_midi>()).data),
             _ => None,
         }
     }
@@ -226,13 +228,12 @@ impl Events for Lists<'_> {
         None
     }
 
-    fn send_midi(&mut self, frame: usize, message: ControlChange) {
-        const CONTROL_CHANGE: u8 = 0xb0;
+    fn send_midi(&mut self, frame: usize, data: [u8; 3]) {
         // A host with no room or no port for it just goes without.
         self.push(&clap_event_midi {
             header: header::<clap_event_midi>(CLAP_EVENT_MIDI, frame, 0),
             port_index: 0,
-            data: [CONTROL_CHANGE | message.channel, message.controller, message.value],
+            data,
         });
     }
 }

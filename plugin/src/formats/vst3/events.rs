@@ -4,7 +4,7 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 
-use trundle_dsp::{ControlChange, Cue, Id, Kind, Settings};
+use trundle_dsp::{Cue, Id, Kind, Settings};
 
 use super::instance::Instance;
 use crate::formats::hosted::Events;
@@ -12,6 +12,9 @@ use crate::formats::hosted::Events;
 /// A sloping line is followed in steps this long, which the engine's glide joins up. Shorter costs
 /// more, and longer leaves corners.
 const STEP_FRAMES: usize = 64;
+const NOTE_ON: u16 = Event_::EventTypes_::kNoteOnEvent as u16;
+const NOTE_OFF: u16 = Event_::EventTypes_::kNoteOffEvent as u16;
+const CONTROL_CHANGE: u16 = Event_::EventTypes_::kLegacyMIDICCOutEvent as u16;
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -116,7 +119,7 @@ impl<'a> Changes<'a> {
         }
     }
 
-    /// Gives `cue` the notes that start by `frame`. Returns the frame of the next.
+    /// Gives `cue` the notes that start or end by `frame`. Returns the frame of the next.
     fn play_notes(&mut self, frame: usize, cue: &mut dyn FnMut(Cue)) -> Option<usize> {
         let list = self.notes?;
         // SAFETY: the list lasts for the block, the index is under its count, zero is valid for each
@@ -125,24 +128,35 @@ impl<'a> Changes<'a> {
             while self.next_note < list.getEventCount() {
                 let mut event: Event = std::mem::zeroed();
                 if list.getEvent(self.next_note, &mut event) == kResultOk
-                    && event.r#type == Event_::EventTypes_::kNoteOnEvent as u16
+                    && let Some(found) = as_cue(&event)
                 {
-                    let (due, note) = (event.sampleOffset.max(0) as usize, event.__field0.noteOn);
+                    let due = event.sampleOffset.max(0) as usize;
                     if due > frame {
                         return Some(due);
                     }
-                    // Some hosts pass on MIDI's note with no velocity, which ends one.
-                    if note.velocity > 0.0
-                        && let Ok(number) = note.pitch.try_into()
-                    {
-                        cue(Cue::Note(number));
-                    }
+                    cue(found);
                 }
                 self.next_note += 1;
             }
         }
         None
     }
+}
+
+/// # Safety
+/// `event` is of the type that it names.
+unsafe fn as_cue(event: &Event) -> Option<Cue> {
+    // SAFETY: the caller's.
+    let (pitch, velocity) = unsafe {
+        match event.r#type {
+            NOTE_ON => (event.__field0.noteOn.pitch, event.__field0.noteOn.velocity),
+            NOTE_OFF => (event.__field0.noteOff.pitch, 0.0),
+            _ => return None,
+        }
+    };
+    let number = pitch.try_into().ok()?;
+    // Some hosts pass on MIDI's note with no velocity, which ends one.
+    Some(if velocity > 0.0 { Cue::NoteOn(number, velocity) } else { Cue::NoteOff(number) })
 }
 
 impl Events for Changes<'_> {
@@ -156,20 +170,32 @@ impl Events for Changes<'_> {
         next_point.into_iter().chain(self.play_notes(frame, cue)).min()
     }
 
-    fn send_midi(&mut self, frame: usize, message: ControlChange) {
-        let change = LegacyMIDICCOutEvent {
-            controlNumber: message.controller,
-            channel: message.channel as _,
-            value: message.value as _,
-            value2: 0,
+    fn send_midi(&mut self, frame: usize, [status, number, value]: [u8; 3]) {
+        let (channel, pitch) = (i16::from(status & 0xf), i16::from(number));
+        let (velocity, tuning, id) = (f32::from(value) / 127.0, 0.0, -1);
+        let (kind, data) = match status >> 4 {
+            0x9 => {
+                let note = NoteOnEvent { channel, pitch, tuning, velocity, length: 0, noteId: id };
+                (NOTE_ON, Event__type0 { noteOn: note })
+            }
+            0x8 => {
+                let note = NoteOffEvent { channel, pitch, tuning, velocity, noteId: id };
+                (NOTE_OFF, Event__type0 { noteOff: note })
+            }
+            _ => {
+                let (channel, value) = (channel as _, value as _);
+                let change =
+                    LegacyMIDICCOutEvent { controlNumber: number, channel, value, value2: 0 };
+                (CONTROL_CHANGE, Event__type0 { midiCCOut: change })
+            }
         };
         let mut event = Event {
             busIndex: 0,
             sampleOffset: frame as i32,
             ppqPosition: 0.0,
             flags: 0,
-            r#type: Event_::EventTypes_::kLegacyMIDICCOutEvent as u16,
-            __field0: Event__type0 { midiCCOut: change },
+            r#type: kind,
+            __field0: data,
         };
         // A host with no room or no port for it just goes without.
         if let Some(list) = self.midi {

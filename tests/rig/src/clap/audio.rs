@@ -98,13 +98,33 @@ impl Events {
                     ));
                 }
                 Cue::Note(note) => self.given.push(&MidiEvent::new(time, 0, [0x99, note, 100])),
+                Cue::NoteOn(note, velocity) => {
+                    let key = Pckn::new(0u16, 9u16, note, 1u32);
+                    match frame % 2 {
+                        0 => self.given.push(&NoteOnEvent::new(time, key, velocity.into())),
+                        _ => self.given.push(&MidiEvent::new(
+                            time,
+                            0,
+                            [0x99, note, (127.0 * velocity).round() as u8],
+                        )),
+                    }
+                }
+                Cue::NoteOff(note) if frame % 2 == 0 => {
+                    self.given.push(&NoteOffEvent::new(
+                        time,
+                        Pckn::new(0u16, 9u16, note, 1u32),
+                        0.5,
+                    ));
+                }
+                Cue::NoteOff(note) => self.given.push(&MidiEvent::new(time, 0, [0x89, note, 64])),
+                Cue::AllNotesOff => self.given.push(&MidiEvent::new(time, 0, [0xb9, 123, 0])),
                 Cue::Transport(to) => {
                     self.given.push(&TransportEvent::from_raw(&transport(frame, &to)))
                 }
                 _ => unreachable!(),
             }
         }
-        if let Some(&(frame, _)) = self.timeline.cues.last().filter(|cue| cue.0 > 30) {
+        if let Some(&(frame @ 31.., Cue::Note(_))) = self.timeline.cues.last() {
             let time = frame as u32 - 30;
             self.given.push(&MidiEvent::new(time, 0, [0x99, 36, 0]));
             self.given.push(&NoteOffEvent::new(time, Pckn::new(0u16, 9u16, 36u16, 1u32), 0.8));

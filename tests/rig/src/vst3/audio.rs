@@ -200,9 +200,17 @@ impl IEventListTrait for Lists {
     unsafe fn addEvent(&self, event: *mut Event) -> tresult {
         // SAFETY: the plugin passes an event, of the type that it names.
         unsafe {
-            assert_eq!((*event).r#type, Event_::EventTypes_::kLegacyMIDICCOutEvent as u16);
-            let change = (*event).__field0.midiCCOut;
-            let message = [0xb0 | change.channel as u8, change.controlNumber, change.value as u8];
+            let (kind, data) = ((*event).r#type, (*event).__field0);
+            let message = if kind == Event_::EventTypes_::kNoteOnEvent as u16 {
+                let NoteOnEvent { channel, pitch, velocity, .. } = data.noteOn;
+                [0x90 | channel as u8, pitch as u8, (127.0 * velocity).round() as u8]
+            } else if kind == Event_::EventTypes_::kNoteOffEvent as u16 {
+                [0x80 | data.noteOff.channel as u8, data.noteOff.pitch as u8, 0]
+            } else {
+                assert_eq!(kind, Event_::EventTypes_::kLegacyMIDICCOutEvent as u16);
+                let change = data.midiCCOut;
+                [0xb0 | change.channel as u8, change.controlNumber, change.value as u8]
+            };
             self.midi.borrow_mut().push(((*event).sampleOffset as usize, message));
         }
         kResultOk

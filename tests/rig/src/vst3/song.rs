@@ -29,7 +29,7 @@ pub fn context(transport: &Transport) -> ProcessContext {
     }
 }
 
-/// Each with its frame, its number and its velocity.
+/// Each with its frame, its number and its velocity, which is negative for its end.
 pub struct Notes(RefCell<Vec<(usize, u8, f32)>>);
 
 impl Class for Notes {
@@ -45,10 +45,13 @@ impl Notes {
     pub fn fill(&self, cues: &[(usize, Cue)]) {
         let mut notes = self.0.borrow_mut();
         notes.clear();
-        notes.extend(cues.first().map(|_| (0, 36, 0.0)));
+        notes.extend(cues.iter().any(|cue| matches!(cue.1, Cue::Note(_))).then_some((0, 36, 0.0)));
         for &(frame, cue) in cues {
-            if let Cue::Note(note) = cue {
-                notes.push((frame, note, 0.8));
+            match cue {
+                Cue::Note(note) => notes.push((frame, note, 0.8)),
+                Cue::NoteOn(note, velocity) => notes.push((frame, note, velocity)),
+                Cue::NoteOff(note) => notes.push((frame, note, -1.0)),
+                _ => {}
             }
         }
     }
@@ -76,6 +79,12 @@ impl IEventListTrait for Notes {
             (*event).sampleOffset = frame as i32;
             (*event).r#type = Event_::EventTypes_::kNoteOnEvent as u16;
             (*event).__field0.noteOn = note;
+            if velocity < 0.0 {
+                let NoteOnEvent { channel, pitch, tuning, .. } = note;
+                (*event).r#type = Event_::EventTypes_::kNoteOffEvent as u16;
+                (*event).__field0.noteOff =
+                    NoteOffEvent { channel, pitch, velocity: 0.5, noteId: -1, tuning };
+            }
         }
         kResultOk
     }

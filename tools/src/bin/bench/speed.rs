@@ -120,7 +120,7 @@ fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
 
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 18] = [
+    const SETTINGS: [&str; 21] = [
         "mode=duck",
         "auto=on",
         "trigger=beat",
@@ -128,6 +128,9 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
         "trigger=hit",
         "trigger=hit key_lowpass=120",
         "band_high=200",
+        "band_low=200 band_high=2000 depth_below=25 depth_above=50",
+        "band_low=200 band_high=2000 depth_below=25 depth_above=50 linear_phase=on",
+        "trigger=beat band_high=150 depth_above=100 outside_length=30 linear_phase=on",
         "link=0",
         "mode=follow",
         "mode=flatten",

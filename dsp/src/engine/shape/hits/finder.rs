@@ -47,12 +47,13 @@ struct Trial {
     recent: f32,
     /// How many cells it took to prove a hit by its own level.
     proved_in: Option<usize>,
-    is_foreseen: bool,
+    /// The lows that its start foretold, if those were a hit's.
+    foreseen: Option<f32>,
 }
 
 impl Trial {
     fn is_hit(&self) -> bool {
-        self.is_foreseen || self.proved_in.is_some()
+        self.foreseen.is_some() || self.proved_in.is_some()
     }
 
     /// Its level, and the factor by which that is more than a hit needs at the usual sensitivity.
@@ -156,6 +157,13 @@ impl HitFinder {
         self.try_cell(lows).or(given_up)
     }
 
+    /// While a hit is being measured, its level so far beside the recent ones', on MIDI's scale: 12 dB less is a half.
+    pub fn velocity(&self) -> Option<f32> {
+        let trial = self.trial.as_ref().filter(|trial| trial.is_hit())?;
+        let level = greater(trial.weigh(self.wants_kicks)[0], trial.foreseen.unwrap_or(0.0));
+        Some((level / trial.recent).sqrt().min(1.0))
+    }
+
     /// An onset's cells when it is `ms` past its rise.
     fn cell_at(&self, ms: f32) -> usize {
         self.grid.cells(EARLY_MS + ms).round() as usize
@@ -182,7 +190,7 @@ impl HitFinder {
         let recent =
             greater(self.recent.0 * db_to_gain(-seconds * (1.0 + 0.5 * seconds)), rise::FAINTEST);
         let body = Body { dip: lows.before, ..Body::default() };
-        self.trial = Some(Trial { onset, body, recent, proved_in: None, is_foreseen: false });
+        self.trial = Some(Trial { onset, body, recent, proved_in: None, foreseen: None });
         given_up
     }
 
@@ -206,8 +214,8 @@ impl HitFinder {
             } else {
                 0.0
             };
-            trial.is_foreseen = lows > FAINTEST
-                && Body { lows, ..Body::default() }.excess(trial.recent) > self.enough;
+            let excess = Body { lows, ..Body::default() }.excess(trial.recent);
+            trial.foreseen = (lows > FAINTEST && excess > self.enough).then_some(lows);
         }
         match trial.is_hit() && !was_hit {
             true => Some(Event::Started(trial.onset.start())),
@@ -223,8 +231,8 @@ impl HitFinder {
             self.recent = (greater(trial.recent, level), self.count);
         }
         let was_misjudged = match trial.proved_in {
-            Some(cells) => !trial.is_foreseen && cells > self.cell_at(PATIENCE_MS),
-            None => trial.is_foreseen,
+            Some(cells) => trial.foreseen.is_none() && cells > self.cell_at(PATIENCE_MS),
+            None => trial.foreseen.is_some(),
         };
         if was_misjudged && self.wants_kicks {
             self.starts.learn(from_start(trial.onset.mids()), level);
