@@ -24,6 +24,10 @@ pub struct TrundleParams {
     pub outbox: Outbox,
     /// The standalone's, if it is one of `OWN_TEMPOS`.
     own_tempo: AtomicCell<f64>,
+    /// Whether the host's usual sidechain brings the key one latency late.
+    pub has_late_key: AtomicCell<bool>,
+    /// Whether the host may notice only an edit of a parameter as something to save.
+    pub misses_other_edits: AtomicCell<bool>,
     /// These three are never touched by the audio thread.
     pub host_menu: HostMenu,
     view: Mutex<View>,

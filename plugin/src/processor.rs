@@ -203,10 +203,14 @@ impl<SendMidi: FnMut(usize, [u8; 3])> Observer for Outlets<'_, SendMidi> {
             let stamp = (position as u32).wrapping_add(self.sender.feed.latency_samples.load());
             self.sender.send_mark(stamp, transport);
         }
-        let frame = |((scope, &sound), position): ((&ScopeFrame, &SoundFrame), i64)| Frame {
-            stamp: position as u32,
-            scope: ScopeFrame { gain: self.settings.heard_gain(scope.gain), ..*scope },
-            sound,
+        let heard = |gain: f32| self.settings.heard_gain(gain);
+        let frame = |((scope, &(mut sound)), position): ((&ScopeFrame, &SoundFrame), i64)| {
+            sound.outside_gains = sound.outside_gains.map(heard);
+            Frame {
+                stamp: position as u32,
+                scope: ScopeFrame { gain: heard(scope.gain), ..*scope },
+                sound,
+            }
         };
         self.sender.send_frames(frames.iter().zip(sound).zip(position..).map(frame));
     }

@@ -31,7 +31,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   wine        Build for Windows, and test that build under Wine; arguments go to the tests
   bench       Measure accuracy, clicks, ripple and speed beside LSP and ffmpeg; see --help
   soak        Run a day of audio through the built plugin
-  screenshot  Remake the pictures in assets/ from the real window; --main and --key try other sounds
+  screenshot  Photograph the real window: --sounds FOLDER for assets/, or --main and --key for every mode
   package     Make an archive, the Python packages and the crates to hand out, in target/dist
 
 `bundle` and `package` take --target x86_64-pc-windows-gnu, or on a Mac --target universal-apple-darwin.";

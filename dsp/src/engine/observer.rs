@@ -30,6 +30,10 @@ pub struct SoundFrame {
     pub control: f32,
     /// Whether Voice only is on, and lets the key count.
     pub is_voice: bool,
+    /// The lowest and the highest of the main's channels and zero. Unlike the loudest, they never jump.
+    pub main_span: [f32; 2],
+    /// The same for the output.
+    pub output_span: [f32; 2],
     /// The gains below and above the band, before mix and output gain.
     pub outside_gains: [f32; 2],
 }

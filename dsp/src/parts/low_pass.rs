@@ -10,8 +10,6 @@ use crate::simd::*;
 /// It reaches this many cycles to either side, and is then within 0.1 % of passing all at 0.55 of its frequency,
 /// and nothing at 1.45. More is steeper, and rings for longer.
 const CYCLES: f32 = 3.0;
-/// Or this many of the band's width, so that the two slopes of a narrow band do not meet.
-const CYCLES_OF_WIDTH: f32 = 2.0;
 /// Results in each cycle. With fewer the curve through them adds tones that are less than 95 dB down.
 const RESULTS: f32 = 10.0;
 /// The curve goes through a vector of results, half of which lie ahead.
@@ -44,7 +42,8 @@ impl Sinc {
             }
             let shortest_cycle = lookahead as f32 / (CYCLES + AHEAD as f32 / RESULTS);
             let stride = ((shortest_cycle.min(1.0 / frequency) / RESULTS) as usize).max(1);
-            let wanted = (CYCLES / frequency).max(CYCLES_OF_WIDTH / (high - low)) as usize;
+            // A narrow band needs steeper slopes, or they would meet before it is fully down.
+            let wanted = (CYCLES / frequency.min(high - low)) as usize;
             Self { frequency, reach: wanted.min(lookahead.saturating_sub(AHEAD * stride)), stride }
         })
     }

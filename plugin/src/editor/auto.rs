@@ -1,11 +1,10 @@
 //! The Auto button, and what the editor says about the depth of the duck.
 
-use egui::{Rect, Stroke, StrokeKind, Ui};
+use egui::{Rect, Ui};
 use trundle_dsp::{Effect, Found, Id, Settings};
 
 use super::edits::Edits;
 use super::status::Status;
-use super::theme;
 use super::widgets::{self, Help, Limit};
 
 const TURNING_OFF: &str = "The key's peaks duck by Range, at any level. Turning Auto off keeps the sound, by writing down the threshold that it has found.";
@@ -14,11 +13,6 @@ const KEEPING: &str = "Turns Auto off and keeps the threshold that it has found,
 pub fn button(ui: &Ui, rect: Rect, found: Option<Found>, edits: &mut Edits, status: &mut Status) {
     let is_on = edits.settings.auto;
     let response = widgets::button(ui, rect, "Auto", Some(is_on));
-    if !is_on {
-        // It is the first thing to press, so it stands out while it is off.
-        let stroke = Stroke::new(1.5, theme::ACCENT);
-        ui.painter().rect_stroke(rect, theme::ROUNDING, stroke, StrokeKind::Inside);
-    }
     widgets::context_menu(&response, Id::Auto, edits);
     if !response.help(if is_on { TURNING_OFF } else { Id::Auto.parameter().help }).clicked() {
         return;
@@ -80,5 +74,5 @@ pub fn range_limit(settings: &Settings, found: Option<Found>) -> Option<Limit> {
         "{asker} for {}, and Range is only a cap: past the mark it does nothing. Press Auto, or lower Threshold.",
         range.format(value)
     );
-    Some(Limit { value, help })
+    Some(Limit { value: Some(value), help })
 }

@@ -74,11 +74,25 @@ impl Edits {
         let Some(mut step) = self.step.take() else { return };
         step.positions.retain(|(_, [before, after])| before != after);
         step.desks[1] = self.desk();
+        if step.positions.is_empty() && step.curves[0] != step.curves[1] {
+            self.touch_a_parameter();
+        }
         if !step.positions.is_empty()
             || step.curves[0] != step.curves[1]
             || step.desks[0] != step.desks[1]
         {
             self.params.journal().record(step);
+        }
+    }
+
+    /// For a host that would not ask to save a new curve. The lookahead has no automation that this could spoil.
+    fn touch_a_parameter(&self) {
+        if self.params.misses_other_edits.load() {
+            self.params.outbox.set_position(
+                &self.params.store,
+                Id::Lookahead,
+                self.position(Id::Lookahead),
+            );
         }
     }
 
@@ -176,6 +190,7 @@ impl Edits {
         }
         if step.curves[0] != step.curves[1] {
             self.set_curve(step.curves[usize::from(is_forward)]);
+            self.touch_a_parameter();
         }
         self.params.view().desk.clone_from(&step.desks[usize::from(is_forward)]);
         self.step = None;
@@ -197,8 +212,10 @@ impl Edits {
         self.take_up(settings, self.desk());
     }
 
-    pub fn load(&mut self, settings: &Settings, origin: Origin) {
-        self.take_up(settings, Desk { origin, ..self.desk_on_leaving_for(settings) });
+    /// The mode that is left keeps its values only if they `are_users`, and not a preset's that was passed through.
+    pub fn load(&mut self, settings: &Settings, origin: Origin, are_users: bool) {
+        let desk = if are_users { self.desk_on_leaving_for(settings) } else { self.desk() };
+        self.take_up(settings, Desk { origin, ..desk });
     }
 
     /// Goes over to `effect`, with the values that it was left with, or else its defaults.

@@ -1,6 +1,6 @@
 //! Traces of many points, as one mesh each.
 
-use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, pos2};
+use egui::{Color32, Mesh, Painter, Pos2, Shape, Stroke, pos2};
 
 /// Fills between the two heights that go with each x.
 pub fn band(painter: &Painter, edges: impl Iterator<Item = (f32, f32, f32)>, colour: Color32) {
@@ -46,12 +46,18 @@ pub fn line(
     painter.add(mesh);
 }
 
-/// A dashed line across `rect`.
-pub fn dashed(painter: &Painter, rect: Rect, y: f32, stroke: Stroke) {
-    painter.extend(Shape::dashed_line(
-        &[pos2(rect.left(), y), pos2(rect.right(), y)],
-        stroke,
-        6.0,
-        4.0,
-    ));
+/// The same as `band`, with soft edges. It is a line where the two heights meet. `colour` must be opaque.
+pub fn wave(
+    painter: &Painter,
+    edges: impl Iterator<Item = (f32, f32, f32)> + Clone,
+    colour: Color32,
+) {
+    let rim = colour.gamma_multiply(0.6);
+    band(painter, edges.clone(), colour);
+    line(painter, edges.clone().map(|(x, top, _)| pos2(x, top)), 1.0, rim);
+    line(painter, edges.map(|(x, _, bottom)| pos2(x, bottom)), 1.0, rim);
+}
+
+pub fn dashed(painter: &Painter, points: &[Pos2], stroke: Stroke) {
+    painter.extend(Shape::dashed_line(points, stroke, 6.0, 4.0));
 }

@@ -6,7 +6,7 @@ use trundle_dsp::{Id, Listen};
 use super::edits::Edits;
 use super::listening::Monitor;
 use super::theme::{self, ALERT, DIM, FIELD_HEIGHT, SMALL, TEXT};
-use super::widgets;
+use super::{notices, widgets};
 
 const MESSAGE_SECONDS: f32 = 10.0;
 /// A message is kept for at least this long before help may take its place.
@@ -80,6 +80,9 @@ impl Status {
             self.seconds_left = 0.0;
         }
         self.help = help;
+        let notice = notices::current(&edits.settings, monitor).filter(|notice| notice.is_urgent);
+        let is_key_late =
+            edits.params.has_late_key.load() && edits.settings.needs_sidechain() && samples > 0;
         let (message, colour) = match (&self.help, edits.settings.listen) {
             _ if self.seconds_left > 0.0 => {
                 (self.message.as_str(), if self.is_alert { ALERT } else { TEXT })
@@ -90,6 +93,7 @@ impl Status {
                 ("The new lookahead starts once the host restarts the plugin.", ALERT)
             }
             _ if edits.settings.bypass => ("Bypassed.", ALERT),
+            _ if let Some(notice) = notice => (notice.advice, ALERT),
             (_, Listen::Key) => ("You are hearing the key, not the main.", ALERT),
             (_, Listen::Delta) => ("You are hearing only what is taken away.", ALERT),
             (_, Listen::Envelope) => {
@@ -98,6 +102,10 @@ impl Status {
             _ if edits.settings == edits.settings.defaults() && edits.settings.uses(Id::Auto) => {
                 ("Press Auto, and then turn Range for how deep.", TEXT)
             }
+            _ if is_key_late => (
+                "Ardour's usual sidechain comes late by the lookahead. For drums, set Lookahead to 0 and Attack to 7 ms, or see Routing in the manual.",
+                DIM,
+            ),
             (_, Listen::Processed) => {
                 ("Shift-drag for fine steps. Click a value to type. Right-click for more.", DIM)
             }

@@ -14,7 +14,7 @@ use super::scope::Scope;
 use super::status::Status;
 use super::theme::{self, GAP};
 use super::widgets::Help;
-use super::{controls, header, shape, widgets};
+use super::{controls, header, pages, shape, widgets};
 use crate::feed::Feed;
 use crate::params::TrundleParams;
 use crate::source::Player;
@@ -30,6 +30,7 @@ pub struct Surface {
     monitor: Monitor,
     presets: PresetBar,
     scope: Scope,
+    curve_view: shape::CurveView,
     cycle_view: CycleView,
     status: Status,
     files: Option<Files>,
@@ -61,6 +62,7 @@ impl Surface {
             monitor: Monitor::new(feed),
             presets: PresetBar::new(library),
             scope: Scope::default(),
+            curve_view: shape::CurveView::default(),
             cycle_view: CycleView::default(),
             status: Status::default(),
             files: player.map(Files::new),
@@ -113,8 +115,16 @@ impl Surface {
         let room = header::show(ui, header, &mut view, &mut self.edits);
         self.presets.show(ui, room, &mut self.edits, &mut self.status);
         self.displays(ui, displays.with_max_y(displays.bottom() - GAP), &mut view);
-        controls::first(ui, panels, &mut self.edits, &self.monitor, &mut self.status);
-        controls::pages(ui, panels, &mut view, &mut self.edits, self.files.as_mut());
+        let (first, rest) =
+            panels.split_left_right_at_x(panels.left() + (0.4 * panels.width()).min(620.0));
+        controls::show(ui, first, &mut self.edits, &self.monitor, &mut self.status);
+        pages::show(
+            ui,
+            rest.with_min_x(rest.left() + GAP),
+            &mut view,
+            &mut self.edits,
+            self.files.as_mut(),
+        );
         self.status.show(ui, status, &mut self.edits, &self.monitor);
         let dragged_size =
             resize_grip(ui, whole).map(|size| size.map(|side| (side * view.scale).round()));
@@ -149,7 +159,7 @@ impl Surface {
         let shown_until = if is_shape && !view.shows_scope {
             // Only the scope has the button that would start it again.
             self.monitor.is_frozen = false;
-            shape::view::show(ui, scope, view, &mut self.edits, &self.monitor, &mut self.status);
+            self.curve_view.show(ui, scope, view, &mut self.edits, &self.monitor, &mut self.status);
             self.monitor.history.span().end
         } else {
             self.scope.show(ui, scope, view, &mut self.edits, &mut self.monitor)

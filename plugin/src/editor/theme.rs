@@ -16,24 +16,42 @@ pub const TEXT: Color32 = Color32::from_rgb(236, 239, 244);
 pub const DIM: Color32 = Color32::from_rgb(160, 169, 185);
 pub const WAVE: Color32 = Color32::from_rgb(96, 110, 136);
 
-pub const UPPER: Color32 = Color32::from_rgb(86, 180, 233);
-pub const LOWER: Color32 = Color32::from_rgb(204, 121, 167);
+/// Each has one meaning in every view. The key is pink, and paler where it is measured.
+pub const KEY: Color32 = Color32::from_rgb(204, 121, 167);
+pub const FRONTIER: Color32 = Color32::from_rgb(240, 190, 220);
 pub const ENVELOPE: Color32 = TEXT;
+/// The main is grey before and blue after.
+pub const BEFORE: Color32 = Color32::from_rgb(84, 94, 114);
+pub const AFTER: Color32 = Color32::from_rgb(50, 136, 190);
+/// The gain is orange, and paler outside the band.
 pub const GAIN: Color32 = Color32::from_rgb(230, 159, 0);
+pub const OUTSIDE: Color32 = Color32::from_rgb(250, 216, 150);
+/// What sets off a duck: the threshold, or a trigger.
+pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
 /// A hit that was too weak: the colour of one that counts, faintly.
 pub const PASSED_OVER: Color32 = Color32::from_rgba_premultiplied(72, 68, 20, 77);
-pub const THRESHOLD: Color32 = Color32::from_rgb(240, 228, 66);
-/// The part of the key that is over the threshold.
-pub const OVER: Color32 = Color32::from_rgb(186, 128, 34);
 pub const FOLLOWER: Color32 = Color32::from_rgb(0, 158, 115);
 /// The slowed envelope.
 pub const CONTROL: Color32 = Color32::from_rgb(170, 230, 120);
 pub const VOICE: Color32 = Color32::from_rgb(64, 224, 208);
-pub const ALERT: Color32 = Color32::from_rgb(245, 130, 50);
-/// The main, before and after.
-pub const BEFORE: Color32 = Color32::from_rgb(52, 59, 75);
-pub const AFTER: Color32 = Color32::from_rgb(44, 116, 162);
-pub const ACCENT: Color32 = UPPER;
+pub const ALERT: Color32 = Color32::from_rgb(255, 112, 102);
+/// A control that is on.
+pub const ACCENT: Color32 = Color32::from_rgb(86, 180, 233);
+
+/// A name, its colour and its help.
+pub type Legend = (&'static str, Color32, &'static str);
+pub const KEY_LEGEND: Legend =
+    ("Key", KEY, "The sound that Trundle listens to, after its gain and filters.");
+pub const BEFORE_LEGEND: Legend =
+    ("Main before", BEFORE, "The track that Trundle is on, as it comes in.");
+pub const AFTER_LEGEND: Legend = ("After", AFTER, "The track that Trundle is on, as it goes out.");
+pub const OUTSIDE_LEGEND: Legend =
+    ("Outside", OUTSIDE, "The gain below Band from and above Band to.");
+
+/// `share` of a colour over a display's background. It is opaque, so that overlaps do not show.
+pub fn faint(colour: Color32, share: f32) -> Color32 {
+    WELL.lerp_to_gamma(colour, share)
+}
 
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 13.0;

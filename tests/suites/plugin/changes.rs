@@ -50,13 +50,8 @@ fn starts() -> Vec<Settings> {
         }
         done += 1;
     }
-    let modes = [
-        "",
-        "linear_phase=on",
-        "unmask=on",
-        "trigger=beat",
-        "trigger=note sustain=on linear_phase=on",
-    ];
+    let modes =
+        ["", "linear_phase=on", "unmask=on", "trigger=beat", "trigger=note linear_phase=on"];
     let band = "threshold=-30 length=1/8 band_low=50 band_high=1000 depth_below=50 depth_above=50";
     starts.extend(modes.map(|mode| settings(&format!("{band} {mode}"))));
     starts

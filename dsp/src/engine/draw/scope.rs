@@ -44,6 +44,8 @@ pub(super) fn show(
             frame.gain = lesser(frame.gain, deepest * lines.gains(channel)[index] * limits[index]);
             sound.main = louder(sound.main, main[index]);
             sound.output = louder(sound.output, output[piece.start + index]);
+            sound.main_span = widened(sound.main_span, main[index]);
+            sound.output_span = widened(sound.output_span, output[piece.start + index]);
             sound.main_mid += share * main[index];
             sound.key_mid += share * key[index];
         }
@@ -56,4 +58,8 @@ pub(super) fn show(
     if ceiling.is_some() {
         observer.limited(-gain_to_db(least_limit));
     }
+}
+
+fn widened([low, high]: [f32; 2], sample: f32) -> [f32; 2] {
+    [lesser(low, sample), greater(high, sample)]
 }

@@ -61,7 +61,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
             Align2::RIGHT_CENTER,
             scope::signed(db),
             SMALL - 1.0,
-            DIM,
+            theme::GAIN,
         );
     }
     let marked_db = match settings.uses(Id::Auto) {
@@ -89,7 +89,7 @@ pub fn show(ui: &Ui, well: Rect, settings: &Settings, monitor: &Monitor) {
         painter.circle(
             pos2(x(level_db), y(gain_db(level_db))),
             4.5,
-            theme::TEXT,
+            if is_of_main { theme::TEXT } else { theme::KEY },
             Stroke::new(1.5, theme::WELL),
         );
         words += &format!(" {name} {level_db:.1} dB, gain {:.1} dB", gain_db(level_db));

@@ -134,10 +134,15 @@ impl CycleView {
             Shape::line(cycle.iter().enumerate().step_by(stride).map(point).collect(), stroke)
         };
         let painter = painter.with_clip_rect(well);
-        painter.extend(found.cycles.iter().map(|cycle| line(cycle, Stroke::new(1.0, theme::WAVE))));
+        painter.extend(
+            found
+                .cycles
+                .iter()
+                .map(|cycle| line(cycle, Stroke::new(1.0, theme::faint(theme::KEY, 0.4)))),
+        );
         painter.add(line(
             &found.average,
-            Stroke::new(2.0, if found.at == self.analysed_at { theme::UPPER } else { DIM }),
+            Stroke::new(2.0, if found.at == self.analysed_at { theme::KEY } else { DIM }),
         ));
     }
 }

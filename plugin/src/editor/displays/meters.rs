@@ -130,13 +130,7 @@ impl Levels {
                 let track =
                     Rect::from_x_y_ranges(left + 0.5..=left + width - 0.5, tracks.y_range());
                 painter.rect_filled(track, 1.0, theme::WELL);
-                let colour = if is_gain {
-                    theme::GAIN
-                } else if name == "Key" {
-                    DIM
-                } else {
-                    theme::ACCENT
-                };
+                let colour = [theme::BEFORE, theme::KEY, theme::AFTER, theme::GAIN][index];
                 bar.paint(painter, track, colour, is_gain && place == 0);
             }
             let reading = match is_gain {

@@ -4,6 +4,7 @@ pub mod curve;
 mod cycle;
 pub mod loudness;
 mod meters;
+mod regions;
 pub mod spectrum;
 
 pub use cycle::CycleView;

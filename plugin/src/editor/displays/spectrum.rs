@@ -1,18 +1,17 @@
-//! The spectra of the key and the main, the cut over them, and handles for the band and the filters.
+//! The spectra of the key and the main, and the cut over them.
 
-use egui::{
-    Align2, Color32, CursorIcon, Painter, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo,
-    pos2, remap, remap_clamp, vec2,
-};
-use trundle_dsp::{Effect, Id, Settings, db_to_gain, gain_to_db};
+use std::ops::RangeInclusive;
 
+use egui::{Align2, Painter, Rect, Role, Ui, pos2, remap, remap_clamp, vec2};
+use trundle_dsp::{Effect, Settings, db_to_gain, gain_to_db};
+
+use super::regions;
 use crate::editor::edits::Edits;
 use crate::editor::listening::{Analyser, Monitor, POINTS, point_hz};
 use crate::editor::theme::{self, DIM, GRID, SMALL};
-use crate::editor::widgets::{self, Help};
-use crate::editor::{scope, shapes};
+use crate::editor::{scope, shapes, widgets};
 
-const LEVELS_DB: std::ops::RangeInclusive<f32> = 6.0..=-84.0;
+const LEVELS_DB: RangeInclusive<f32> = 6.0..=-84.0;
 const TICKS: [(f32, &str); 8] = [
     (50.0, "50 Hz"),
     (100.0, "100"),
@@ -26,12 +25,47 @@ const TICKS: [(f32, &str); 8] = [
 /// Duck's curve shows the gain of this long, so that it does not flicker.
 const LIVE_SECONDS: f32 = 0.04;
 
-fn octaves() -> std::ops::RangeInclusive<f32> {
+/// From frequencies and cuts to the screen.
+pub struct Plot {
+    pub well: Rect,
+    deepest_db: f32,
+}
+
+fn octaves() -> RangeInclusive<f32> {
     point_hz(0.0).log2()..=point_hz((POINTS - 1) as f32).log2()
 }
 
-fn x(well: Rect, hz: f32) -> f32 {
-    remap(hz.log2(), octaves(), well.x_range())
+impl Plot {
+    pub fn x(&self, hz: f32) -> f32 {
+        remap(hz.log2(), octaves(), self.well.x_range())
+    }
+
+    pub fn hz(&self, x: f32) -> f32 {
+        remap(x, self.well.x_range(), octaves()).exp2()
+    }
+
+    pub fn cut_y(&self, gain_db: f32) -> f32 {
+        remap_clamp(
+            gain_db,
+            0.0..=self.deepest_db,
+            self.well.top() + 8.0..=self.well.bottom() - 8.0,
+        )
+    }
+
+    fn paint_grid(&self, painter: &Painter) {
+        let well = self.well;
+        painter.rect_filled(well, theme::ROUNDING, theme::WELL);
+        for (hz, name) in TICKS {
+            painter.vline(self.x(hz), well.y_range(), (1.0, GRID));
+            let at = pos2(self.x(hz), well.bottom() + 8.0);
+            theme::text(painter, at, Align2::CENTER_CENTER, name, SMALL - 1.0, DIM);
+        }
+        for db in [0.0, self.deepest_db / 2.0, self.deepest_db] {
+            painter.hline(well.x_range(), self.cut_y(db), (1.0, GRID));
+            let at = pos2(well.right() + 26.0, self.cut_y(db));
+            theme::text(painter, at, Align2::RIGHT_CENTER, db, SMALL - 1.0, theme::GAIN);
+        }
+    }
 }
 
 pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
@@ -39,73 +73,55 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
     ui.painter().rect_filled(rect, 8.0, theme::PANEL);
     let well = Rect::from_min_max(rect.min + vec2(6.0, 24.0), rect.max - vec2(32.0, 17.0));
     let entries = [
-        ("Key", theme::TEXT, "The key's spectrum, after its gain and filters."),
-        ("Main", theme::AFTER, "The main's spectrum, before it is cut."),
-        ("Cut", theme::GAIN, "How far each frequency of the main is turned down just now."),
+        theme::KEY_LEGEND,
+        theme::BEFORE_LEGEND,
+        theme::AFTER_LEGEND,
+        (
+            "Gain",
+            theme::GAIN,
+            "How far each frequency is turned down just now. The dashed line is the most that it can be.",
+        ),
     ];
     widgets::legend(ui, rect.min + vec2(12.0, 13.0), rect.right(), &entries);
-    let [_, deepest] = scope::gain_scale(&settings, 0.0);
-    let cut_y =
-        |gain_db: f32| remap_clamp(gain_db, 0.0..=deepest, well.top() + 8.0..=well.bottom() - 8.0);
-    ui.painter().rect_filled(well, theme::ROUNDING, theme::WELL);
-    for (hz, name) in TICKS {
-        ui.painter().vline(x(well, hz), well.y_range(), (1.0, GRID));
-        theme::text(
-            ui.painter(),
-            pos2(x(well, hz), well.bottom() + 8.0),
-            Align2::CENTER_CENTER,
-            name,
-            SMALL - 1.0,
-            DIM,
-        );
-    }
-    for db in [0.0, deepest / 2.0, deepest] {
-        ui.painter().hline(well.x_range(), cut_y(db), (1.0, GRID));
-        theme::text(
-            ui.painter(),
-            pos2(well.right() + 26.0, cut_y(db)),
-            Align2::RIGHT_CENTER,
-            db,
-            SMALL - 1.0,
-            theme::GAIN,
-        );
-    }
+    let plot = Plot { well, deepest_db: scope::gain_scale(&settings, 0.0)[1] };
+    plot.paint_grid(ui.painter());
 
-    let (painter, points) =
-        (ui.painter().with_clip_rect(well), || (0..POINTS).map(|point| point_hz(point as f32)));
-    let [key, main] = monitor.analyser.levels_db().map(|levels_db| {
-        points().zip(levels_db).map(|(hz, db)| {
-            pos2(x(well, hz), remap(db, LEVELS_DB, well.y_range()).min(well.bottom() + 2.0))
-        })
-    });
-    shapes::band(
-        &painter,
-        main.clone().map(|point| (point.x, point.y, well.bottom())),
-        theme::AFTER.gamma_multiply(0.5),
-    );
-    shapes::line(&painter, main, 1.2, theme::UPPER);
-    shapes::line(&painter, key, 1.4, theme::TEXT);
-
-    let history = &monitor.history;
-    let live = history.extremes(
-        history.span().end - (LIVE_SECONDS * history.sample_rate) as i64..history.span().end,
-    );
-    let duck_db = live.map_or(0.0, |live| live.gain_db());
-    let gain_db = |hz: f32| match settings.effect() == Effect::Unmask {
-        true => gain_to_db(settings.heard_gain(db_to_gain(-cut_db(&monitor.analyser, hz)))),
-        false => settings.band_gain_db(duck_db, hz, history.sample_rate),
+    let points = || (0..POINTS).map(|point| point_hz(point as f32));
+    let gains_db: Vec<f32> = live_gains_db(points(), &settings, monitor);
+    let painter = ui.painter().with_clip_rect(well);
+    let trace = |levels_db: &mut dyn Iterator<Item = f32>| -> Vec<_> {
+        let y = |db: f32| remap(db, LEVELS_DB, well.y_range()).min(well.bottom() + 2.0);
+        points().zip(levels_db).map(|(hz, db)| pos2(plot.x(hz), y(db))).collect()
     };
-    let cut = points().map(|hz| pos2(x(well, hz), cut_y(gain_db(hz))));
+    let [key_db, main_db] = monitor.analyser.levels_db();
+    let after = trace(&mut main_db.iter().zip(&gains_db).map(|(db, gain_db)| db + gain_db));
+    for (tops, colour) in
+        [(trace(&mut main_db.iter().copied()), theme::BEFORE), (after, theme::AFTER)]
+    {
+        shapes::band(
+            &painter,
+            tops.iter().map(|top| (top.x, top.y, well.bottom())),
+            theme::faint(colour, 0.6),
+        );
+        shapes::line(&painter, tops.into_iter(), 1.2, colour);
+    }
+    shapes::line(&painter, trace(&mut key_db.iter().copied()).into_iter(), 1.4, theme::KEY);
+
+    let sample_rate = monitor.history.sample_rate;
+    let most = points().map(|hz| {
+        pos2(plot.x(hz), plot.cut_y(settings.band_gain_db(-settings.range_db, hz, sample_rate)))
+    });
+    shapes::dashed(&painter, &most.collect::<Vec<_>>(), (1.0, theme::GAIN).into());
+    let cut = points().zip(&gains_db).map(|(hz, &db)| pos2(plot.x(hz), plot.cut_y(db)));
     shapes::band(
         &painter,
-        cut.clone().map(|point| (point.x, cut_y(0.0), point.y)),
-        theme::GAIN.gamma_multiply(0.2),
+        cut.clone().map(|point| (point.x, plot.cut_y(0.0), point.y)),
+        theme::GAIN.gamma_multiply(0.16),
     );
     shapes::line(&painter, cut, 2.0, theme::GAIN);
-    shade_outside(&painter, well, &settings);
 
     let (hz, db) = points()
-        .map(|hz| (hz, gain_db(hz)))
+        .zip(gains_db)
         .fold((0.0, 0.0), |low, next| if next.1 < low.1 { next } else { low });
     widgets::describe(
         ui,
@@ -113,14 +129,25 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
         Role::Image,
         &format!("Spectrum: deepest cut {db:.0} dB at {hz:.0} Hz"),
     );
-    for (id, name, y, colour) in [
-        (Id::BandLow, "From", well.center().y - 10.0, theme::GAIN),
-        (Id::BandHigh, "To", well.center().y - 10.0, theme::GAIN),
-        (Id::KeyHighpass, "Key HP", well.bottom() - 12.0, DIM),
-        (Id::KeyLowpass, "Key LP", well.bottom() - 12.0, DIM),
-    ] {
-        handle(ui, well, (id, name), y, colour, edits);
+    regions::show(ui, &plot, edits);
+}
+
+fn live_gains_db(
+    points: impl Iterator<Item = f32>,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Vec<f32> {
+    if settings.effect() == Effect::Unmask {
+        let heard = |hz| settings.heard_gain(db_to_gain(-cut_db(&monitor.analyser, hz)));
+        return points.map(heard).map(gain_to_db).collect();
     }
+    let (history, end) = (&monitor.history, monitor.history.span().end);
+    let live = history.extremes(end - (LIVE_SECONDS * history.sample_rate) as i64..end);
+    let gains_db = live.map_or([0.0; 3], |live| {
+        let [below_db, above_db] = live.outside_db();
+        [below_db, live.gain_db(), above_db]
+    });
+    points.map(|hz| settings.regions_gain_db(gains_db, hz, history.sample_rate)).collect()
 }
 
 /// Unmask's cut at a frequency: a smooth line through the bands' own.
@@ -132,47 +159,4 @@ fn cut_db(analyser: &Analyser, hz: f32) -> f32 {
     };
     let share = ((hz / low_hz).ln() / (high_hz / low_hz).ln()).max(0.0);
     low_db + (high_db - low_db) * share * share * (3.0 - 2.0 * share)
-}
-
-fn shade_outside(painter: &Painter, well: Rect, settings: &Settings) {
-    let [low, high] = [settings.band_low_hz, settings.band_high_hz].map(|hz| x(well, hz));
-    for outside in [well.with_max_x(low.min(high)), well.with_min_x(low.max(high))] {
-        painter.rect_filled(outside, 0.0, Color32::from_black_alpha(90));
-    }
-}
-
-/// A frequency that can be dragged.
-fn handle(ui: &Ui, well: Rect, (id, name): (Id, &str), y: f32, colour: Color32, edits: &mut Edits) {
-    let (parameter, hz) = (id.parameter(), edits.settings.get(id));
-    let (at, is_off) = (x(well, hz), hz == id.default_value());
-    let text = if is_off { name.to_owned() } else { format!("{name} {}", parameter.format(hz)) };
-    let width = 14.0 + 5.6 * text.len() as f32;
-    // A low edge has its tag on its left and a high edge on its right, so that the two never meet.
-    let left = if matches!(id, Id::BandLow | Id::KeyHighpass) { at - width } else { at };
-    let tag = Rect::from_min_size(
-        pos2(left.clamp(well.left(), well.right() - width), y - 8.5),
-        vec2(width, 17.0),
-    );
-    let response = ui.interact(tag, ui.scope_id().with(("handle", id)), Sense::CLICK | Sense::DRAG);
-    response
-        .widget_info(|| WidgetInfo::slider(true, hz.into(), format!("{} handle", parameter.name)));
-    if response.double_clicked() {
-        edits.reset(id);
-    } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        // The line keeps its distance from the pointer.
-        let first_grip = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer).x - at;
-        let grip = ui.data_mut(|data| *data.get_temp_mut_or(response.id, first_grip));
-        edits.drag_to(id, remap(pointer.x - grip, well.x_range(), octaves()).exp2());
-    } else {
-        ui.data_mut(|data| data.remove::<f32>(response.id));
-    }
-
-    let is_hot = response.hovered() || response.dragged();
-    let colour = if is_off && !is_hot { colour.gamma_multiply(0.6) } else { colour };
-    if !is_off {
-        ui.painter().vline(at, well.y_range(), (if is_hot { 2.0 } else { 1.0 }, colour));
-    }
-    ui.painter().rect(tag, 8.0, theme::WELL, Stroke::new(1.0, colour), StrokeKind::Inside);
-    theme::text(ui.painter(), tag.center(), Align2::CENTER_CENTER, text, SMALL, colour);
-    response.on_hover_cursor(CursorIcon::ResizeHorizontal).help(parameter.help);
 }

@@ -11,6 +11,8 @@ use crate::view::View;
 
 /// Frames to a summary. A zoomed-out scope reads these and not the frames.
 const SUMMARY_FRAMES: i64 = 64;
+/// The ends of a range of fewer summaries than this are read frame by frame, or a wave would be drawn in steps.
+const EXACT_SUMMARIES: usize = 16;
 /// The overlay is the textbook follower: instant attack, and this release time constant.
 pub const FOLLOWER_RELEASE_MS: f32 = 30.0;
 /// Contacts come up to one lookahead ahead of the frames. One further ahead is from before a reset.
@@ -34,8 +36,9 @@ struct Kept {
     control: f32,
     follower: f32,
     gain: f32,
-    main: f32,
-    output: f32,
+    outside: [f32; 2],
+    main: [f32; 2],
+    output: [f32; 2],
     is_voice: bool,
 }
 
@@ -44,6 +47,8 @@ struct Kept {
 pub struct Extremes {
     pub key: [f32; 2],
     pub gain: [f32; 2],
+    /// The lowest gains below the band and above it.
+    outside: [f32; 2],
     pub main: [f32; 2],
     pub output: [f32; 2],
     pub envelope: f32,
@@ -54,12 +59,15 @@ pub struct Extremes {
 }
 
 impl Extremes {
-    fn of(&Kept { key, envelope, control, follower, gain, main, output, is_voice }: &Kept) -> Self {
+    fn of(
+        &Kept { key, envelope, control, follower, gain, outside, main, output, is_voice }: &Kept,
+    ) -> Self {
         Self {
             key: [key; 2],
             gain: [gain; 2],
-            main: [main; 2],
-            output: [output; 2],
+            outside,
+            main,
+            output,
             envelope,
             control,
             follower,
@@ -74,6 +82,7 @@ impl Extremes {
         Self {
             key: both(self.key, other.key),
             gain: both(self.gain, other.gain),
+            outside: [0, 1].map(|side| -higher(-self.outside[side], -other.outside[side])),
             main: both(self.main, other.main),
             output: both(self.output, other.output),
             envelope: higher(self.envelope, other.envelope),
@@ -81,6 +90,10 @@ impl Extremes {
             follower: higher(self.follower, other.follower),
             has_voice: self.has_voice || other.has_voice,
         }
+    }
+
+    pub fn outside_db(&self) -> [f32; 2] {
+        self.outside.map(|gain| trundle_dsp::gain_to_db(gain).max(super::DEEPEST_DB))
     }
 
     /// The gain that is furthest from unity, in dB.
@@ -110,6 +123,8 @@ pub struct History {
     pub passed_over: VecDeque<i64>,
     /// Where the host last said that it was while it played.
     pub mark: Option<(i64, Transport)>,
+    /// Where it last stopped playing.
+    pub last_stop: Option<i64>,
     follower: f32,
     follower_decay: f32,
 }
@@ -129,6 +144,7 @@ impl History {
             sweeps: VecDeque::new(),
             passed_over: VecDeque::new(),
             mark: None,
+            last_stop: None,
             follower: 0.0,
             follower_decay: (-1000.0 / (FOLLOWER_RELEASE_MS * sample_rate)).exp(),
         }
@@ -155,8 +171,9 @@ impl History {
             control: sound.control,
             follower: self.follower,
             gain: frame.gain,
-            main: sound.main,
-            output: sound.output,
+            outside: sound.outside_gains,
+            main: sound.main_span,
+            output: sound.output_span,
             is_voice: sound.is_voice,
         };
         let extremes = Extremes::of(&kept);
@@ -199,6 +216,9 @@ impl History {
     /// Call this and the next three after the frames that came with it.
     pub fn push_mark(&mut self, stamp: u32, transport: Transport) {
         let position = self.span().end + i64::from(self.lead(stamp));
+        if self.mark.is_some() && !transport.is_playing {
+            self.last_stop = Some(position);
+        }
         self.mark =
             (transport.is_playing && position >= self.last_splice).then_some((position, transport));
     }
@@ -236,23 +256,20 @@ impl History {
         contacts.push_back(Contact { position: position as u64, ..contact });
     }
 
-    /// The extremes over `range`, rounded to whole summaries if it is long. `None` if none of it is
+    /// The extremes over `range`, cut down to whole summaries if it is long. `None` if none of it is
     /// held.
     pub fn extremes(&self, range: Range<i64>) -> Option<Extremes> {
-        let index =
-            |position: i64| (position - self.start).clamp(0, self.frames.len() as i64) as usize;
-        if range.end - range.start < SUMMARY_FRAMES {
-            return self
-                .frames
-                .range(index(range.start)..index(range.end))
-                .map(Extremes::of)
-                .reduce(Extremes::join);
+        let [first, end] = [range.start, range.end]
+            .map(|position| (position - self.start).clamp(0, self.frames.len() as i64) as usize);
+        let size = SUMMARY_FRAMES as usize;
+        let frames = |range: Range<usize>| self.frames.range(range).map(Extremes::of);
+        let whole = first.div_ceil(size)..end / size;
+        if whole.is_empty() {
+            return frames(first..end.max(first)).reduce(Extremes::join);
         }
-        let summary = |position: i64| index(position) / SUMMARY_FRAMES as usize;
-        self.summaries
-            .range(summary(range.start)..summary(range.end))
-            .copied()
-            .reduce(Extremes::join)
+        let ends = frames(first..whole.start * size).chain(frames(whole.end * size..end));
+        let ends = ends.take(if whole.len() < EXACT_SUMMARIES { usize::MAX } else { 0 });
+        self.summaries.range(whole).copied().chain(ends).reduce(Extremes::join)
     }
 
     /// The key over the part of `range` that is held, and where that starts.

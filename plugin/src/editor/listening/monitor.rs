@@ -222,8 +222,12 @@ impl Monitor {
         self.since_audio < STOPPED_SECONDS
     }
 
+    pub fn has_main(&self) -> bool {
+        self.since_main < STOPPED_SECONDS
+    }
+
     fn is_in_use(&self) -> bool {
-        self.feed.is_playing.load(Ordering::Relaxed) || self.since_main < STOPPED_SECONDS
+        self.feed.is_playing.load(Ordering::Relaxed) || self.has_main()
     }
 
     pub fn is_sidechain_silent(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Choosing, saving, renaming and deleting presets.
 
 use anyhow::Result;
+use egui::style::ScrollStyle;
 use egui::{
     Button, Key, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2,
 };
@@ -13,7 +14,10 @@ use crate::editor::theme::{self, SMALL};
 use crate::editor::widgets::{self, Help, Icon};
 use crate::view::Origin;
 
-const WIDEST_MENU: f32 = 280.0;
+const WIDEST_FIELD: f32 = 280.0;
+/// With this many the factory's presets fit in the smallest window.
+const COLUMNS: usize = 3;
+const MENU_WIDTH: f32 = 600.0;
 
 pub struct PresetBar {
     library: Library,
@@ -31,7 +35,7 @@ impl PresetBar {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, edits: &mut Edits, status: &mut Status) {
         let mut right = rect.right();
         let [save, next, menu, previous] =
-            [46.0, 24.0, (rect.width() - 100.0).min(WIDEST_MENU), 24.0].map(|width| {
+            [46.0, 24.0, (rect.width() - 100.0).min(WIDEST_FIELD), 24.0].map(|width| {
                 right -= width + 2.0;
                 Rect::from_min_size(egui::pos2(right + 2.0, rect.top()), vec2(width, rect.height()))
             });
@@ -61,51 +65,26 @@ impl PresetBar {
         let is_reachable =
             |place: usize| self.library.find(&entries[place].origin()) == Some(place);
         if let Some(place) = places.find(|&place| is_reachable(place) && is_safe(&entries[place])) {
-            load(&entries[place], edits, status);
+            self.load(&entries[place], edits, status);
         }
     }
 
     fn menu(&mut self, ui: &mut Ui, rect: Rect, edits: &mut Edits, status: &mut Status) {
         let origin = edits.desk().origin;
         let loaded = self.library.find(&origin).map(|place| &self.library.entries[place]);
-        let is_edited = loaded.and_then(|entry| entry.preset.as_ref().ok()).is_none_or(|preset| {
-            preset.settings.curve != edits.settings.curve
-                || Preset::ids().any(|id| preset.settings.get(id) != edits.settings.get(id))
-        });
+        let is_edited = self.is_edited(edits);
         let name = loaded.map_or_else(|| printable(&origin.preset), |entry| self.label(entry));
         let response =
             widgets::field(ui, rect, "Preset", &(name + if is_edited { " *" } else { "" }));
         if response.clicked() {
             self.library.rescan();
         }
-        let current = self.library.find(&origin);
-        Popup::menu(&response).width(WIDEST_MENU).accessible_name("Presets").show(|ui| {
-            ui.set_max_width(WIDEST_MENU);
+        Popup::menu(&response).width(MENU_WIDTH).accessible_name("Presets").show(|ui| {
+            ui.set_max_width(MENU_WIDTH);
             let height = ui.ctx().content_rect().bottom() - rect.bottom() - 100.0;
+            ui.spacing_mut().scroll = ScrollStyle::solid();
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                let mut last_heading = String::new();
-                for (place, entry) in self.library.entries.iter().enumerate() {
-                    let whose = if entry.path.is_some() { "Yours: " } else { "" };
-                    let heading = format!("{whose}{}", entry.group().1).to_uppercase();
-                    if place > 0 && heading != last_heading {
-                        let colour = if entry.is_dc() { theme::ALERT } else { theme::DIM };
-                        ui.separator();
-                        ui.label(RichText::new(&heading).size(SMALL - 0.5).color(colour));
-                        last_heading = heading;
-                    }
-                    let (colour, about) = match &entry.preset {
-                        Ok(preset) => (theme::TEXT, &preset.description),
-                        Err(fault) => (theme::ALERT, fault),
-                    };
-                    let item = Button::selectable(
-                        Some(place) == current,
-                        RichText::new(self.label(entry)).color(colour),
-                    );
-                    if ui.add(item.truncate()).help(&printable(about)).clicked() {
-                        ui.close();
-                        load(entry, edits, status);
-                    }
-                }
+                ui.columns(COLUMNS, |columns| self.list(columns, edits, status));
             });
             ui.separator();
             if ui.button("Open the preset folder").clicked()
@@ -119,6 +98,55 @@ impl PresetBar {
                 }
             }
         });
+    }
+
+    /// Whole groups go down each column in turn.
+    fn list(&self, columns: &mut [Ui], edits: &mut Edits, status: &mut Status) {
+        let (entries, current) = (&self.library.entries, self.library.find(&edits.desk().origin));
+        let heading = |entry: &Entry| {
+            let whose = if entry.path.is_some() { "Yours: " } else { "" };
+            format!("{whose}{}", entry.group().1).to_uppercase()
+        };
+        let mut place = 0;
+        for group in entries.chunk_by(|one, next| heading(one) == heading(next)) {
+            let ui = &mut columns[COLUMNS * (place + group.len() / 2) / entries.len() % COLUMNS];
+            let colour = if group[0].is_dc() { theme::ALERT } else { theme::DIM };
+            ui.add_space(6.0);
+            ui.label(RichText::new(heading(&group[0])).size(SMALL - 0.5).color(colour));
+            for entry in group {
+                let (colour, about) = match &entry.preset {
+                    Ok(preset) => (theme::TEXT, &preset.description),
+                    Err(fault) => (theme::ALERT, fault),
+                };
+                let name = RichText::new(self.label(entry)).color(colour);
+                let item = Button::selectable(Some(place) == current, name);
+                if ui.add(item.truncate()).help(&printable(about)).clicked() {
+                    ui.close();
+                    self.load(entry, edits, status);
+                }
+                place += 1;
+            }
+        }
+    }
+
+    /// Whether the controls differ from the preset that they came from.
+    fn is_edited(&self, edits: &Edits) -> bool {
+        let loaded =
+            self.library.find(&edits.desk().origin).map(|place| &self.library.entries[place]);
+        loaded.and_then(|entry| entry.preset.as_ref().ok()).is_none_or(|preset| {
+            preset.settings.curve != edits.settings.curve
+                || Preset::ids().any(|id| preset.settings.get(id) != edits.settings.get(id))
+        })
+    }
+
+    fn load(&self, entry: &Entry, edits: &mut Edits, status: &mut Status) {
+        match &entry.preset {
+            Ok(preset) => {
+                edits.load(&preset.settings, entry.origin(), self.is_edited(edits));
+                status.say(printable(&preset.description));
+            }
+            Err(fault) => status.alert(format!("Nothing was changed. {fault}")),
+        }
     }
 
     fn label(&self, entry: &Entry) -> String {
@@ -199,15 +227,5 @@ impl PresetBar {
                 format!("Deleted {}. The controls are as they were.", printable(own_name))
             })
         })
-    }
-}
-
-fn load(entry: &Entry, edits: &mut Edits, status: &mut Status) {
-    match &entry.preset {
-        Ok(preset) => {
-            edits.load(&preset.settings, entry.origin());
-            status.say(printable(&preset.description));
-        }
-        Err(fault) => status.alert(format!("Nothing was changed. {fault}")),
     }
 }

@@ -63,9 +63,10 @@ impl Line {
 
         let painter = ui.painter().with_clip_rect(axes.wave);
         let width = if response.hovered() || is_dragged { 2.0 } else { 1.0 };
-        dashed(&painter, axes.wave, y, Stroke::new(width, theme::THRESHOLD));
+        let across = |y: f32| [pos2(axes.wave.left(), y), pos2(axes.wave.right(), y)];
+        dashed(&painter, &across(y), Stroke::new(width, theme::THRESHOLD));
         let mirrored = Stroke::new(1.0, theme::THRESHOLD.gamma_multiply(0.3));
-        dashed(&painter, axes.wave, axes.y(-level), mirrored);
+        dashed(&painter, &across(axes.y(-level)), mirrored);
         let tag = Rect::from_min_size(pos2(axes.wave.left() + 6.0, y - 8.5), vec2(112.0, 17.0));
         painter.rect(tag, 8.0, theme::WELL, Stroke::new(1.0, theme::THRESHOLD), StrokeKind::Inside);
         let text = format!("{} {:.1} dB", self.name, self.level_db);

@@ -63,25 +63,16 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
         zoom_slider(ui, slot((0.3 * rect.width() - 60.0).min(220.0)), view);
     }
     let entries = [
-        (
-            "Key",
-            theme::WAVE,
-            "The wave that Trundle listens to. It is orange where it ducks the main.",
-        ),
+        theme::KEY_LEGEND,
         (
             "Envelope",
             theme::ENVELOPE,
             "The key's level as Trundle hears it. The gain is made from this line.",
         ),
         (
-            "Upper",
-            theme::UPPER,
-            "The upper frontier: a line over the tops of the key's wave, where a rolling circle touches them.",
-        ),
-        (
-            "Lower",
-            theme::LOWER,
-            "The lower frontier: the same line under the wave. The envelope is whichever is further out.",
+            "Frontiers",
+            theme::FRONTIER,
+            "Lines over and under the key's wave, where a rolling circle touches it. The envelope is whichever is further out.",
         ),
         (
             "Follower",
@@ -89,7 +80,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, settings: &Settings, is_frozen
             "What an ordinary compressor would hear. Its ripple is what distorts a bass.",
         ),
     ];
-    let mut shown = entries[..4 + usize::from(view.shows_follower)].to_vec();
+    let mut shown = entries[..3 + usize::from(view.shows_follower)].to_vec();
     if settings.slows_envelope() {
         let help =
             "The envelope after Scale, Rise and Fall, as the envelope output and MIDI have it.";

@@ -4,27 +4,17 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use egui::{Color32, Painter, Pos2, Shape, Stroke, pos2};
-use trundle_dsp::{Contact, Side, db_to_gain};
+use trundle_dsp::{Contact, Side, db_to_gain, peak};
 
 use super::axes::Axes;
 use crate::editor::listening::{Extremes, History};
-use crate::editor::shapes::{band, line};
+use crate::editor::shapes::{band, line, wave};
 use crate::editor::theme;
 
 /// Frontier points are dots once they are this many pixels apart.
 const DOT_SPACING: f32 = 5.0;
 /// The circle is drawn once its radius is this share of the scope's width. Less is a sliver.
 const SMALLEST_CIRCLE: f64 = 0.04;
-/// With fewer frames than this to a pixel, the wave is a line and not a band.
-const LINE_FRAMES: f64 = 12.0;
-
-/// The main is drawn as a solid shape over its cycles, which may be this long. Zoomed in until half of
-/// that is over `LONGEST_REACH` columns, it is drawn as a wave.
-const CYCLE_SECONDS: f64 = 0.028;
-const LONGEST_REACH: f64 = 41.0;
-
-/// Picks a signal's lowest and highest.
-type Part = fn(&Extremes) -> [f32; 2];
 
 /// More cost time on a large screen, and show nothing new.
 const MOST_COLUMNS: f32 = 1100.0;
@@ -44,7 +34,7 @@ fn columns(axes: &Axes, history: &History, range: Range<i64>) -> Vec<(f32, Extre
 }
 
 /// Draws everything within the painter's clip. The circle rests at `circle_at`, if the zoom gives it
-/// room. The key is coloured over `threshold_db`.
+/// room. The key is brighter over `threshold_db`.
 pub fn paint(
     painter: &Painter,
     axes: &Axes,
@@ -57,26 +47,6 @@ pub fn paint(
         [painter.clip_rect().left(), painter.clip_rect().right()].map(|x| axes.position(x) as i64);
     let positions = first.max(axes.positions().start) - 1..last.min(axes.positions().end) + 1;
     let columns = columns(axes, history, positions.clone());
-    let is_close = axes.span / f64::from(axes.wave.width()) < LINE_FRAMES;
-    let wave = |painter: &Painter, range: Part, y: &dyn Fn(f32) -> f32, colours: [Color32; 2]| {
-        band(
-            painter,
-            columns
-                .iter()
-                .map(|(x, column)| (*x, y(range(column)[1]) - 0.5, y(range(column)[0]) + 0.5)),
-            colours[0],
-        );
-        if is_close {
-            line(
-                painter,
-                columns
-                    .iter()
-                    .map(|(x, column)| pos2(*x, y(0.5 * range(column).iter().sum::<f32>()))),
-                1.3,
-                colours[1],
-            );
-        }
-    };
     let trace = |level: fn(&Extremes) -> f32| {
         columns.iter().map(move |(x, column)| pos2(*x, axes.y(level(column))))
     };
@@ -84,24 +54,18 @@ pub fn paint(
     let upper = painter.with_clip_rect(axes.wave);
     let body =
         columns.iter().map(|(x, column)| (*x, axes.y(column.envelope), axes.y(-column.envelope)));
-    band(&upper, body, theme::WAVE.gamma_multiply(0.16));
+    band(&upper, body, theme::KEY.gamma_multiply(0.08));
+    let key = columns.iter().map(|(x, column)| (*x, axes.y(column.key[1]), axes.y(column.key[0])));
     wave(
         &upper,
-        |column| column.key,
-        &|sample| axes.y(sample),
-        [theme::WAVE.gamma_multiply(0.75), theme::DIM.gamma_multiply(0.8)],
+        key.clone(),
+        theme::faint(theme::KEY, if threshold_db.is_some() { 0.45 } else { 0.8 }),
     );
     if let Some(threshold) = threshold_db.map(db_to_gain) {
-        let over = axes.wave.with_max_y(axes.y(threshold));
-        let under = axes.wave.with_min_y(axes.y(-threshold));
-        for part in [over, under] {
-            let colours = [theme::OVER; 2];
-            wave(
-                &upper.with_clip_rect(part),
-                |column| column.key,
-                &|sample| axes.y(sample),
-                colours,
-            );
+        for over in
+            [axes.wave.with_max_y(axes.y(threshold)), axes.wave.with_min_y(axes.y(-threshold))]
+        {
+            wave(&upper.with_clip_rect(over), key.clone(), theme::KEY);
         }
     }
     voices(&upper, axes, &columns);
@@ -112,9 +76,8 @@ pub fn paint(
     if shows_control {
         line(&upper, trace(|column| column.control), 2.2, theme::CONTROL);
     }
-    for (side, sign, colour) in
-        [(Side::Upper, 1.0, theme::UPPER), (Side::Lower, -1.0, theme::LOWER)]
-    {
+    let colour = theme::FRONTIER;
+    for (side, sign) in [(Side::Upper, 1.0), (Side::Lower, -1.0)] {
         let contacts: Vec<&Contact> = history.contacts(side, positions.clone()).collect();
         frontier(&upper, axes, &contacts, colour);
         let resting = contacts
@@ -126,23 +89,20 @@ pub fn paint(
     }
 
     let lower = painter.with_clip_rect(axes.gain);
-    let column_seconds =
-        axes.span / f64::from(axes.wave.width().min(MOST_COLUMNS) * history.sample_rate);
-    let sounds: [(Part, Color32); 2] =
-        [(|column| column.main, theme::BEFORE), (|column| column.output, theme::AFTER)];
-    for (range, colour) in sounds {
-        let y = |sample| axes.main_y(sample);
-        match column_seconds * LONGEST_REACH < 0.5 * CYCLE_SECONDS {
-            true => wave(&lower, range, &y, [colour; 2]),
-            false => solid(&lower, &columns, range, column_seconds, &y, colour),
-        }
-    }
+    main_waves(&lower, &columns, &[theme::BEFORE, theme::AFTER], &|sample| axes.main_y(sample));
     let starts = history.sweeps.iter().map(|sweep| sweep.start);
     starts
         .filter(|&start| positions.contains(&(start as i64)))
         .for_each(|start| trigger(&upper, axes, start, theme::THRESHOLD));
     for &start in history.passed_over.iter().filter(|start| positions.contains(start)) {
         trigger(&upper, axes, start as f64, theme::PASSED_OVER);
+    }
+    for side in
+        (0..2).filter(|&side| columns.iter().any(|column| column.1.outside_db()[side] < -0.05))
+    {
+        let gains =
+            columns.iter().map(|(x, column)| pos2(*x, axes.gain_y(column.outside_db()[side])));
+        line(&lower, gains, 1.2, theme::OUTSIDE);
     }
     line(
         &lower,
@@ -152,25 +112,28 @@ pub fn paint(
     );
 }
 
-/// Draws a signal as a solid shape over its cycles.
-pub fn solid(
+/// Draws the main before and, given a second colour, after. The larger goes behind, so that both can be seen.
+pub fn main_waves(
     painter: &Painter,
     columns: &[(f32, Extremes)],
-    range: Part,
-    column_seconds: f64,
+    colours: &[Color32],
     y: &dyn Fn(f32) -> f32,
-    colour: Color32,
 ) {
-    let reach = (0.5 * CYCLE_SECONDS / column_seconds).min(LONGEST_REACH) as usize;
-    let [lows, highs] = [(0, -1.0), (1, 1.0)].map(|(end, sign)| {
-        outline(columns.iter().map(|column| sign * range(&column.1)[end]).collect(), reach)
-    });
-    let edges = columns.iter().zip(lows).zip(highs);
-    band(
-        painter,
-        edges.map(|((column, low), high)| (column.0, y(high) - 0.5, y(-low) + 0.5)),
-        colour,
-    );
+    let span =
+        |column: &Extremes, is_after: bool| if is_after { column.output } else { column.main };
+    let size = |is_after: bool| -> f32 {
+        columns.iter().map(|column| peak(&span(&column.1, is_after))).sum()
+    };
+    let is_boosted = size(true) > 1.1 * size(false);
+    for is_after in [is_boosted, !is_boosted] {
+        let edges = columns
+            .iter()
+            .map(|(x, column)| (*x, y(span(column, is_after)[1]), y(span(column, is_after)[0])));
+        colours
+            .get(usize::from(is_after))
+            .into_iter()
+            .for_each(|&colour| wave(painter, edges.clone(), colour));
+    }
 }
 
 /// Marks where Voice only hears a voice: a tint, with a bar along its top.
@@ -189,22 +152,6 @@ fn trigger(painter: &Painter, axes: &Axes, position: f64, colour: Color32) {
     painter.vline(x, axes.wave.y_range(), (1.0, colour.gamma_multiply(0.5)));
     let corners = vec![pos2(x - 5.0, top), pos2(x + 5.0, top), pos2(x, top + 9.0)];
     painter.add(Shape::convex_polygon(corners, colour, Stroke::NONE));
-}
-
-/// Fills the dips that are narrower than twice `reach`, and leaves edges where they are.
-fn outline(mut heights: Vec<f32>, reach: usize) -> Vec<f32> {
-    for sign in [1.0, -1.0] {
-        let near = |index: usize| {
-            &heights[index.saturating_sub(reach)..heights.len().min(index + reach + 1)]
-        };
-        let furthest = |index: usize| {
-            sign * near(index).iter().fold(f32::MIN, |most, height| {
-                if sign * height > most { sign * height } else { most }
-            })
-        };
-        heights = (0..heights.len()).map(furthest).collect();
-    }
-    heights
 }
 
 fn place(axes: &Axes, contact: &Contact) -> Pos2 {

@@ -5,16 +5,16 @@ use trundle_dsp::{Id, Trigger, db_to_gain, gain_to_db, peak};
 
 use super::axes::{Axes, gain_scale};
 use super::framing::Framing;
-use super::{level, notices, toolbar, traces};
+use super::{level, toolbar, traces};
 use crate::editor::edits::Edits;
 use crate::editor::listening::Monitor;
-use crate::editor::{theme, widgets};
+use crate::editor::{notices, theme, widgets};
 use crate::view::View;
 
 /// Pixels of scrolling that double the span.
 const SCROLL_PER_OCTAVE: f32 = 120.0;
 /// The key's share of the height.
-const KEY_SHARE: f32 = 0.6;
+const KEY_SHARE: f32 = 0.56;
 /// The scales of the main and the gain fit at least this much of the past, so that they seldom move.
 const SCALE_SECONDS: f32 = 4.0;
 /// The key and the main are enlarged in steps of 3 dB, but no further than this.
@@ -46,7 +46,7 @@ impl Scope {
         let (bar, room) = rect.shrink2(vec2(6.0, 0.0)).split_top_bottom_at_y(rect.top() + 34.0);
         let strips = Rect::from_min_max(room.min, room.max - vec2(26.0, 19.0));
         let (wave, gain) = strips.split_top_bottom_at_fraction(KEY_SHARE);
-        let (wave, tag) = wave.split_top_bottom_at_y(wave.bottom() - 17.0);
+        let (wave, tag) = wave.split_top_bottom_at_y(wave.bottom() - 22.0);
         toolbar::show(ui, bar, view, &edits.settings, &mut monitor.is_frozen);
         let response = ui.interact(strips, ui.scope_id().with("scope"), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Scope"));
@@ -120,13 +120,15 @@ impl Scope {
                 );
             }
         }
-        let entries = [
-            ("Main before", theme::BEFORE, "The track that Trundle is on, as it comes in."),
-            ("After", theme::AFTER, "The same, as it goes out."),
-            ("Gain", theme::GAIN, "How far the main is turned down or up, in dB."),
-        ];
-        widgets::legend(ui, tag.left_center() + vec2(6.0, 0.0), tag.right(), &entries);
-        notices::lateness(ui, tag, &settings);
+        let about_gain = "How far the main is turned down or up, in dB.";
+        let mut entries =
+            vec![theme::BEFORE_LEGEND, theme::AFTER_LEGEND, ("Gain", theme::GAIN, about_gain)];
+        let has_outside = settings.uses(Id::BandLow)
+            && !settings.uses(Id::Focus)
+            && settings.outside_shares() != [0.0; 2];
+        entries.extend(has_outside.then_some(theme::OUTSIDE_LEGEND));
+        let right = notices::show(ui, tag, &settings, monitor);
+        widgets::legend(ui, tag.left_center() + vec2(6.0, 0.0), right, &entries);
         widgets::describe(
             ui,
             tag.with_max_x(tag.left()),
@@ -143,7 +145,6 @@ impl Scope {
         if let Some(threshold_db) = threshold_db.filter(|_| settings.auto) {
             level::found(ui, &axes, threshold_db, monitor.found_or_usual().peak_db(), edits);
         }
-        notices::missing_input(ui, wave, &settings, monitor);
         newest
     }
 

@@ -1,8 +1,8 @@
 //! Adding, moving, bending and deleting the curve's points, by mouse and by keyboard.
 
 use egui::{
-    CursorIcon, EventFilter, Key, PointerButton, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
-    WidgetInfo, vec2,
+    CursorIcon, EventFilter, FontId, Key, LayerId, Order, PointerButton, Popup, Pos2, Rect,
+    Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 use trundle_dsp::{CurvePoint, ShapeCurve};
 
@@ -10,7 +10,7 @@ use super::plane::Plane;
 use crate::editor::edits::Edits;
 use crate::editor::status::Status;
 use crate::editor::theme;
-use crate::editor::widgets::Help;
+use crate::editor::widgets::{Help, describe};
 
 const REACH: f32 = 18.0;
 /// An arrow key's step in depth and in bend, and in time with no grid. Shift makes it a tenth.
@@ -19,7 +19,7 @@ const STEP: f32 = 0.05;
 const LEAST_BENDABLE: Vec2 = vec2(24.0, 10.0);
 
 const ABOUT_PLANE: &str = "Double-click to add a point. Drag a point to move it, or a ring to bend the line. Shift turns the grid off.";
-const ABOUT_POINT: &str = "Drag or use the arrows; Shift is free of the grid. Double-click or Delete removes it, and Enter adds one after it.";
+const ABOUT_POINT: &str = "Drag or use the arrows; Shift is free of the grid. Double-click or Delete removes it. Right-click for more.";
 const ABOUT_BEND: &str = "Drag up or down, or use the arrows, to bend the line. Double-click or Delete makes it straight.";
 
 /// What the user has done to the points in this frame.
@@ -66,6 +66,28 @@ pub fn show(ui: &Ui, plane: &Plane, edits: &mut Edits, status: &mut Status) {
             }
         }
     }
+}
+
+/// What a point's menu offers.
+#[derive(Clone, Copy, PartialEq)]
+enum Wish {
+    Depth(f32),
+    Straighten,
+    Add,
+    Delete,
+}
+
+fn point_menu(point: &Response, index: usize) -> Option<Wish> {
+    let items = [
+        ("Move to the top", Wish::Depth(0.0)),
+        ("Move to the bottom", Wish::Depth(1.0)),
+        ("Straighten the line after it", Wish::Straighten),
+        ("Add a point after it", Wish::Add),
+        ("Delete", Wish::Delete),
+    ];
+    let menu = Popup::context_menu(point).accessible_name(format!("Point {} menu", index + 1));
+    let clicked = |ui: &mut Ui| items.map(|(name, wish)| ui.button(name).clicked().then_some(wish));
+    menu.show(clicked)?.inner.into_iter().flatten().next()
 }
 
 fn point_id(ui: &Ui, index: usize) -> egui::Id {
@@ -120,7 +142,7 @@ impl Handles<'_> {
     fn background(&mut self) {
         let response =
             self.ui.interact(self.plane.well, self.ui.scope_id().with("plane"), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Curve editor"));
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Curve editor"));
         if let Some(place) = response.interact_pointer_pos().filter(|_| response.double_clicked()) {
             let point = self.plane.point_at(place, !self.is_free());
             self.points
@@ -141,7 +163,11 @@ impl Handles<'_> {
         );
         let radius = if response.hovered() || response.dragged() { 6.5 } else { 5.0 };
         self.ui.painter().circle(place, radius, theme::GAIN, Stroke::new(1.5, theme::WELL));
+        if response.hovered() || response.dragged() || response.has_focus() {
+            self.readout(point);
+        }
         let response = response.on_hover_cursor(CursorIcon::Move).help(ABOUT_POINT);
+        let wish = point_menu(&response, index);
         if self.change.is_some() {
             return;
         }
@@ -163,16 +189,22 @@ impl Handles<'_> {
                 false => (point.time * steps + arrows.x - 0.49 * arrows.x.signum()).round() / steps,
             };
             moved = Some((time, point.depth + step * arrows.y, Change::Nudge));
+        } else if let Some(Wish::Depth(depth)) = wish {
+            moved = Some((point.time, depth, Change::Once));
+        } else if wish == Some(Wish::Straighten) {
+            self.points[index].bend = 0.0;
+            self.change = Some(Change::Once);
         } else if response.double_clicked()
+            || wish == Some(Wish::Delete)
             || self.is_pressed(&response, &[Key::Delete, Key::Backspace])
         {
             self.points.remove(index);
             self.focus = response.has_focus().then_some(index.saturating_sub(1));
             self.change = Some(Change::Once);
-        } else if self.is_pressed(&response, &[Key::Enter]) {
+        } else if wish == Some(Wish::Add) || self.is_pressed(&response, &[Key::Enter]) {
             let time = 0.5 * (point.time + latest);
             self.points.insert(index + 1, CurvePoint::new(time, self.curve.depth_at(time)));
-            self.focus = Some(index + 1);
+            self.focus = response.has_focus().then_some(index + 1);
             self.change = Some(Change::Once);
         }
         if let Some((time, depth, change)) = moved {
@@ -180,6 +212,28 @@ impl Handles<'_> {
             self.points[index].depth = depth.clamp(0.0, 1.0);
             self.change = Some(change);
         }
+    }
+
+    /// Writes a point's time and depth beside it.
+    fn readout(&self, point: CurvePoint) {
+        let (plane, painter) = (
+            self.plane,
+            self.ui.ctx().layer_painter(LayerId::new(Order::Tooltip, self.ui.scope_id())),
+        );
+        let words =
+            format!("{}, {:.1} dB", plane.time_text(point.time), plane.level_db(point.depth));
+        let text = painter.layout_no_wrap(
+            words.clone(),
+            FontId::proportional(theme::SMALL + 1.0),
+            theme::TEXT,
+        );
+        let (size, place) = (text.size() + vec2(14.0, 6.0), plane.place(point));
+        let y = if place.y < plane.well.top() + 36.0 { place.y + 22.0 } else { place.y - 22.0 };
+        let x = plane.well.x_range().shrink(size.x / 2.0).clamp(place.x);
+        let tag = Rect::from_center_size(pos2(x, y), size);
+        painter.rect_filled(tag, theme::ROUNDING, theme::RAISED);
+        painter.galley(tag.center() - text.size() / 2.0, text, theme::TEXT);
+        describe(self.ui, tag, Role::Status, &format!("At {words}"));
     }
 
     /// The handle of the segment that starts at `index`.

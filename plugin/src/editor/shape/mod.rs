@@ -6,4 +6,6 @@ mod handles;
 pub mod palette;
 mod plane;
 mod sound;
-pub mod view;
+mod view;
+
+pub use view::CurveView;

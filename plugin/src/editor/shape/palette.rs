@@ -46,12 +46,6 @@ pub fn factory(ui: &Ui, rect: Rect, edits: &mut Edits) {
 
 pub fn fit_button(ui: &Ui, rect: Rect, monitor: &Monitor, edits: &mut Edits, status: &mut Status) {
     let response = widgets::button(ui, rect, "Fit to key", None);
-    ui.painter().rect_stroke(
-        rect,
-        theme::ROUNDING,
-        Stroke::new(1.5, theme::ACCENT),
-        StrokeKind::Inside,
-    );
     let help = "Draws the curve from the key's recent hits, so that the main returns as the typical one dies away.";
     if !response.help(help).clicked() {
         return;

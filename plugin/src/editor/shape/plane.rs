@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Align2, Painter, Pos2, Rect, pos2, remap};
-use trundle_dsp::{CurvePoint, ShapeCurve};
+use egui::{Align2, Pos2, Rect, Role, Ui, pos2, remap, vec2};
+use trundle_dsp::{CurvePoint, Settings, ShapeCurve, Transport};
 
 use crate::editor::theme::{self, DIM, GRID, SMALL};
+use crate::editor::widgets;
 
 /// The picture starts before the trigger, to show the attack.
-pub const TIMES: RangeInclusive<f32> = -0.07..=1.02;
+pub const TIMES: RangeInclusive<f32> = -0.07..=1.025;
 const DEPTH_STEPS: f32 = 4.0;
 /// A point is drawn to a line of the grid from this many pixels away.
 const PULL: f32 = 9.0;
@@ -18,9 +19,44 @@ pub struct Plane {
     pub well: Rect,
     /// The grid's steps in time; none for no snapping.
     pub steps: u8,
+    pub range_db: f32,
+    pub length_ms: f32,
+    /// The same in beats, with Sync.
+    beats: Option<f32>,
 }
 
 impl Plane {
+    pub fn new(well: Rect, steps: u8, settings: &Settings, transport: &Transport) -> Self {
+        let quarters = settings.sync.then(|| settings.length.quarters(transport.bar_length));
+        let quarter_ms = 60_000.0 / transport.tempo.unwrap_or(Transport::USUAL_TEMPO);
+        Self {
+            well,
+            steps,
+            range_db: settings.range_db,
+            length_ms: quarters.map_or(settings.time_ms, |quarters| (quarters * quarter_ms) as f32),
+            beats: quarters.map(|quarters| (quarters / transport.beat_length) as f32),
+        }
+    }
+
+    /// A time of the curve in words: in beats with Sync, as a fraction if it is a simple one.
+    pub fn time_text(&self, time: f32) -> String {
+        let Some(beats) = self.beats.map(|beats| time * beats) else {
+            return format!("{:.0} ms", time * self.length_ms);
+        };
+        let unit = if beats > 1.001 { "beats" } else { "beat" };
+        let mut parts = [1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0].into_iter();
+        match parts.find(|parts| (beats * parts - (beats * parts).round()).abs() < 2e-3) {
+            _ if beats == 0.0 => "0".to_owned(),
+            Some(1.0) => format!("{beats:.0} {unit}"),
+            Some(parts) if beats < 1.0 => format!("{:.0}/{parts} {unit}", beats * parts),
+            _ => format!("{} {unit}", (100.0 * beats).round() / 100.0),
+        }
+    }
+
+    pub fn level_db(&self, depth: f32) -> f32 {
+        (-10.0 * depth * self.range_db).round() / 10.0 + 0.0
+    }
+
     fn heights(&self) -> RangeInclusive<f32> {
         self.well.top() + 14.0..=self.well.bottom() - 14.0
     }
@@ -59,7 +95,8 @@ impl Plane {
     }
 
     /// Levels go to the right of the well, and times under it.
-    pub fn paint_grid(&self, painter: &Painter, range_db: f32, length_ms: f32) {
+    pub fn paint_grid(&self, ui: &Ui) {
+        let painter = ui.painter();
         painter.rect_filled(self.well, theme::ROUNDING, theme::WELL);
         for step in 1..self.steps {
             painter.vline(
@@ -70,13 +107,27 @@ impl Plane {
         }
         for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
             painter.hline(self.well.x_range(), self.y(share), (1.0, GRID));
-            let level = (-10.0 * share * range_db).round() / 10.0 + 0.0;
             let at = pos2(self.well.right() + 26.0, self.y(share));
-            theme::text(painter, at, Align2::RIGHT_CENTER, level, SMALL - 1.0, theme::GAIN);
-            let at = pos2(self.x(share), self.well.bottom() + 9.0);
-            let time = format!("{:.0} ms", share * length_ms);
-            theme::text(painter, at, Align2::CENTER_CENTER, time, SMALL - 1.0, DIM);
+            theme::text(
+                painter,
+                at,
+                Align2::RIGHT_CENTER,
+                self.level_db(share),
+                SMALL - 1.0,
+                theme::GAIN,
+            );
         }
+        // A bar of an odd metre has a mark on each beat.
+        let marks = self
+            .beats
+            .filter(|beats| beats.fract() == 0.0 && (3.0..=7.0).contains(beats))
+            .unwrap_or(4.0);
+        for time in (0..=marks as u8).map(|mark| f32::from(mark) / marks) {
+            let at = pos2(self.x(time), self.well.bottom() + 9.0);
+            theme::text(painter, at, Align2::CENTER_CENTER, self.time_text(time), SMALL - 1.0, DIM);
+        }
+        let axis = Rect::from_min_size(self.well.left_bottom(), vec2(self.well.width(), 18.0));
+        widgets::describe(ui, axis, Role::Image, &format!("Axis up to {}", self.time_text(1.0)));
         for time in [0.0, 1.0] {
             painter.vline(self.x(time), self.well.y_range(), (1.0, theme::HOVERED));
         }

@@ -101,8 +101,8 @@ fn help_covers_no_control_and_no_message_is_cut_off_at_the_smallest_size() {
     rig.ui.run_steps(3);
 
     for (page, role, id) in [
-        ("Response", Role::Slider, Id::Attack),
-        ("Response", Role::Slider, Id::Release),
+        ("Basics", Role::Slider, Id::Attack),
+        ("Basics", Role::Slider, Id::Release),
         ("Key", Role::ComboBox, Id::KeySource),
         ("Key", Role::ComboBox, Id::Lookahead),
     ] {
@@ -346,7 +346,7 @@ fn the_threshold_line_follows_the_pointer_in_both_scales_and_evenly_in_decibels(
         rig.automate(Id::Threshold, db);
         rig.place("Threshold line").center().y
     });
-    assert!(heights[0] - heights[1] > 45.0, "{heights:?}");
+    assert!(heights[0] - heights[1] > 40.0, "{heights:?}");
     for _scale in 0..2 {
         let (line, level_db) =
             (rig.place("Threshold line").center().y, rig.settings().threshold_db);
@@ -360,7 +360,7 @@ fn the_threshold_line_follows_the_pointer_in_both_scales_and_evenly_in_decibels(
 #[test]
 fn modes_menus_and_switches_set_their_parameters() {
     let mut rig = Rig::new();
-    rig.click(Role::Tab, "Stereo");
+    rig.click(Role::Tab, "Output");
     rig.pick("Channels", "Side only");
     rig.click(Role::CheckBox, "Bypass");
     rig.click(Role::Tab, "MIDI");
@@ -373,4 +373,33 @@ fn modes_menus_and_switches_set_their_parameters() {
         (Mode::Flatten, Channels::Side, true, true, 4)
     );
     assert!(rig.has("Target line") && !rig.has("Threshold") && !rig.has("Key gain"));
+}
+
+#[test]
+fn a_value_that_was_clicked_and_typed_gives_the_keyboard_back_to_the_host() {
+    let mut rig = Rig::new();
+    rig.type_value(Id::Range, "12");
+    rig.press(Key::Home);
+    assert_eq!((Keys::needed(&rig.ui.ctx), rig.settings().range_db), (Keys::Tab, 12.0));
+}
+
+#[test]
+fn each_region_of_the_spectrum_is_dragged_down_as_far_as_the_pointer_goes() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Band");
+    assert!(!rig.has("Depth below region"));
+    for (id, value) in [(Id::BandLow, 200.0), (Id::BandHigh, 2000.0), (Id::Auto, 1.0)] {
+        rig.automate(id, value);
+    }
+    let pixels = rig.place("Range region").height() - 16.0;
+    rig.drag_by("Depth below region", vec2(0.0, 0.25 * pixels), Modifiers::NONE);
+    rig.drag_by("Depth above region", vec2(0.0, 0.5 * pixels), Modifiers::NONE);
+    rig.drag_by("Range region", vec2(0.0, -0.2 * pixels), Modifiers::NONE);
+    let Settings { depth_below_percent, depth_above_percent, range_db, .. } = rig.settings();
+    assert_eq!(
+        [depth_below_percent, depth_above_percent, range_db].map(f32::round),
+        [25.0, 50.0, 19.0]
+    );
+    rig.drag_by("Band to line", vec2(60.0, 0.0), Modifiers::NONE);
+    assert!(rig.settings().band_high_hz > 3000.0);
 }

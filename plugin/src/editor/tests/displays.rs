@@ -185,7 +185,7 @@ fn the_first_view_shows_a_kick_tapering_and_as_large_at_any_level() {
         };
         assert!(top < scope.top() + 0.1 * scope.height() && line > top + 70.0, "{top}, {line}");
         assert!(share_over(top.midpoint(line)) < 0.4 * share_over(line));
-        assert!(!rig.trace(theme::OVER).is_empty());
+        assert!(!rig.trace(theme::KEY).is_empty());
     }
 }
 
@@ -201,7 +201,7 @@ fn the_frontiers_stay_when_the_link_changes() {
             rig.processor.process(&mut [left, right], &[&key], Lookahead::Ms20, |_, _| {});
             rig.ui.step();
         }
-        let width = Rect::from_points(&rig.trace(theme::UPPER)).width();
+        let width = Rect::from_points(&rig.trace(theme::FRONTIER)).width();
         assert!(width > 0.9 * rig.ui.get_by_label("Scope").rect().width(), "at {link} %: {width}");
     }
 }
@@ -250,4 +250,34 @@ fn loudness_brings_the_limit_and_shows_both_sides_and_what_the_ceiling_takes() {
     rig.click(Role::Button, "Restart");
     rig.play_both(1.0, tone(997.0, 0.1), |_| 0.0);
     assert!(rig.has("Integrated in -23.0, out -20.0") && rig.has("Ceiling takes 4.0 dB"));
+}
+
+#[test]
+fn the_main_is_drawn_as_its_wave_and_not_as_a_slab() {
+    let mut rig = Rig::new();
+    rig.play_both(2.0, tone(40.0, 0.5), |_| 0.0);
+    let points = rig.trace(theme::AFTER);
+    let top = Rect::from_points(&points).top();
+    let mut crests: Vec<i32> =
+        points.iter().filter(|at| at.y < top + 4.0).map(|at| at.x as i32).collect();
+    crests.sort_unstable();
+    // A second and a half is on show.
+    assert_eq!(crests.chunk_by(|one, next| next - one < 6).count(), 60);
+}
+
+#[test]
+fn it_says_when_max_boost_holds_loudness_back_and_when_the_hosts_key_is_late() {
+    let mut rig = Rig::new();
+    rig.params.has_late_key.store(true);
+    rig.automate(Id::Range, 9.0);
+    rig.play(100.0, 0.1);
+    assert!(rig.has("Ardour's usual sidechain"));
+    for (id, value) in [(Id::Mode, 2.0), (Id::Loudness, 1.0), (Id::MaxBoost, 6.0)] {
+        rig.automate(id, value);
+    }
+    rig.play_both(3.0, tone(440.0, 0.05), |_| 0.0);
+    assert!(rig.has("Held back by Max boost") && !rig.has("Ardour"));
+    rig.automate(Id::TargetLufs, -26.0);
+    rig.play_both(3.0, tone(440.0, 0.05), |_| 0.0);
+    assert!(!rig.has("Held back by Max boost"));
 }

@@ -201,7 +201,11 @@ impl Rig {
 
     /// The points of the traces in `colour` within the scope.
     fn trace(&self, colour: egui::Color32) -> Vec<Pos2> {
-        let (scope, mut points) = (self.ui.get_by_label("Scope").rect(), Vec::new());
+        self.trace_in("Scope", colour)
+    }
+
+    fn trace_in(&self, display: &str, colour: egui::Color32) -> Vec<Pos2> {
+        let (scope, mut points) = (self.ui.get_by_label(display).rect(), Vec::new());
         for clipped in &self.ui.output().shapes {
             if let Shape::Mesh(mesh) = &clipped.shape {
                 let shown = mesh

@@ -24,10 +24,11 @@ fn stepping_loads_each_factory_preset_exactly_but_never_one_that_puts_out_dc() {
     }
     assert_eq!(rig.gestures().replace("(=)", ""), "");
     rig.click(Role::ComboBox, "Preset");
-    let height = |label: &str| rig.ui.get_by_label(label).rect().top();
+    let corner = |label: &str| rig.ui.get_by_label(label).rect().min;
+    let place = |label: &str| (corner(label).x.round(), corner(label).y);
     let listed = ["DUCK", "Auto pump", "Pump", "UNMASK", "Lead over pads", "FLATTEN", "Leveller"];
     let dc = ["CONTROL SIGNAL: DC, NOT FOR SPEAKERS", &silent[0].name];
-    assert!(listed.into_iter().chain(dc).map(height).is_sorted());
+    assert!(listed.into_iter().chain(dc).map(place).is_sorted());
     rig.press(Key::Escape);
     rig.pick("Preset", &silent[0].name);
     assert_eq!(rig.settings().listen, Listen::Envelope);
@@ -108,8 +109,11 @@ fn every_kind_of_edit_is_one_step_to_undo_and_redo() {
     let edits: [fn(&mut Rig); 7] = [
         |rig| rig.drag("Threshold", 44.0, Modifiers::NONE),
         |rig| rig.type_value(Id::Range, "7"),
-        // Enter has left the keyboard on that knob.
-        |rig| (0..5).for_each(|_| rig.press(Key::ArrowUp)),
+        |rig| {
+            rig.ui.get_by_role_and_label(Role::Slider, "Range").focus();
+            rig.ui.run_steps(2);
+            (0..5).for_each(|_| rig.press(Key::ArrowUp))
+        },
         |rig| rig.pick("Preset", "Voice over music"),
         |rig| rig.click(Role::RadioButton, "Unmask"),
         |rig| rig.click(Role::RadioButton, "B"),
@@ -161,5 +165,32 @@ fn a_and_b_keep_their_own_settings_until_one_is_copied() {
     ] {
         rig.click(role, button);
         assert_eq!(rig.settings().range_db, range_db, "{button}");
+    }
+}
+
+#[test]
+fn stepping_through_the_presets_leaves_no_trace_in_the_modes() {
+    let mut rig = Rig::new();
+    rig.click(Role::Button, "Next preset");
+    while rig.ui.get_by_label("Preset").value().unwrap() != "Default" {
+        rig.click(Role::Button, "Next preset");
+    }
+    rig.click(Role::RadioButton, "Shape");
+    assert_eq!(rig.settings().trigger, trundle_dsp::Trigger::Beat);
+    rig.click(Role::RadioButton, "Unmask");
+    assert_eq!(rig.settings(), Settings::unmasking());
+}
+
+#[test]
+fn every_factory_preset_is_in_sight_in_the_smallest_window() {
+    let mut rig = Rig::new();
+    rig.ui.set_size(View::SMALLEST.into());
+    rig.ui.run_steps(2);
+    rig.click(Role::ComboBox, "Preset");
+    let (window, end) =
+        (rig.ui.ctx.content_rect(), rig.ui.get_by_label("Open the preset folder").rect());
+    for preset in trundle_save::Preset::factory() {
+        let place = rig.ui.get_by_role_and_label(Role::Button, &preset.name).rect();
+        assert!(window.contains_rect(place | end) && place.bottom() < end.top(), "{}", preset.name);
     }
 }

@@ -154,3 +154,76 @@ fn the_scope_marks_each_hit_and_fit_takes_its_decay() {
     rig.click(Role::Button, "Undo");
     assert_eq!(rig.settings(), Settings::default().with(&[(Id::Trigger, 3.0)]));
 }
+
+#[test]
+fn a_stop_leaves_the_last_whole_cycle_at_its_true_scale() {
+    let mut rig = in_shape();
+    rig.is_playing = true;
+    rig.play_both(1.7, tone(200.0, 0.5), kicks(0.5));
+    rig.is_playing = false;
+    rig.play_both(12.0, |_| 0.0, |_| 0.0);
+    let extent = |rig: &Rig, colour| {
+        let points = rig.trace_in("Curve editor", theme::faint(colour, 0.7));
+        let middle = rig.ui.get_by_label("Curve editor").rect().center().y;
+        let loud: Vec<Pos2> =
+            points.into_iter().filter(|point| (point.y - middle).abs() > 30.0).collect();
+        Rect::from_points(&loud).right() - rig.place("Point 1").center().x
+    };
+    let whole = extent(&rig, theme::BEFORE);
+    assert!(whole > 700.0 && extent(&rig, theme::AFTER) > 700.0 && rig.has("Axis up to 1 beat"));
+
+    // What came out was made by the old length.
+    rig.automate(Id::Length, Id::Length.parameter().parse("1/2").unwrap());
+    assert!(
+        (extent(&rig, theme::BEFORE) / whole - 0.5).abs() < 0.01
+            && extent(&rig, theme::AFTER) < 0.0
+    );
+    assert!(rig.has("Axis up to 2 beats"));
+    let [notice, curve] =
+        ["The host is stopped", "Curve editor"].map(|label| rig.ui.get_by_label(label).rect());
+    assert!(!notice.intersects(curve));
+    rig.automate(Id::Sync, 0.0);
+    assert!(rig.has("Axis up to 300 ms"));
+}
+
+#[test]
+fn a_point_shows_its_time_and_depth_and_has_a_menu() {
+    let mut rig = in_shape();
+    rig.ui.hover_at(rig.place("Point 3").center());
+    rig.ui.run_steps(2);
+    assert!(rig.has("At 3/4 beat, 0.0 dB"));
+    let mut choose = |item: &str| {
+        rig.ui.get_by_label("Point 2").click_secondary();
+        rig.ui.run_steps(3);
+        rig.click(Role::Button, item);
+        rig.settings().curve.to_string()
+    };
+    assert_eq!(choose("Straighten the line after it"), "0 100, 10 100, 75 0");
+    assert_eq!(choose("Add a point after it"), "0 100, 10 100, 42.5 50, 75 0");
+    assert_eq!(choose("Move to the top"), "0 100, 10 0, 42.5 50, 75 0");
+    assert_eq!(choose("Delete"), "0 100, 42.5 50, 75 0");
+}
+
+#[test]
+fn the_curve_is_drawn_again_as_it_plays_outside_the_band() {
+    let mut rig = in_shape();
+    assert!(rig.trace_in("Curve editor", theme::OUTSIDE).is_empty());
+    for (id, value) in [(Id::BandHigh, 150.0), (Id::DepthAbove, 50.0), (Id::OutsideLength, 30.0)] {
+        rig.automate(id, value);
+    }
+    let [first, last] = ["Point 1", "Point 3"].map(|label| rig.place(label).center());
+    let size = Rect::from_points(&rig.trace_in("Curve editor", theme::OUTSIDE)).size();
+    let shares = size / vec2((last.x - first.x) / 0.75, first.y - last.y);
+    assert!((shares - vec2(0.3, 0.5)).length() < 0.01, "{shares:?}");
+}
+
+#[test]
+fn a_host_that_misses_other_edits_hears_of_a_parameter_once_for_each_drawing() {
+    let mut rig = in_shape();
+    rig.params.misses_other_edits.store(true);
+    let (before, _) = (rig.settings(), rig.gestures());
+    rig.drag_by("Point 2", vec2(90.0, -40.0), Modifiers::NONE);
+    assert_eq!(rig.gestures(), "(=)");
+    rig.click(Role::Button, "Undo");
+    assert_eq!((rig.gestures(), rig.settings()), ("(=)".to_owned(), before));
+}

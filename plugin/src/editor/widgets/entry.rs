@@ -103,7 +103,10 @@ pub fn type_value(
     if let Some(value) = value.ok().filter(|_| is_changed && !is_cancelled) {
         edits.set(id, value);
     }
-    if is_entered || is_cancelled {
+    // Someone who came with the mouse expects Home and Enter to work the transport again.
+    let is_from_dial =
+        ui.data_mut(|data| data.remove_temp(entry.with("from the dial"))) == Some(true);
+    if is_from_dial && (is_entered || is_cancelled) {
         dial.request_focus();
     }
 }

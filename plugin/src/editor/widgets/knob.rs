@@ -27,7 +27,8 @@ const LEAST_ARC: f32 = 0.004;
 
 /// A value past which a knob has no effect just now, and why.
 pub struct Limit {
-    pub value: f32,
+    /// `None` if it has no effect at all.
+    pub value: Option<f32>,
     pub help: String,
 }
 
@@ -42,7 +43,7 @@ pub fn knob(
     let parameter = id.parameter();
     let (centre, radius) = (cell.center() - vec2(0.0, 0.5), (cell.height() - TEXT_HEIGHT) / 2.0);
     // A large knob has larger type.
-    let growth = radius / 14.0 - 1.5;
+    let growth = (radius / 14.0 - 1.7).max(-0.2);
     let dial = Rect::from_center_size(centre, vec2(2.0 * radius + 8.0, 2.0 * radius + 4.0));
     let readout = Rect::from_center_size(
         pos2(centre.x, cell.bottom() - 9.0),
@@ -70,7 +71,8 @@ pub fn knob(
         }
         _ => 0.0,
     };
-    let limit_position = limit.as_ref().map(|limit| control.position_of(limit.value));
+    let limit_position =
+        limit.as_ref().map(|limit| limit.value.map(|value| control.position_of(value)));
     paint_dial(
         ui.painter(),
         centre,
@@ -81,7 +83,8 @@ pub fn knob(
         response.hovered() || response.dragged(),
     );
     if let Some(limit) = &limit {
-        let words = format!("No effect past {}", parameter.format(limit.value));
+        let past = limit.value.map(|value| format!(" past {}", parameter.format(value)));
+        let words = format!("No effect{}", past.unwrap_or_default());
         ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(words));
     }
     // Where the host's modulation has taken it.
@@ -109,7 +112,7 @@ pub fn knob(
         Align2::CENTER_CENTER,
         &text,
         BODY + 2.0 * growth,
-        theme::TEXT,
+        if limit_position == Some(None) { theme::WAVE } else { theme::TEXT },
     );
     let is_asked_to_type =
         context::show(&response, id, true, edits) | context::show(&label, id, true, edits);
@@ -117,6 +120,7 @@ pub fn knob(
     if label.clicked() || is_entered || is_asked_to_type {
         ui.data_mut(|data| data.insert_temp(entry, text));
         ui.data_mut(|data| data.insert_temp(entry, true));
+        ui.data_mut(|data| data.insert_temp(entry.with("from the dial"), is_entered));
     }
     let help = limit.as_ref().map_or(parameter.help, |limit| &limit.help);
     response.on_hover_cursor(CursorIcon::ResizeVertical).help(help);
@@ -194,25 +198,25 @@ fn arc(centre: Pos2, radius: f32, [from, to]: [f32; 2], colour: Color32) -> Shap
     Shape::line((0..=40).map(point).collect(), Stroke::new(3.0, colour))
 }
 
-/// Past the mark at `limit` the arc is grey.
+/// Past a `limit` the arc is grey, and it has a mark there unless that is everywhere.
 fn paint_dial(
     painter: &Painter,
     centre: Pos2,
     radius: f32,
     rest: f32,
-    limit: Option<f32>,
+    limit: Option<Option<f32>>,
     position: f32,
     is_hot: bool,
 ) {
     let at = |position: f32, radius: f32| on_dial(centre, radius, position);
     painter.add(arc(centre, radius, [0.0, 1.0], theme::WELL));
-    let lit = position.min(limit.unwrap_or(1.0));
+    let lit = position.min(limit.map_or(1.0, |limit| limit.unwrap_or(0.0)));
     for (ends, colour) in [([rest, lit], theme::ACCENT), ([lit, position], theme::WAVE)] {
         if (ends[1] - ends[0]).abs() > LEAST_ARC {
             painter.add(arc(centre, radius, ends, colour));
         }
     }
-    if let Some(limit) = limit {
+    if let Some(Some(limit)) = limit {
         let ends = [at(limit, radius - 3.0), at(limit, radius + 6.0)];
         painter.line_segment(ends, Stroke::new(2.0, theme::GAIN));
     }

@@ -19,7 +19,7 @@ use crate::Trundle;
 use crate::control::with_param;
 
 /// Pages of up to eight knobs, for hardware controllers.
-const PAGES: [(&str, &[Id]); 11] = [
+const PAGES: [(&str, &[Id]); 13] = [
     (
         "Duck",
         &[
@@ -97,6 +97,22 @@ const PAGES: [(&str, &[Id]); 11] = [
         ],
     ),
     ("Envelope", &[Id::Scale, Id::Rise, Id::Fall]),
+    (
+        "Regions",
+        &[
+            Id::BandLow,
+            Id::BandHigh,
+            Id::Range,
+            Id::DepthBelow,
+            Id::DepthAbove,
+            Id::OutsideLength,
+            Id::LinearPhase,
+        ],
+    ),
+    (
+        "Playing",
+        &[Id::Trigger, Id::Velocity, Id::Sustain, Id::HitNotes, Id::HitNote, Id::MidiChannel],
+    ),
 ];
 
 impl ClapPlugin for Trundle {

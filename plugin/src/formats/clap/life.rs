@@ -63,6 +63,8 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
     unsafe {
         let this = Instance::of(plugin);
         this.host.get_or_init(|| Arc::new(Host::new(this.raw_host, this.hosted.clone())));
+        // REAPER and FL Studio are reported to ignore `mark_dirty` (DISTRHO/DPF#539).
+        this.hosted.params.misses_other_edits.store(true);
     }
     true
 }

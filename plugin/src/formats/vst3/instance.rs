@@ -75,8 +75,9 @@ impl IPluginBaseTrait for Instance {
             // SAFETY: `name` is the room that the call asks for.
             unsafe { host.getName(&mut name) };
             let name = String::from_utf16_lossy(&name);
-            self.is_ardour
-                .store(name.starts_with("Ardour") || name.starts_with("Mixbus"), Ordering::Relaxed);
+            let is_ardour = name.starts_with("Ardour") || name.starts_with("Mixbus");
+            self.is_ardour.store(is_ardour, Ordering::Relaxed);
+            self.hosted.params.has_late_key.store(is_ardour);
         }
         let mut run_loop = self.run_loop.lock().unwrap_or_else(PoisonError::into_inner);
         *run_loop = run_loop.take().or_else(|| context?.cast());

@@ -81,13 +81,15 @@ impl Handler {
         link.iter().for_each(|link| link.thread_end.store(ThreadEnd::of_window()));
         let canvas = Canvas::new(&window)?;
         let app = App::new(params.clone(), surface, canvas, screen(&window, link.as_deref()));
-        let handle = window.window_handle().ok();
+        let (handle, timer) = (window.window_handle().ok(), window.create_timer(TICK)?);
+        #[cfg(target_os = "macos")]
+        super::native::keep_ticking(&timer);
         Ok(Self {
             app: Some(app).into(),
             native: handle.and_then(|handle| Native::new(handle.as_raw(), link.is_some())),
             held: RefCell::default(),
             cursor: CursorIcon::Default.into(),
-            _timer: window.create_timer(TICK)?,
+            _timer: timer,
             ticks: 0.into(),
             last_tick: Instant::now().into(),
             is_visible: true.into(),
@@ -107,6 +109,8 @@ impl Handler {
             app.screen = screen(&self.window, self.link.as_deref());
             let result = work(app);
             self.link.iter().for_each(|link| link.keys.store(app.keys()));
+            #[cfg(target_os = "macos")]
+            self.native.iter().for_each(|native| native.note_keys(app.keys()));
             Some(result)
         }));
         outcome.unwrap_or_else(|_| {

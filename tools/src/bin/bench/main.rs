@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: Trundle beside its peers, in one run.
 
 mod accuracy;
+mod bands;
 mod clicks;
 mod editor;
 mod ffmpeg;
@@ -36,6 +37,9 @@ struct Args {
     /// Single kicks for `clicks`, in place of synthesised ones
     #[arg(long, value_name = "FILE", num_args = 1..)]
     kicks: Vec<PathBuf>,
+    /// Single bass notes for `bands`, beside a saw
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    basses: Vec<PathBuf>,
     /// A main and a key for `unmask` and `speech`, in place of the synthesised loop; give it once for each mix
     #[arg(long, value_names = ["MAIN", "KEY"], num_args = 2)]
     mix: Vec<PathBuf>,
@@ -68,6 +72,8 @@ enum Part {
     Records,
     /// The click on a sub bass under kicks
     Clicks,
+    /// The steepness of the band's edge, and the ringing of Linear phase
+    Bands,
     /// Ripple against recovery time, drawn to assets/ripple.png
     Ripple,
     /// How much of the key Unmask and Duck uncover, for the same loss of the main
@@ -128,6 +134,9 @@ fn main() -> Result<()> {
     }
     if runs(Part::Clicks) {
         clicks::run(&first_channels(&args.kicks)?)?;
+    }
+    if runs(Part::Bands) {
+        bands::run(&first_channels(&args.basses)?);
     }
     if runs(Part::Ripple) {
         ripple::run()?;
