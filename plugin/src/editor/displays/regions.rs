@@ -64,6 +64,11 @@ fn region(ui: &Ui, plot: &Plot, id: Id, area: Rect, share: f32, edits: &mut Edit
         let at = pos2(area.center().x, if y < area.top() + 24.0 { y + 11.0 } else { y - 10.0 });
         let colour = if is_hot { theme::TEXT } else { theme::GAIN };
         let words = format!("{:.1} dB", 0.0 - depth_db);
+        ui.painter().rect_filled(
+            Rect::from_center_size(at, vec2(52.0, 14.0)),
+            7.0,
+            theme::WELL.gamma_multiply(0.8),
+        );
         theme::text(ui.painter(), at, Align2::CENTER_CENTER, words, SMALL, colour);
     }
     response

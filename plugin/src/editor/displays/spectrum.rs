@@ -89,6 +89,12 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
     let points = || (0..POINTS).map(|point| point_hz(point as f32));
     let gains_db: Vec<f32> = live_gains_db(points(), &settings, monitor);
     let painter = ui.painter().with_clip_rect(well);
+    let cut = points().zip(&gains_db).map(|(hz, &db)| pos2(plot.x(hz), plot.cut_y(db)));
+    shapes::band(
+        &painter,
+        cut.clone().map(|point| (point.x, plot.cut_y(0.0), point.y)),
+        theme::GAIN.gamma_multiply(0.14),
+    );
     let trace = |levels_db: &mut dyn Iterator<Item = f32>| -> Vec<_> {
         let y = |db: f32| remap(db, LEVELS_DB, well.y_range()).min(well.bottom() + 2.0);
         points().zip(levels_db).map(|(hz, db)| pos2(plot.x(hz), y(db))).collect()
@@ -112,12 +118,6 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, monitor: &mut Monitor) {
         pos2(plot.x(hz), plot.cut_y(settings.band_gain_db(-settings.range_db, hz, sample_rate)))
     });
     shapes::dashed(&painter, &most.collect::<Vec<_>>(), (1.0, theme::GAIN).into());
-    let cut = points().zip(&gains_db).map(|(hz, &db)| pos2(plot.x(hz), plot.cut_y(db)));
-    shapes::band(
-        &painter,
-        cut.clone().map(|point| (point.x, plot.cut_y(0.0), point.y)),
-        theme::GAIN.gamma_multiply(0.16),
-    );
     shapes::line(&painter, cut, 2.0, theme::GAIN);
 
     let (hz, db) = points()

@@ -41,7 +41,10 @@ pub fn knob(
     edits: &mut Edits,
 ) {
     let parameter = id.parameter();
-    let (centre, radius) = (cell.center() - vec2(0.0, 0.5), (cell.height() - TEXT_HEIGHT) / 2.0);
+    let (centre, radius) = (
+        cell.center() - vec2(0.0, 0.5),
+        (cell.height() - TEXT_HEIGHT).min(cell.width() - 18.0) / 2.0,
+    );
     // A large knob has larger type.
     let growth = (radius / 14.0 - 1.7).max(-0.2);
     let dial = Rect::from_center_size(centre, vec2(2.0 * radius + 8.0, 2.0 * radius + 4.0));
