@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod command;
 mod commands;
+mod help;
 mod memory;
 mod report;
 mod shelf;
@@ -13,7 +14,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 use trundle_dsp::Effect;
 use trundle_files::Output;
 
@@ -21,7 +22,9 @@ use command::{Cli, Command};
 use report::Report;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let is_brief = std::env::args_os().any(|argument| argument == "-h");
+    let matches = help::arrange(Cli::command(), is_brief).get_matches();
+    let command = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     let report = Report::new();
     if let Err(error) = run(command, &report) {
         report.error(&error);
@@ -50,7 +53,12 @@ fn run(command: Command, report: &Report) -> Result<()> {
         Command::Plot(args) => commands::plot::run(&args, report),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "trundle", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut help::arrange(Cli::command(), false),
+                "trundle",
+                &mut script,
+            );
             print(&script)
         }
     }

@@ -6,11 +6,28 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use anyhow::Result;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use trundle_files::{Audio, AudioReader};
+use trundle_dsp::{Mention, Message};
+use trundle_files::{Audio, AudioReader, Misuse, spelt};
 pub use trundle_files::{Usage, require};
 
 /// The status that shells give a program ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
+
+/// How the command line spells what the library's messages name.
+fn as_flag(mention: &Mention) -> String {
+    let flag = |name: &str| {
+        format!("--{}", if name == "key" { "sidechain" } else { name }.replace('_', "-"))
+    };
+    match mention {
+        Mention::Option(name) | Mention::Switch(name, true) => flag(name),
+        Mention::Switch(name, false) => flag(name) + "=off",
+        Mention::Number(name, value) | Mention::Word(name, value) => {
+            format!("{} {value}", flag(name))
+        }
+        Mention::Command(name) => format!("`trundle {name}`"),
+        other => Message::from(other.clone()).to_string(),
+    }
+}
 
 /// Shared by all jobs. Its bars are drawn only on a terminal.
 pub struct Report {
@@ -40,23 +57,28 @@ impl Report {
         let _ = self.bars.suspend(|| writeln!(std::io::stderr(), "{line}"));
     }
 
-    pub fn warn(&self, warnings: impl IntoIterator<Item = String>) {
-        warnings.into_iter().for_each(|warning| self.line(&format!("warning: {warning}")));
+    fn say(&self, kind: &str, message: Message) {
+        self.line(&format!("{kind}: {}", message.spelt(as_flag)));
     }
 
-    pub fn note(&self, notes: impl IntoIterator<Item = String>) {
-        notes.into_iter().for_each(|note| self.line(&format!("note: {note}")));
+    pub fn warn(&self, warnings: impl IntoIterator<Item: Into<Message>>) {
+        warnings.into_iter().for_each(|warning| self.say("warning", warning.into()));
+    }
+
+    pub fn note(&self, notes: impl IntoIterator<Item: Into<Message>>) {
+        notes.into_iter().for_each(|note| self.say("note", note.into()));
     }
 
     /// Says all that `reader` has to say.
     pub fn on_reading(&self, reader: &AudioReader) {
         self.note(reader.notes());
-        self.warn(reader.warnings());
+        self.warn(reader.messages());
     }
 
     pub fn error(&self, error: &anyhow::Error) {
-        self.line(&format!("error: {error:#}"));
-        self.status.fetch_max(if error.is::<Usage>() { 2 } else { 1 }, Ordering::Relaxed);
+        self.line(&format!("error: {}", spelt(error, as_flag)));
+        let is_usage = error.is::<Usage>() || error.is::<Misuse>();
+        self.status.fetch_max(if is_usage { 2 } else { 1 }, Ordering::Relaxed);
     }
 
     pub fn exit_code(&self) -> ExitCode {

@@ -33,8 +33,8 @@ pub enum Error {
         /// What is wrong with it.
         cause: &'static str,
     },
-    /// An option was given that the method has no use for. It is named as the command line has it.
-    #[error("{0}")]
+    /// An option was given that the method has no use for. It holds the option's name.
+    #[error("the method has no use for `{0}`")]
     Misplaced(&'static str),
     /// There is nothing to fit a curve to.
     #[error("there is no hit in it")]

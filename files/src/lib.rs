@@ -1,5 +1,5 @@
 //! Everything that Trundle reads and writes, shared by the command line and Python. Every error names its
-//! file, and prints as one line with `{:#}`.
+//! file, and prints as one line with `{:#}`. [`spelt`] gives that line with a program's own names for the options.
 //!
 //! This crate gathers four, each of which has one job: `trundle-read`, `trundle-save`, `trundle-chart` and
 //! `trundle-render`.
@@ -10,8 +10,9 @@ pub use trundle_read::{
     AudioReader, ReadOptions, Replay, Song, Speakers, TABLE_RATES, is_decoding,
 };
 pub use trundle_render::{
-    Job, Loudness, Medium, Offset, Pass, Process, Publication, Publisher, Request, Score, Usage,
-    find_hits, measure, require, require_room, unlike_a_fader,
+    Job, Loudness, Medium, Misuse, Offset, Pass, Prepared, Process, Publication, Publisher,
+    Request, Score, Usage, fader_warning, find_hits, idle_settings, measure, require, require_room,
+    spelt, unlike_a_fader,
 };
 #[doc(hidden)]
 pub use trundle_save::Temporary;

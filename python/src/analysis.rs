@@ -5,11 +5,11 @@ use std::str::FromStr;
 use anyhow::Result;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::prelude::*;
-use trundle_dsp::analysis::{self, Frontier, Orders, Scale, Signal, carrier, unlike_audio};
+use trundle_dsp::analysis::{self, Frontier, Orders, Scale, Signal, carrier, scale_warning};
 use trundle_files::require_room;
 
 use crate::arrays::{Channels, Samples, to_array, to_block};
-use crate::{detached, refused};
+use crate::{detached, in_python, refused};
 
 type Wave<'py> = PyReadonlyArray1<'py, f32>;
 /// One channel of a result. NumPy makes it, since it knows how to get large pages.
@@ -27,6 +27,12 @@ fn parsed<T: FromStr<Err = trundle_dsp::Error>>(text: Option<&str>) -> PyResult<
 
 fn indices(py: Python<'_>, indices: Vec<usize>) -> Indices<'_> {
     indices.into_iter().map(|index| index as i64).collect::<Vec<i64>>().into_pyarray(py)
+}
+
+/// A time with its unit, if `text` is one.
+#[pyfunction]
+pub fn seconds(text: &str) -> Option<f64> {
+    analysis::parse_seconds(text)
 }
 
 /// A method with its options, at a sample rate.
@@ -55,7 +61,7 @@ impl Recipe {
                 ));
             }
             if self.recipe.assumes_audio(sample_rate, is_table) {
-                warnings.extend(unlike_audio(signal.wave(), sample_rate));
+                warnings.extend(in_python(scale_warning(signal.wave(), sample_rate)));
             }
             Ok((work(&signal)?, warnings))
         })
@@ -99,8 +105,7 @@ impl Recipe {
         (recipe.smooth, recipe.window_ms, recipe.bunch_samples, recipe.cutoff_hz) =
             (smooth, window, bunch, cutoff);
         (recipe.highpass_hz, recipe.lowpass_hz) = (highpass, lowpass);
-        recipe.check().map_err(refused)?;
-        Ok(Self { recipe, sample_rate })
+        recipe.misplaced().map_or(Ok(Self { recipe, sample_rate }), |message| Err(refused(message)))
     }
 
     fn envelope(&self, wave: Wave<'_>, out: Room<'_>) -> Warned<()> {

@@ -7,12 +7,12 @@ use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use trundle_dsp::{Cue, Effect, Id, Kind, Layout, Settings, peak};
 use trundle_files::{
-    AudioReader, Job, Offset, Pass, Score, Speakers, find_hits, measure, over_full_scale,
-    require_room, unlike_a_fader,
+    AudioReader, Job, Offset, Pass, Prepared, Score, Speakers, fader_warning, find_hits,
+    idle_settings, measure, over_full_scale, require_room,
 };
 
 use crate::arrays::{Channels, reader, to_array, to_block};
-use crate::{detached, refused};
+use crate::{detached, in_python, refused};
 
 const BLOCK_FRAMES: usize = 4096;
 
@@ -30,13 +30,9 @@ pub enum Value {
 pub fn parameters(effect: &str) -> Vec<(&'static str, Value, String)> {
     let mut usual = Settings::default();
     let own = find_effect(effect).inspect(|&effect| usual.switch_to(effect));
-    let switched = usual.with(&[Id::Auto, Id::Loudness, Id::Limit].map(|id| (id, 1.0)));
-    let counts = |id: &&Id| match own {
-        _ if effect == "hits" => Id::OF_HITS.contains(id),
-        None => !id.is_midi(),
-        Some(_) if id.is_midi() || [Id::Mode, Id::Unmask].contains(id) => false,
-        Some(effect) if id.group() == trundle_dsp::Group::Shape => effect == Effect::Shape,
-        Some(_) => usual.uses(**id) || switched.uses(**id),
+    let counts = |&&id: &&Id| match own {
+        _ if effect == "hits" => Id::OF_HITS.contains(&id),
+        _ => !id.is_midi() && own.is_none_or(|effect| effect.can_use(id)),
     };
     let describe = |&id: &Id| {
         let value = match id.parameter().kind {
@@ -114,10 +110,8 @@ impl Request {
         request.first_beat_ms = first_beat;
         let speakers = speakers.map(str::parse).transpose().map_err(refused)?;
         detached(py, move || {
-            let mut warnings = Vec::new();
-            let settings = request.settings(&mut warnings)?;
-            let uses_key = has_key.is_none() || request.uses_key(&settings, &mut warnings)?;
-            let score = Score::new(&request, &settings, &mut warnings)?;
+            let Prepared { settings, score, uses_key, warnings, .. } =
+                request.prepare(has_key.is_none())?;
             Ok(Self {
                 settings,
                 score,
@@ -125,7 +119,7 @@ impl Request {
                 fades_ahead: fade_ahead,
                 is_whole_file: whole_file,
                 speakers,
-                warnings,
+                warnings: in_python(warnings),
             })
         })
     }
@@ -177,9 +171,9 @@ impl Request {
             })?;
             warnings.extend(main.warnings().into_iter().chain(job.warnings()));
             let measured = job.key.iter().chain([&main]).filter(|_| self.settings.rides_loudness());
-            warnings.extend(measured.filter_map(AudioReader::speakers_note));
+            warnings.extend(in_python(measured.filter_map(AudioReader::speakers_note)));
             warnings.extend(over_full_scale(peak(&result[..main.channels() * frames])));
-            warnings.extend(unlike_a_fader(&self.settings).filter(|_| wants_gain));
+            warnings.extend(in_python(fader_warning(&self.settings).filter(|_| wants_gain)));
             Ok((result, warnings))
         })?;
         Ok((to_array(py, result, rows)?, warnings))
@@ -206,7 +200,9 @@ pub fn loudness(
         let (speakers, mut offset) = (reader.speakers(), Offset::default());
         let found = measure(&mut reader, speakers, |block| offset.hear(block))?;
         let mut warnings = reader.warnings();
-        warnings.extend(reader.speakers_note().into_iter().chain(offset.warning(reader.name())));
+        warnings.extend(
+            in_python(reader.speakers_note()).into_iter().chain(offset.warning(reader.name())),
+        );
         Ok(([found.integrated_lufs, found.range_lu, found.true_peak_db], warnings))
     })
 }
@@ -278,10 +274,12 @@ impl Engine {
         self.engine.reset();
     }
 
-    fn set(&mut self, settings: Vec<(String, String)>) -> PyResult<()> {
-        self.settings = self.settings.with(&changes(&settings)?);
+    /// Returns the warnings.
+    fn set(&mut self, settings: Vec<(String, String)>) -> PyResult<Vec<String>> {
+        let changes = changes(&settings)?;
+        self.settings = self.settings.with(&changes);
         self.engine.set(&self.settings);
-        Ok(())
+        Ok(in_python(idle_settings(&changes, &self.settings, false)))
     }
 
     fn process<'py>(

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use trundle_files::{Audio, AudioReader, ModelFile, Preset, ReadOptions};
 
 use crate::arrays::{Channels, to_array};
-use crate::detached;
+use crate::{detached, in_python};
 
 /// The channels, the rate and the warnings.
 #[pyfunction]
@@ -32,7 +32,11 @@ pub fn read(
             reader,
         ))
     })?;
-    Ok((to_array(py, samples, reader.channels())?, reader.exact_sample_rate(), reader.warnings()))
+    Ok((
+        to_array(py, samples, reader.channels())?,
+        reader.exact_sample_rate(),
+        in_python(reader.messages()),
+    ))
 }
 
 /// A model file's text from each channel's, and the warnings.

@@ -1,5 +1,5 @@
 //! `trundle._native`: the library, on arrays that the Python package has already made float32 with time last.
-//! Warnings go back as lists of text, which name options as the command line does.
+//! Warnings go back as lists of text, which name options as keywords.
 
 mod analysis;
 mod arrays;
@@ -10,11 +10,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use trundle_dsp::{Mention, Message};
+use trundle_files::spelt;
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::analysis::{Detector, Recipe};
+    use super::analysis::{Detector, Recipe, seconds};
     #[pymodule_export]
     use super::dynamics::{Engine, Request, hits, loudness, parameters};
     #[pymodule_export]
@@ -37,5 +39,21 @@ fn detached<T: Send>(
 }
 
 fn refused(error: impl Into<anyhow::Error>) -> PyErr {
-    PyValueError::new_err(format!("{:#}", error.into()))
+    PyValueError::new_err(spelt(&error.into(), as_keyword))
+}
+
+/// How Python spells what the library's messages name.
+fn as_keyword(mention: &Mention) -> String {
+    match mention {
+        Mention::Option(name) => (*name).to_owned(),
+        Mention::Switch(name, is_on) => format!("{name}={}", if *is_on { "True" } else { "False" }),
+        Mention::Number(name, number) => format!("{name}={number}"),
+        Mention::Word(name, word) => format!("{name}={word:?}"),
+        Mention::Command(name) => format!("trundle.{name}()"),
+        other => Message::from(other.clone()).to_string(),
+    }
+}
+
+fn in_python(messages: impl IntoIterator<Item = Message>) -> Vec<String> {
+    messages.into_iter().map(|message| message.spelt(as_keyword)).collect()
 }

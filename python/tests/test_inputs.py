@@ -103,7 +103,9 @@ def test_bad_input_gets_its_cause(call, kind, words):
         (lambda: trundle.duck(MAIN, KEY + np.inf, RATE), "key: 96000 missing"),
         (lambda: trundle.envelope(np.sin(np.arange(RATE) / 2000), RATE), 'use scale="auto"'),
         (lambda: trundle.duck(30 * MAIN, KEY, RATE), "will clip"),
-        (lambda: trundle.duck(MAIN, KEY, RATE, tail=20), "tail has no effect without auto"),
+        (lambda: trundle.duck(MAIN, KEY, RATE, tail=20), "tail has no effect without auto=True"),
+        (lambda: trundle.flatten(MAIN, RATE, attack=9), r"attack has no effect in Flatten; it is for trundle.duck\(\)"),
+        (lambda: trundle.Engine(RATE).set(depth_below=50), "depth_below has no effect without band_low"),
         (lambda: trundle.unmask(MAIN, KEY, RATE, return_gain=True), "fader"),
         (lambda: trundle.hits(np.zeros(RATE), RATE), "no hit"),
         (lambda: trundle.cycles(MAIN[0] - NOTE, RATE), "unpitched"),
@@ -128,3 +130,21 @@ def test_another_thread_runs_during_a_long_job_and_can_interrupt_it(job):
     threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         job(waves)
+
+
+def test_a_name_that_looks_like_a_flag_stays_as_it_is_and_options_are_keywords():
+    with open("take --column 2.csv", "w") as table:
+        table.write("1\n2\n3\n")
+    with pytest.raises(ValueError, match=r"^take --column 2\.csv: .* with sample_rate$"):
+        trundle.read("take --column 2.csv")
+    with pytest.raises(ValueError, match='^bunch is for method="jarne"$'):
+        trundle.envelope(KEY, RATE, bunch=9)
+
+
+def test_a_time_may_be_given_with_its_unit():
+    for method, with_unit, plain in [
+        ("adaptive", {"scale": "400ms"}, {"scale": 0.4}),
+        ("rms", {"window": "0.05s"}, {"window": 50}),
+    ]:
+        found, expected = (trundle.envelope(KEY, RATE, method=method, **options) for options in (with_unit, plain))
+        np.testing.assert_array_equal(found, expected)

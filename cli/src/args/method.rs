@@ -7,9 +7,9 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use trundle_dsp::Lookahead;
 use trundle_dsp::analysis::{Baseline, MethodName, Radius, Recipe, Scale};
+use trundle_files::Misuse;
 
 use super::{hertz, milliseconds, whole};
-use crate::report::Usage;
 
 /// A choice among names, each with its help.
 fn named<T>(
@@ -23,23 +23,22 @@ where
 }
 
 fn checked(recipe: Recipe) -> Result<Recipe> {
-    recipe.check().map_err(|error| Usage(error.to_string()))?;
-    Ok(recipe)
+    recipe.misplaced().map_or(Ok(recipe), |message| Err(Misuse::from(message).into()))
 }
 
 #[derive(Args, Clone, Copy, Default)]
 pub struct ScaleArgs {
-    /// auto, audio (the plugin's), or a time such as 20ms or 1.5s: what repeats more quickly is bridged [default: audio, and auto for tables and under 8 kHz]
-    #[arg(long, value_name = "SCALE", help_heading = "Method")]
+    /// Changes faster than this count as the wave, and slower ones are its envelope: a time such as 20ms or 1.5s, auto, or audio (the plugin's) [default: audio, but auto for tables and under 8 kHz]
+    #[arg(long, value_name = "SCALE")]
     scale: Option<Scale>,
-    /// What the envelope is taken about: auto, zero, mean, moving or a number [default: auto, and zero at the scale of audio]
-    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, help_heading = "Method")]
+    /// The line that the wave swings about: auto, zero, mean, moving or a number [default: auto, and zero at the scale of audio]
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
     baseline: Option<Baseline>,
     /// First take out what is slower than this, with no phase shift
-    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11), help_heading = "Method")]
+    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     highpass: Option<f64>,
-    /// The same for what is quicker
-    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11), help_heading = "Method")]
+    /// First take out what is faster than this, with no phase shift
+    #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     lowpass: Option<f64>,
 }
 
@@ -62,10 +61,10 @@ pub struct CircleArgs {
     /// How the envelope is found
     #[arg(long, default_value = "adaptive", value_parser = named(MethodName::ALL))]
     method: MethodName,
-    /// adaptive: 0, 5, 10, 20 or 40 [default: 20, and 40 at another scale than audio's]
+    /// For adaptive: how far it sees ahead, 0, 5, 10, 20 or 40 [default: 20, and 40 at another scale than audio's]
     #[arg(long, value_name = "MS")]
     lookahead: Option<Lookahead>,
-    /// published: how the radius is chosen [default: curvature, up to 100 times any scale but audio's]
+    /// For published: how the radius is chosen [default: curvature, up to 100 times any scale but audio's]
     #[arg(long, value_parser = named(Radius::ALL))]
     radius: Option<Radius>,
 }
@@ -87,22 +86,21 @@ impl CircleArgs {
 }
 
 #[derive(Args, Clone, Copy)]
-#[command(next_help_heading = "Method")]
 pub struct MethodArgs {
     #[command(flatten)]
     circle: CircleArgs,
     #[command(flatten)]
     scale: ScaleArgs,
-    /// published: merge both frontiers and smooth them, as in the 2020 paper
+    /// For published: merge both frontiers and smooth them, as in the 2020 paper
     #[arg(long)]
     smooth: bool,
-    /// rms, savgol and --smooth: the window [default: 20 ms for rms, else 3001 samples]
+    /// For rms, savgol and --smooth: the window [default: 20 ms for rms, else 3001 samples]
     #[arg(long, value_name = "MS", value_parser = milliseconds(1e-9))]
     window: Option<f64>,
-    /// jarne: samples in a bunch [default: 50]
+    /// For jarne: samples in a bunch [default: 50]
     #[arg(long, value_name = "SAMPLES", value_parser = whole(1..=u32::MAX as usize))]
     bunch: Option<usize>,
-    /// jarne [default: 100] and lowpass [default: 10]: the cutoff. hilbert: rectify and low-pass first
+    /// For jarne [default: 100] and lowpass [default: 10]: the cutoff. hilbert: rectify and low-pass first
     #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     cutoff: Option<f64>,
 }

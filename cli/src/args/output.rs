@@ -16,16 +16,13 @@ const GAIN_CONTROLLER: u8 = 11;
 enum Format {
     Wav,
     Csv,
-    /// An envelope or a gain as a MIDI controller
     #[value(alias = "midi")]
     Mid,
-    /// NumPy's array, as channels by frames
     Npy,
     Flac,
     Mp3,
     M4a,
     Opus,
-    /// With the input's picture, as are the next three
     Mp4,
     Mov,
     Mkv,
@@ -84,7 +81,7 @@ impl Form {
 
 #[derive(Args)]
 pub struct AudioOutput {
-    /// Format of the result [default: by extension, or wav]
+    /// Format of the result. mid is a MIDI controller, npy is NumPy's, and a video keeps the input's picture [default: by extension, or wav]
     #[arg(long)]
     format: Option<Format>,
     /// Sample format of a WAV or FLAC result [default: float, or 24 for FLAC]
@@ -93,7 +90,7 @@ pub struct AudioOutput {
     /// Of MP3, M4A, Opus or a video's sound, in kbit/s [default: 192 for stereo, or 128 in Opus]
     #[arg(long, alias = "bitrate", value_name = "KBPS", value_parser = bit_rate)]
     bit_rate: Option<u32>,
-    /// Rows a second, each with the peak until the next [default: the sample rate, or 200 for MIDI]
+    /// CSV and MIDI: rows a second, each with the peak until the next [default: the sample rate, or 200 for MIDI]
     #[arg(long, value_name = "HZ", value_parser = hertz(1e-9..=1e11))]
     rate: Option<f64>,
 }
@@ -101,16 +98,16 @@ pub struct AudioOutput {
 #[derive(Args, Default, Clone)]
 pub struct CurveOutput {
     /// CSV: keep only the rows that lines between them need to stay within this many dB
-    #[arg(long, value_name = "DB", value_parser = number(Unit::Db, 0.001..=24.0), help_heading = "Automation")]
+    #[arg(long, value_name = "DB", value_parser = number(Unit::Db, 0.001..=24.0))]
     thin: Option<f64>,
-    /// The session's tempo, for a MIDI result and for Shape [default for MIDI: 120]
-    #[arg(long, value_name = "BPM", value_parser = number(Unit::Ratio, 4.0..=1000.0), help_heading = "Automation")]
+    /// The session's tempo [default for a MIDI result: 120]
+    #[arg(long, value_name = "BPM", value_parser = number(Unit::Ratio, 4.0..=1000.0))]
     pub tempo: Option<f64>,
     /// MIDI: the controller [default: 1 for an envelope, 11 for a gain]
-    #[arg(long, value_name = "N", value_parser = whole(0..=119), help_heading = "Automation")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=119))]
     midi_cc: Option<usize>,
     /// MIDI: the channel [default: 1]
-    #[arg(long, value_name = "N", value_parser = whole(1..=16), help_heading = "Automation")]
+    #[arg(long, value_name = "N", value_parser = whole(1..=16))]
     midi_channel: Option<usize>,
 }
 

@@ -1,7 +1,7 @@
 //! A flag for every sound parameter, made from the engine's own table.
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use trundle_dsp::{Group, Id, Kind, Unit};
+use trundle_dsp::{Id, Kind, Unit};
 
 /// The parameters that were given: of all, or only of those that count `FOR_HITS`.
 pub struct SettingsArgs<const FOR_HITS: bool = false> {
@@ -11,6 +11,19 @@ pub struct SettingsArgs<const FOR_HITS: bool = false> {
 pub type HitSettingsArgs = SettingsArgs<true>;
 
 impl<const FOR_HITS: bool> SettingsArgs<FOR_HITS> {
+    /// For times so short that seconds may have been meant.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let is_brief = |&&(id, value): &&(Id, f32)| {
+            id.parameter().symbol() == "ms" && value > 0.0 && value < 1.0
+        };
+        self.changes.iter().filter(is_brief).map(|(id, value)| {
+            format!(
+                "--{} is {value} ms; for seconds, write {value}s",
+                id.parameter().id.replace('_', "-")
+            )
+        })
+    }
+
     fn ids() -> impl Iterator<Item = Id> {
         Id::ALL
             .iter()
@@ -27,14 +40,13 @@ fn flag(id: Id) -> Arg {
         Kind::Number { unit: Unit::Ms, .. } => "MS",
         Kind::Number { unit: Unit::Percent, .. } => "PERCENT",
         Kind::Number { unit: Unit::Hz(_), .. } => "HZ",
-        Kind::Switch => "ON",
+        Kind::Switch => "off",
         _ => "N",
     };
     let flag = Arg::new(parameter.id)
         .long(parameter.id.replace('_', "-"))
         .value_name(value_name)
         .help(id.full_help())
-        .help_heading(if id.group() == Group::Shape { "Shape" } else { "Sound" })
         .value_parser(move |text: &str| id.change(text));
     match parameter.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),

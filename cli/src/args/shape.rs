@@ -12,19 +12,19 @@ use super::number;
 #[derive(Args)]
 pub struct ShapeArgs {
     /// Points of time, depth and bend in percent, like "0 100, 10 100 -30, 75 0"; or pump, tight, swell, gate, double, skip, wave or fade
-    #[arg(long, value_name = "CURVE", help_heading = "Shape")]
+    #[arg(long, value_name = "CURVE")]
     curve: Option<ShapeCurve>,
     /// Take the curve and its time from the typical hit in this recording, such as a kick sample
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "time", "sync"], help_heading = "Shape")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "time", "sync"])]
     fit: Option<PathBuf>,
     /// A MIDI file: its notes for --trigger note, and its tempos and metres for every trigger
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["metre", "first_beat"], help_heading = "Shape")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["metre", "first_beat"])]
     notes: Option<PathBuf>,
     /// The metre that goes with --tempo [default: 4/4]
-    #[arg(long, value_name = "N/N", alias = "meter", value_parser = metre, help_heading = "Shape")]
+    #[arg(long, value_name = "N/N", alias = "meter", value_parser = metre)]
     metre: Option<(i32, i32)>,
     /// When the first bar starts in the main [default: 0 ms]
-    #[arg(long, value_name = "MS", value_parser = number(Unit::Ms, 0.0..=1e9), help_heading = "Shape")]
+    #[arg(long, value_name = "MS", value_parser = number(Unit::Ms, 0.0..=1e9))]
     first_beat: Option<f64>,
 }
 

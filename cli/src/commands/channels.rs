@@ -1,7 +1,8 @@
 //! A recording's channels as signals, with a word on the scale and the baseline of each.
 
 use anyhow::{Context, Result};
-use trundle_dsp::analysis::{Recipe, Signal, unlike_audio};
+use trundle_dsp::analysis::{Recipe, Signal, scale_warning};
+use trundle_dsp::message;
 use trundle_files::AudioReader;
 
 use crate::report::Report;
@@ -20,7 +21,7 @@ pub fn signal<'a>(
         signal.lifted_by(if recipe.highpass_hz.is_some() { 0.0 } else { reader.level(index) });
     let channel =
         if reader.channels() > 1 { format!("channel {}: ", index + 1) } else { String::new() };
-    report.note(signal.description().map(|found| format!("{name}: {channel}{found}")));
+    report.note(signal.findings().map(|found| message!("{name}: {channel}", found)));
     if index == 0 && recipe.assumes_audio(sample_rate, reader.is_table()) {
         warn_unless_audio(name, signal.wave(), sample_rate, report);
     }
@@ -28,5 +29,5 @@ pub fn signal<'a>(
 }
 
 pub fn warn_unless_audio(name: &str, wave: &[f32], sample_rate: f64, report: &Report) {
-    report.warn(unlike_audio(wave, sample_rate).map(|warning| format!("{name}: {warning}")));
+    report.warn(scale_warning(wave, sample_rate).map(|warning| message!("{name}: ", warning)));
 }

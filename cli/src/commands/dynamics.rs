@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use trundle_dsp::{Effect, Id, Meter, Settings, Unit, db_to_gain};
 use trundle_files::{
-    AudioReader, Curve, Job, Loudness, Pass, ReadOptions, Replay, Score, input_name, printable,
-    unlike_a_fader,
+    AudioReader, Curve, Job, Loudness, Pass, Prepared, ReadOptions, Replay, Score, fader_warning,
+    input_name, printable,
 };
 
 use super::{BLOCK_FRAMES, LARGEST_BLOCK};
@@ -28,14 +28,14 @@ const OVER_DB: [f32; 2] = [0.1, 0.3];
 pub struct Args {
     #[command(flatten)]
     files: Files,
-    /// The key, of any rate, channel count and length
+    /// The key: the sound that sets off the effect. It may have any rate, channels and length
     #[arg(short, long, value_name = "KEY")]
     sidechain: Option<PathBuf>,
     /// Which audio track of the key, from 1 [default: its own default]
     #[arg(long, value_name = "N", value_parser = whole(1..=999), requires = "sidechain", help_heading = "Input")]
     key_track: Option<usize>,
     /// Write the gain and not the sound. A MIDI result is always that
-    #[arg(long, help_heading = "Automation")]
+    #[arg(long)]
     gain_curve: bool,
     /// A preset file, or a name from `trundle presets`; flags override it
     #[arg(long, value_name = "PRESET")]
@@ -52,16 +52,16 @@ pub struct Args {
     #[command(flatten)]
     curve: CurveOutput,
     /// Finish all of the attack before the key's onset, however long it is, and have --voice-only know a word from its start
-    #[arg(long, help_heading = "Sound")]
+    #[arg(long)]
     fade_ahead: bool,
-    /// With --loudness: read the main twice, so that each talker is level from their first sample and the result meets the target
-    #[arg(long, help_heading = "Sound")]
+    /// With --target-lufs or --over-key: read the main twice, so that each talker is level from their first word and the result meets the target
+    #[arg(long)]
     whole_file: bool,
     /// Add the key to the result, which then lasts as long as the longer of the two
-    #[arg(long, requires = "sidechain", conflicts_with = "gain_curve", help_heading = "Sound")]
+    #[arg(long, requires = "sidechain", conflicts_with = "gain_curve")]
     add_key: bool,
     /// Gain on the key that is added [default: 0 dB]
-    #[arg(long, value_name = "DB", requires = "add_key", allow_hyphen_values = true, value_parser = number(Unit::Db, -96.0..=24.0), help_heading = "Sound")]
+    #[arg(long, value_name = "DB", requires = "add_key", allow_hyphen_values = true, value_parser = number(Unit::Db, -96.0..=24.0))]
     add_key_gain: Option<f64>,
     #[command(flatten)]
     settings: SettingsArgs,
@@ -93,9 +93,9 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     request.is_whole_file = args.whole_file;
     // Beside a MIDI file that gives Shape its tempo, the flag is the result's.
     request.tempo = args.curve.tempo.filter(|_| !(is_midi && request.notes.is_some()));
-    let mut warnings = Vec::new();
-    let settings = request.settings(&mut warnings)?;
-    let uses_key = args.add_key || request.uses_key(&settings, &mut warnings)?;
+    request.is_tempo_of_result = is_midi;
+    let Prepared { settings, score, uses_key, mut warnings, .. } = request.prepare(args.add_key)?;
+    report.note(args.settings.notes());
     let key = args.sidechain.as_deref().filter(|_| uses_key);
     let fitted = |sample: &AudioReader| {
         format!(
@@ -116,8 +116,7 @@ pub fn run(args: &Args, own: Option<Effect>, report: &Report) -> Result<()> {
     curve_flags.tempo.take_if(|_| !is_midi && settings.effect() == Effect::Shape);
     let curve = wants_gain.then_some(Curve::Gain { top_db });
     let form = args.encoding.resolve(&args.files, curve, &curve_flags)?;
-    warnings.extend(unlike_a_fader(&settings).filter(|_| wants_gain));
-    let score = Score::new(&request, &settings, &mut warnings)?;
+    warnings.extend(fader_warning(&settings).filter(|_| wants_gain));
     report.warn(warnings);
 
     let options = args.reading.options();

@@ -44,7 +44,7 @@ pub use scale::{
     Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds, unit_seconds,
 };
 pub use signal::Signal;
-pub use unlike::{SURVEYED_SAMPLES, unlike_audio};
+pub use unlike::{SURVEYED_SAMPLES, scale_warning, unlike_audio};
 
 /// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`
 /// itself within [`SAMPLE_RATES`]. A slower signal, such as an ECG, is treated as if it ran at 6 kHz,

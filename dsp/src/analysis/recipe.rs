@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::envelope::butterworth;
 use super::{Baseline, Frontiers, Method, Model, Orders, Radius, Scale, Signal, working_rate};
-use crate::{Error, Lookahead, Settings};
+use crate::{Error, Lookahead, Mention, Message, Settings, message};
 
 /// The thesis's settings, and Jarne's for speech.
 const SAVGOL_SAMPLES: usize = 3001;
@@ -124,26 +124,36 @@ pub struct Recipe {
 impl Recipe {
     /// Refuses an option that the method would ignore.
     pub fn check(&self) -> Result<(), Error> {
+        self.ignored().map_or(Ok(()), |(name, _)| Err(Error::Misplaced(name)))
+    }
+
+    /// The same refusal, with the methods that would take the option.
+    pub fn misplaced(&self) -> Option<Message> {
+        let (name, methods) = self.ignored()?;
+        let named = MethodName::ALL.iter().filter(|method| methods.contains(&method.0));
+        let methods = named.map(|method| Mention::Word("method", method.1.to_owned()));
+        let smoothing = (name == "window").then_some(Mention::Switch("smooth", true));
+        Some(message!(
+            Mention::Option(name),
+            " is for ",
+            Message::list(methods.chain(smoothing), "or")
+        ))
+    }
+
+    fn ignored(&self) -> Option<(&'static str, &'static [MethodName])> {
         use MethodName::{Adaptive, Hilbert, Jarne, Lowpass, Published, Rms, Savgol};
-        let method = self.method;
-        let rules = [
-            (self.smooth, method == Published, "--smooth is for --method published"),
-            (
-                self.window_ms.is_some(),
-                self.smooth || matches!(method, Rms | Savgol),
-                "--window is for --method rms or savgol, or --smooth",
-            ),
-            (self.bunch_samples.is_some(), method == Jarne, "--bunch is for --method jarne"),
-            (
-                self.cutoff_hz.is_some(),
-                matches!(method, Jarne | Lowpass | Hilbert),
-                "--cutoff is for --method jarne, lowpass or hilbert",
-            ),
-            (self.lookahead.is_some(), method == Adaptive, "--lookahead is for --method adaptive"),
-            (self.radius.is_some(), method == Published, "--radius is for --method published"),
+        let options: [(_, _, &[_]); _] = [
+            (self.smooth, "smooth", &[Published]),
+            (self.window_ms.is_some() && !self.smooth, "window", &[Rms, Savgol]),
+            (self.bunch_samples.is_some(), "bunch", &[Jarne]),
+            (self.cutoff_hz.is_some(), "cutoff", &[Jarne, Lowpass, Hilbert]),
+            (self.lookahead.is_some(), "lookahead", &[Adaptive]),
+            (self.radius.is_some(), "radius", &[Published]),
         ];
-        let broken = rules.into_iter().find(|(is_given, fits, _)| *is_given && !fits);
-        broken.map_or(Ok(()), |(.., rule)| Err(Error::Misplaced(rule)))
+        let mut given = options.into_iter().filter(|option| option.0);
+        given
+            .find(|option| !option.2.contains(&self.method))
+            .map(|(_, name, methods)| (name, methods))
     }
 
     /// The scale and the baseline for a recording at `sample_rate`. A table is never taken for sound.
@@ -155,7 +165,7 @@ impl Recipe {
     }
 
     /// Whether the plugin's scale would be used only because nothing was chosen, so that
-    /// [`unlike_audio`](super::unlike_audio) is worth asking.
+    /// [`scale_warning`](super::scale_warning) is worth asking.
     pub fn assumes_audio(&self, sample_rate: f64, is_table: bool) -> bool {
         self.method == MethodName::Adaptive
             && (self.scale, self.baseline) == (None, None)

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::level::lesser;
 use crate::{Error, Lookahead};
+use crate::{Mention, Message, message};
 
 /// At a scale that is given, a moving baseline has what is slower than this many scales.
 const BASELINE_SCALES: f64 = 8.0;
@@ -304,10 +305,15 @@ impl<'a> Signal<'a> {
         Cycles::find(self.wave(), self.sample_rate as f32, frontiers)
     }
 
-    /// The scale and the baseline that were found, in words, if there is anything to say.
+    /// [`findings`](Self::findings) as text.
     pub fn description(&self) -> Option<String> {
+        self.findings().map(|message| message.to_string())
+    }
+
+    /// The scale with its unit and the baseline, in words, unless they are the plugin's.
+    pub fn findings(&self) -> Option<Message> {
         let figures = |value: f32| format!("{value:.3e}").parse::<f32>().unwrap_or(value);
-        let scale = (self.scale == Scale::Auto)
+        let scale = (self.scale != Scale::Audio)
             .then(|| format!("scale {}", format_seconds(self.scale_seconds())));
         let baseline = (!self.is_about_zero()).then(|| {
             match (self.baseline.level(), self.baseline.bounds()) {
@@ -320,12 +326,10 @@ impl<'a> Signal<'a> {
             }
         });
         let parts: Vec<String> = scale.into_iter().chain(baseline).collect();
-        let other = self.other_scale_seconds().map_or(String::new(), |seconds| {
-            format!(
-                "; that follows each beat, and --scale {} gives the line across them",
-                format_seconds(seconds)
-            )
+        let other = self.other_scale_seconds().map_or(Message::default(), |seconds| {
+            let scale = Mention::Word("scale", format_seconds(seconds));
+            message!("; that follows each beat, and ", scale, " gives the line across them")
         });
-        (!parts.is_empty()).then(|| parts.join(", ") + &other)
+        (!parts.is_empty()).then(|| message!(parts.join(", "), other))
     }
 }

@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use super::scale::Found;
 use super::{Baseline, BaselineLine, finite, format_seconds, largest};
+use crate::{Mention, Message, message};
 
-/// How much of a wave [`unlike_audio`] looks at.
+/// How much of a wave [`scale_warning`] looks at.
 pub const SURVEYED_SAMPLES: usize = 1 << 20;
 /// Only the loudest part of about this many samples is looked at closely, and first only a glimpse of that.
 const PART: usize = 1 << 17;
@@ -29,8 +30,13 @@ fn is_drummed(wave: &[f32], sample_rate: f64) -> bool {
     peaks[peaks.len() / 2] < 0.1 * peaks[peaks.len() - 1]
 }
 
-/// A warning if the start of `wave` is far from what the plugin's scale suits, with the flag that mends it.
+/// [`scale_warning`] as text.
 pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
+    scale_warning(wave, sample_rate).map(|message| message.to_string())
+}
+
+/// A warning if the start of `wave` is far from what the plugin's scale suits, with the option that mends it.
+pub fn scale_warning(wave: &[f32], sample_rate: f64) -> Option<Message> {
     let wave = finite(loudest(&wave[..wave.len().min(SURVEYED_SAMPLES)], PART)?);
     let glimpse = loudest(&wave, GLIMPSE)?;
     let (mut power, mut steps) = (0.0, 0.0);
@@ -43,14 +49,11 @@ pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
         Some([found.period?, found.timebase.samples].map(|samples| samples / sample_rate))
     });
     let swings = |period: f64, so: &str| {
-        format!(
-            "swings about once in {}, so this envelope {so}; use --scale",
-            format_seconds(period)
-        )
+        (format!("swings about once in {}, so this envelope {so}", format_seconds(period)), "scale")
     };
     let mean =
         |wave: &[f32]| BaselineLine::find(wave, Baseline::Mean, 0.0).at(0).abs() / largest(wave);
-    let what = match seconds {
+    let (what, option) = match seconds {
         Some([period, _]) if period > SLOW_SECONDS => swings(period, "follows each swing"),
         Some([period, scale])
             if period < FAST_SECONDS[0]
@@ -60,9 +63,9 @@ pub fn unlike_audio(wave: &[f32], sample_rate: f64) -> Option<String> {
             swings(period, "may miss quick changes")
         }
         _ if mean(glimpse) > 0.25 && mean(&wave) > 0.25 && steps > 0.0 => {
-            "sits off zero, and this envelope is taken about zero; use --baseline".to_owned()
+            ("sits off zero, and this envelope is taken about zero".to_owned(), "baseline")
         }
         _ => return None,
     };
-    Some(format!("it {what} auto"))
+    Some(message!("it {what}; use ", Mention::Word(option, "auto".to_owned())))
 }

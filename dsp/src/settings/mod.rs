@@ -6,6 +6,7 @@ mod curve;
 mod effect;
 mod length;
 mod parameter;
+mod remedy;
 mod table;
 mod versions;
 

@@ -134,15 +134,15 @@ settings! {
     Hold hold_ms: f32 = 0.0, "hold", "Hold", Duck, number(0.0, 100.0, 1_000.0, Unit::Ms),
         "How long the main stays down after the key falls.";
     Release release_ms: f32 = 80.0, "release", "Release", Duck, number(0.0, 200.0, 5_000.0, Unit::Ms),
-        "Time to recover nine tenths of the reduction. At zero the gain follows the envelope, still without ripple.";
+        "How slowly the main comes back: after this long, a duck of 20 dB has 2 dB left. Even at zero there is no ripple.";
     Amount amount_percent: f32 = 100.0, "amount", "Amount", Levelling, PERCENT,
-        "How much of the change of level, in dB, Follow and Flatten apply.";
+        "How much of the effect. At 50 %, a change of 12 dB becomes 6.";
     MaxBoost max_boost_db: f32 = 24.0, "max_boost", "Max boost", Levelling, number(0.0, 24.0, 48.0, Unit::Db),
         "The most that Follow and Flatten turn the main up. A main that stays under -80 dB is not turned up at all.";
     Target target_db: f32 = -12.0, "target", "Target", Levelling, number(-48.0, -24.0, 0.0, Unit::Db),
         "Peak level that Flatten aims for.";
     Lookahead lookahead: Lookahead = Lookahead::Ms20, "lookahead", "Lookahead", General, Kind::Choice(Lookahead::CHOICES),
-        "How far the detector sees ahead, in ms. It is also the latency, and the most of the attack that can come before an onset.";
+        "How far Trundle hears ahead, in ms, so that the duck can start before the key does. It is also the latency.";
     KeyInput key_input: KeyInput = KeyInput::Sidechain, "key_input", "Key input", Key, Kind::Choice(KeyInput::CHOICES),
         "Take the key from the sidechain or from the main itself.";
     KeySource key_source: KeySource = KeySource::Louder, "key_source", "Key source", Key, Kind::Choice(KeySource::CHOICES),
@@ -160,9 +160,9 @@ settings! {
     Channels channels: Channels = Channels::Stereo, "channels", "Channels", Output, Kind::Choice(Channels::CHOICES),
         "Process all channels, or only the mid or the side of the front pair.";
     BandLow band_low_hz: f32 = LOWEST_HZ, "band_low", "Band from", Duck, LOW_EDGE,
-        "Duck only what lies above this frequency.";
+        "The low edge of the band that is ducked.";
     BandHigh band_high_hz: f32 = HIGHEST_HZ, "band_high", "Band to", Duck, HIGH_EDGE,
-        "Duck only what lies below this frequency.";
+        "The high edge of the band that is ducked.";
     Mix mix_percent: f32 = 100.0, "mix", "Mix", Output, PERCENT,
         "Blend of the processed main with the untouched one, which is delayed to match.";
     OutputGain output_gain_db: f32 = 0.0, "output_gain", "Output gain", Output, TRIM,
@@ -184,7 +184,7 @@ settings! {
     MidiInvert midi_invert: bool = false, "midi_invert", "MIDI invert", Midi, Kind::Switch,
         "Send the maximum for silence and the minimum for full level.";
     Attack attack_ms: f32 = 20.0, "attack", "Attack", Duck, number(0.0, 40.0, 2_000.0, Unit::Ms),
-        "How long the main takes to go down. What fits in the lookahead comes before the key's onset, and the rest after.";
+        "How long the main takes to go down. If that is longer than the lookahead, it is fully down only after the key has started.";
     Speed speed_ms: f32 = 0.0, "speed", "Speed", Levelling, number(0.0, 600.0, 5_000.0, Unit::Ms),
         "How long Follow and Flatten take to change the gain. At zero they reshape every note; from about a second they ride the level like a fader.";
     Floor floor_db: f32 = -96.0, "floor", "Floor", Levelling, number(-96.0, -48.0, 0.0, Unit::Db),
@@ -196,7 +196,7 @@ settings! {
     Auto auto: bool = false, "auto", "Auto", Duck, Kind::Switch,
         "Find the threshold by itself: the key's peaks duck by Range, whatever the level of the send.";
     Tail tail_db: f32 = 25.0, "tail", "Tail", Duck, number(6.0, 25.0, 60.0, Unit::Db),
-        "With Auto, how far under its peaks the key still ducks. Low follows only the top of each hit; high stays down through its tail and under soft hits.";
+        "With Auto, how far under its peaks the key still ducks. Turn it down to duck only the top of each hit, and up to stay down through its tail.";
     Trigger trigger: Trigger = Trigger::Off, "trigger", "Trigger", Shape, Kind::Choice(Trigger::CHOICES),
         "In place of the mode, play a drawn curve on the host's beat, on each MIDI note, or on each hit in the key.";
     Length length: Length = Length::Quarter, "length", "Length", Shape, Kind::Choice(Length::CHOICES),
@@ -206,7 +206,7 @@ settings! {
     Time time_ms: f32 = 300.0, "time", "Time", Shape, number(10.0, 400.0, 5_000.0, Unit::Ms),
         "How long the curve lasts without Sync.";
     Offset offset_ms: f32 = 0.0, "offset", "Offset", Shape, number(-200.0, 0.0, 200.0, Unit::Ms),
-        "Moves the curve earlier or later. A note or a hit cannot be met earlier than the lookahead allows.";
+        "Moves the curve earlier or later. On a note or a hit it can come early only as far as the lookahead allows.";
     AnyNote any_note: bool = true, "any_note", "Any note", Shape, Kind::Switch,
         "Every MIDI note plays the curve. Otherwise only the chosen one does.";
     Note note: u8 = 36, "note", "Note", Shape, Kind::Integer(0, 127),
@@ -214,7 +214,7 @@ settings! {
     Sensitivity sensitivity_percent: f32 = 50.0, "sensitivity", "Sensitivity", Shape, PERCENT,
         "How eager Hit is. Turn it up if soft hits are missed, and down if other drums get through.";
     Loudness loudness: bool = false, "loudness", "Loudness", Levelling, Kind::Switch,
-        "Ride the loudness, as BS.1770 measures it, in place of the peaks. It finds the room and the pace by itself.";
+        "Level by how loud it sounds, in LUFS, and not by the peaks. Only speech and music count, so pauses stay quiet.";
     TargetLufs target_lufs: f32 = -16.0, "target_lufs", "Target LUFS", Levelling, number(-36.0, -21.0, -6.0, Unit::Db),
         "Loudness that Flatten aims for: -16 for a podcast, -23 for broadcast.";
     OverKey over_key_lu: f32 = 10.0, "over_key", "Over key", Levelling, number(-30.0, 0.0, 30.0, Unit::Db),
@@ -224,7 +224,7 @@ settings! {
     Ceiling ceiling_db: f32 = -1.0, "ceiling", "Ceiling", Levelling, number(-24.0, -6.0, 0.0, Unit::Db),
         "The highest true peak that Limit lets out, after Mix and Output gain.";
     Scale scale_ms: f32 = 0.0, "scale", "Scale", Envelope, number(0.0, 400.0, 5_000.0, Unit::Ms),
-        "In the envelope output and MIDI, bridge whatever repeats within this time: a beat's length gives the line across the beats.";
+        "In the envelope output and MIDI, holds each peak for about this long, so repeated hits give one steady level.";
     Rise rise_ms: f32 = 0.0, "rise", "Rise", Envelope, number(0.0, 300.0, 10_000.0, Unit::Ms),
         "Time for the envelope output and MIDI to rise nine tenths of the way.";
     Fall fall_ms: f32 = 0.0, "fall", "Fall", Envelope, number(0.0, 300.0, 10_000.0, Unit::Ms),

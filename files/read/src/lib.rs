@@ -22,6 +22,7 @@ mod timeline;
 use std::ops::RangeInclusive;
 
 use anyhow::{Result, ensure};
+use trundle_dsp::{Mention, Message};
 use trundle_save::{Block, FILE_RATES, MOST_CHANNELS, Provenance};
 
 #[doc(hidden)]
@@ -61,7 +62,7 @@ struct Opened {
     decoder: Box<dyn Decoder>,
     provenance: Provenance,
     /// What the user should know, and is known at once.
-    remarks: Vec<String>,
+    remarks: Vec<Message>,
     /// How it was read, where that was not plain to see.
     notes: Vec<String>,
     is_table: bool,
@@ -156,3 +157,7 @@ fn after(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
         .position(|window| window.eq_ignore_ascii_case(wanted))
         .map(|start| start + wanted.len())
 }
+
+/// The options that messages name.
+const SAMPLE_RATE: Mention = Mention::Option("sample_rate");
+const COLUMN: Mention = Mention::Option("column");

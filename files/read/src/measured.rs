@@ -1,6 +1,7 @@
 //! A measurement that has been read whole, from a table or an array.
 
 use anyhow::Result;
+use trundle_dsp::Message;
 use trundle_dsp::analysis::bridge_gaps;
 use trundle_save::Block;
 
@@ -11,7 +12,7 @@ pub(super) fn open(
     channels: Vec<Vec<f64>>,
     sample_rate: f64,
     options: &ReadOptions,
-    mut remarks: Vec<String>,
+    mut remarks: Vec<Message>,
 ) -> Opened {
     let frames = Some(channels[0].len() as u64);
     let format = Format { sample_rate, channels: channels.len(), frames, is_exact: true };
@@ -25,11 +26,9 @@ pub(super) fn open(
         samples
     };
     let samples = Whole(channels.into_iter().map(narrow).collect());
-    remarks.extend(
-        (bridged > 0).then(|| {
-            format!("{bridged} missing samples were put at the level of those around them")
-        }),
-    );
+    remarks.extend((bridged > 0).then(|| {
+        format!("{bridged} missing samples were put at the level of those around them").into()
+    }));
     Opened { remarks, levels, is_table: true, ..Opened::new(format, samples) }
 }
 

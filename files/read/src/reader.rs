@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use trundle_dsp::{Mention, Message, message};
 use trundle_save::{Audio, Block, Provenance, input_name, is_standard_stream};
 
 use super::resample::Resampled;
@@ -20,7 +21,7 @@ pub struct AudioReader {
     format: Format,
     decoder: Box<dyn Decoder>,
     provenance: Provenance,
-    remarks: Vec<String>,
+    remarks: Vec<Message>,
     notes: Vec<String>,
     is_table: bool,
     delay_seconds: f64,
@@ -159,10 +160,12 @@ impl AudioReader {
     }
 
     /// Says so if those are a guess.
-    pub fn speakers_note(&self) -> Option<String> {
+    pub fn speakers_note(&self) -> Option<Message> {
         let (name, channels, layout) = (&self.name, self.channels(), self.usual_speakers()?.0);
-        Some(format!(
-            "{name}: its {channels} channels are measured as {layout}, so the fourth does not count; --speakers names them otherwise"
+        Some(message!(
+            "{name}: its {channels} channels are measured as {layout}, so the fourth does not count; ",
+            Mention::Option("speakers"),
+            " names them otherwise"
         ))
     }
 
@@ -266,8 +269,13 @@ impl AudioReader {
         self.notes.iter().map(|note| format!("{}: {note}", self.name)).collect()
     }
 
-    /// What was wrong with the audio read so far, a line each.
+    /// [`messages`](Self::messages) as text.
     pub fn warnings(&self) -> Vec<String> {
+        self.messages().iter().map(Message::to_string).collect()
+    }
+
+    /// What was wrong with the audio read so far, a line each.
+    pub fn messages(&self) -> Vec<Message> {
         let seconds = self.frames_read as f64 / self.format.sample_rate;
         let damage = self
             .decoder
@@ -282,9 +290,8 @@ impl AudioReader {
         self.remarks
             .iter()
             .cloned()
-            .chain(damage)
-            .chain(broken)
-            .map(|warning| format!("{}: {warning}", self.name))
+            .chain(damage.into_iter().chain(broken).map(Message::from))
+            .map(|warning| message!(self.name.clone(), ": ", warning))
             .collect()
     }
 }

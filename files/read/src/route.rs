@@ -89,7 +89,12 @@ pub(super) fn open_file(
     let is_table = matches!(kind, Kind::Text | Kind::Array(_));
     ensure!(
         is_table || (options.sample_rate.is_none() && options.column.is_none()),
-        "--sample-rate and --column are for tables, and it is not one"
+        trundle_dsp::message!(
+            crate::SAMPLE_RATE,
+            " and ",
+            crate::COLUMN,
+            " are for tables, and it is not one"
+        )
     );
     ensure!(
         matches!(kind, Kind::Text) || !options.keeps_times,

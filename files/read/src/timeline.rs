@@ -134,7 +134,7 @@ pub(super) fn open(mut source: impl Source) -> Result<Opened> {
     };
     timeline.place()?;
     Ok(Opened {
-        remarks: late.into_iter().collect(),
+        remarks: late.into_iter().map(Into::into).collect(),
         delay_seconds,
         ..Opened::new(format, timeline)
     })

@@ -3,12 +3,21 @@
 use std::path::Path;
 
 use anyhow::Result;
-use trundle_dsp::{Cue, Effect, Id, Settings, Transport, Trigger};
+use trundle_dsp::{Cue, Effect, Id, Mention, Message, Settings, Transport, Trigger, message};
 use trundle_read::Song;
 use trundle_save::input_name;
 
 use super::Request;
-use crate::require;
+use crate::usage::insist;
+
+const NOTES: Mention = Mention::Option("notes");
+const TEMPO: Mention = Mention::Option("tempo");
+const METRE: Mention = Mention::Option("metre");
+const FIRST_BEAT: Mention = Mention::Option("first_beat");
+
+fn beat() -> Mention {
+    Mention::Word("trigger", "beat".to_owned())
+}
 
 /// A song's tempos and notes, or none.
 #[derive(Default)]
@@ -20,36 +29,68 @@ pub struct Score {
 }
 
 impl Score {
-    /// The one that `request` gives for its `settings`. It adds to `warnings`.
-    pub fn new(request: &Request, settings: &Settings, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn of(
+        request: &Request,
+        settings: &Settings,
+        warnings: &mut Vec<Message>,
+    ) -> Result<Self> {
         if settings.effect() != Effect::Shape {
             return Ok(Self::default());
         }
         let Request { tempo, metre, first_beat_ms, .. } = *request;
         if let Some(path) = &request.notes {
-            require!(tempo.is_none(), "--notes gives the tempo, so leave out --tempo");
-            require!(
+            insist!(tempo.is_none(), NOTES, " gives the tempo, so leave out ", TEMPO);
+            insist!(
                 metre.is_none() && first_beat_ms.is_none(),
-                "--notes gives the bars, so leave out --metre and --first-beat"
+                NOTES,
+                " gives the bars, so leave out ",
+                METRE,
+                " and ",
+                FIRST_BEAT
             );
             let song = Song::load(path)?;
-            warnings.extend(song.warning().into_iter().chain(lack_of_notes(&song, settings, path)));
+            warnings.extend(
+                song.warning()
+                    .into_iter()
+                    .chain(lack_of_notes(&song, settings, path))
+                    .map(Message::from),
+            );
             return Ok(Self { song: Some(song), ..Self::default() });
         }
-        require!(
+        insist!(
             settings.trigger != Trigger::Note || request.note_times.is_some(),
-            "name the notes with --notes FILE.mid"
+            "name a MIDI file with ",
+            NOTES
         );
-        require!(
+        insist!(
             settings.trigger != Trigger::Beat || tempo.is_some(),
-            "give the beat with --tempo BPM, or with a MIDI file as --notes FILE.mid --trigger beat"
+            "give the beat with ",
+            TEMPO,
+            ", or a MIDI file with ",
+            NOTES,
+            " and ",
+            beat()
         );
         if tempo.is_none() && settings.sync {
             let length = Id::Length.parameter().format(settings.get(Id::Length));
-            warnings.push(format!(
-                "the curve lasts for {length} at {} BPM; give --tempo, or --time",
-                Transport::USUAL_TEMPO
+            let usual = Transport::USUAL_TEMPO;
+            warnings.push(message!(
+                "the curve lasts for {length} at {usual} BPM; give ",
+                TEMPO,
+                ", or ",
+                Mention::Option("time")
             ));
+        }
+        let is_on_beat = settings.trigger == Trigger::Beat;
+        for (is_idle, option) in [
+            (request.tempo.is_some() && !request.is_tempo_of_result && !settings.sync, TEMPO),
+            (metre.is_some() && !settings.sync, METRE),
+            (first_beat_ms.is_some(), FIRST_BEAT),
+        ] {
+            warnings.extend(
+                (is_idle && !is_on_beat)
+                    .then(|| message!(option, " has no effect without ", beat())),
+            );
         }
         let tempo = tempo.unwrap_or(Transport::USUAL_TEMPO);
         let position = -first_beat_ms.unwrap_or(0.0) * tempo / 60_000.0;

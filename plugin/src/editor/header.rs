@@ -1,4 +1,4 @@
-//! The top bar: name, scale, mode, undo, A/B and bypass.
+//! The top bar: name, size, mode, undo, A/B and bypass.
 
 use egui::{Align2, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 use trundle_dsp::{Effect, Id};
@@ -38,13 +38,9 @@ pub fn show(ui: &Ui, rect: Rect, view: &mut View, edits: &mut Edits) -> Rect {
             "The size of everything in the window.",
         )
     });
-    if let Some(index) = widgets::pick(
-        ui,
-        slot(2.0, 62.0),
-        "Scale",
-        "The size of everything in the window.",
-        &scales,
-    ) {
+    if let Some(index) =
+        widgets::pick(ui, slot(2.0, 62.0), "Size", "The size of everything in the window.", &scales)
+    {
         view.rescale(View::SCALES[index]);
     }
 

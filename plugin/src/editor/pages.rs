@@ -79,12 +79,12 @@ const PAGES: [(&str, &[Id]); 5] = [
 ];
 const FILES: &str = "Files";
 
-/// The pages that the mode has controls for. Those that wait for an edge of the band are there too, so that no
+/// The pages that the mode has controls for. Those that wait for Limit or for an edge of the band are there too, so that no
 /// knob moves while another is being turned.
 fn pages(settings: &Settings) -> Vec<(&'static str, Vec<Id>)> {
     let mut banded =
         settings.with(&[(Id::BandLow, 200.0), (Id::BandHigh, 2000.0), (Id::DepthAbove, 100.0)]);
-    banded.lookahead = Lookahead::Ms20;
+    (banded.lookahead, banded.limit) = (Lookahead::Ms20, true);
     let page = |&(title, ids): &(&'static str, &[Id])| {
         let mut ids = ids.to_vec();
         // It is what picks the kick out of a kit.
@@ -162,6 +162,8 @@ fn caption(id: Id, title: &str) -> String {
         Id::MidiInvert => "Invert CC",
         Id::BandLow | Id::BandHigh => return id.parameter().name.to_owned(),
         Id::KeyLowpass => "Low-pass",
+        Id::OutputGain => "Out gain",
+        Id::OutsideLength => "Outside len.",
         _ => id.parameter().name,
     };
     let short =
@@ -173,6 +175,7 @@ fn caption(id: Id, title: &str) -> String {
 fn idleness(id: Id, settings: &Settings) -> Option<Limit> {
     let lack = match id {
         _ if settings.uses(id) => return None,
+        Id::Ceiling => "Limit is off",
         Id::DepthBelow => "Band from is off",
         Id::DepthAbove => "Band to is off",
         _ => "nothing outside the band is ducked",
@@ -217,9 +220,10 @@ mod tests {
         for (&effect, variant) in
             Effect::ALL.iter().flat_map(|effect| (0..4u8).map(move |variant| (effect, variant)))
         {
-            let switches = [Id::Auto, Id::Loudness, Id::Limit, Id::HitNotes]
-                .map(|id| (id, (variant % 2).into()));
+            let switches =
+                [Id::Auto, Id::Loudness, Id::HitNotes].map(|id| (id, (variant % 2).into()));
             let band = [
+                (Id::Limit, 1.0),
                 (Id::BandLow, 90.0),
                 (Id::BandHigh, 900.0),
                 (Id::DepthBelow, 9.0),

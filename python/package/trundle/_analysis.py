@@ -11,11 +11,28 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Samples, channels, far_levels, like, moved, narrowed, number, rows, text, time_last, whole
+from ._arrays import (
+    Samples,
+    channels,
+    far_levels,
+    like,
+    milliseconds,
+    moved,
+    narrowed,
+    number,
+    rows,
+    text,
+    time_last,
+    whole,
+)
+from ._docs import documented
 from ._messages import call, warn
 from ._threads import spread
 
 T = TypeVar("T")
+
+_OPTIONAL_RATE = ("float", "Samples a second. Without it the scale is found from the wave, and times are in samples.")
+_CIRCLES = ("str", 'Either "adaptive" or "published".')
 
 # Fewer samples than this are over before a thread would help: with several channels, and with one.
 _LEAST_TO_SHARE = 100_000
@@ -25,14 +42,30 @@ _HIGHEST_ORDER = 10**9
 
 
 class Frontier(NamedTuple):
-    """Samples that the circle touches."""
+    """Samples that the circle touches.
+
+    Attributes
+    ----------
+    indices : ndarray of int64
+        Where they are in the wave.
+    values : ndarray of float32
+        How high they are.
+    """
 
     indices: NDArray[np.int64]
     values: Samples
 
 
 class Frontiers(NamedTuple):
-    """The upper and lower values are the wave's own. The envelope's are distances from the baseline."""
+    """The peaks that an envelope rests on.
+
+    Attributes
+    ----------
+    upper, lower : Frontier
+        Those over the wave and those under it, in the wave's own units.
+    envelope : Frontier
+        Those of both sides together, as distances from the baseline.
+    """
 
     upper: Frontier
     lower: Frontier
@@ -40,7 +73,21 @@ class Frontiers(NamedTuple):
 
 
 class Cycles(NamedTuple):
-    """A note's pseudo-cycles: where each starts, on which frontier, and their average shape."""
+    """The cycles of a note, which need not be quite alike.
+
+    Attributes
+    ----------
+    frequency_hz : float
+        The note's frequency, or its cycles a sample if there was no sample rate.
+    phase : float
+        Its phase, in radians.
+    frontier : str
+        Whether the cycles start at "upper" or at "lower" peaks.
+    starts : ndarray of int64
+        The sample at which each starts.
+    average : ndarray of float32
+        Their average shape.
+    """
 
     frequency_hz: float
     phase: float
@@ -57,7 +104,7 @@ def _recipe(
     lookahead: float | str | None = None,
     radius: str | None = None,
     smooth: bool = False,
-    window: float | None = None,
+    window: float | str | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
     *,
@@ -79,7 +126,7 @@ def _recipe(
         None if lookahead is None else text(lookahead, "lookahead"),
         radius,
         bool(smooth),
-        None if window is None else number(window, "window"),
+        None if window is None else milliseconds(window, "window"),
         None if bunch is None else whole(bunch, "bunch", 1, 2**32 - 1),
         None if cutoff is None else number(cutoff, "cutoff"),
         None if highpass is None else number(highpass, "highpass"),
@@ -135,6 +182,7 @@ def _by_channel(results: list[T], samples: Samples) -> T | list[T]:
     return results[0] if samples.ndim == 1 else results
 
 
+@documented(sample_rate=_OPTIONAL_RATE)
 def envelope(
     wave: ArrayLike,
     sample_rate: float | None = None,
@@ -145,7 +193,7 @@ def envelope(
     lookahead: float | str | None = None,
     radius: str | None = None,
     smooth: bool = False,
-    window: float | None = None,
+    window: float | str | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
     highpass: float | None = None,
@@ -153,31 +201,12 @@ def envelope(
     keep_gaps: bool = False,
     axis: int | None = None,
 ) -> Samples:
-    """How far `wave` swings from its baseline, in line with it and in its shape.
+    """How far a signal swings from its baseline, at each of its samples.
 
-    Parameters
-    ----------
-    sample_rate
-        In Hz. Without it the scale is found from the wave, and times are in samples.
-    method
-        "adaptive", "published", "jarne", "lowpass", "rms", "savgol" or "hilbert".
-    scale
-        What repeats more quickly than this is bridged: seconds, a time such as "20ms", "auto", or "audio" for
-        the plugin's. The default is "audio" from 8 kHz up, and "auto" otherwise.
-    baseline
-        "auto", "zero", "mean", "moving" or a level. The default is "auto", and "zero" at the scale of audio.
-    lookahead
-        For "adaptive": 0, 5, 10, 20 or 40 ms.
-    radius, smooth
-        For "published": "curvature" or "mean-direction", and the smoothing of the 2020 paper.
-    window, bunch, cutoff
-        For the classic methods: in ms, in samples and in Hz.
-    highpass, lowpass
-        In Hz. They filter the wave first, with no phase shift.
-    keep_gaps
-        Where the wave is NaN or masked, the result is so too. Otherwise the envelope is drawn across.
-    axis
-        The axis of time. The default is a DataFrame's rows, or an array's last axis, unless the array looks transposed, which is an error.
+    Returns
+    -------
+    ndarray of float32
+        The envelope, in the shape of `wave` and in time with it. A Series or a DataFrame comes back as one.
 
     Examples
     --------
@@ -203,6 +232,7 @@ def envelope(
     return _transform(recipe, recipe.envelope, wave, axis, keep_gaps)
 
 
+@documented(sample_rate=_OPTIONAL_RATE)
 def carrier(
     wave: ArrayLike,
     sample_rate: float | None = None,
@@ -213,7 +243,7 @@ def carrier(
     lookahead: float | str | None = None,
     radius: str | None = None,
     smooth: bool = False,
-    window: float | None = None,
+    window: float | str | None = None,
     bunch: int | None = None,
     cutoff: float | None = None,
     highpass: float | None = None,
@@ -221,8 +251,15 @@ def carrier(
     keep_gaps: bool = False,
     axis: int | None = None,
 ) -> Samples:
-    """`wave` less its baseline, divided by its `envelope`, whose options it takes. It is zero where that is.
+    """A signal with its baseline taken off and its envelope divided out.
 
+    Returns
+    -------
+    ndarray of float32
+        A wave that swings by about 1 all through, in the shape of `wave`. It is zero where the envelope is.
+
+    Examples
+    --------
     >>> n = np.arange(4000)
     >>> round(float(carrier(n * np.sin(n / 5))[1000:].max()), 2)
     1.0
@@ -244,9 +281,17 @@ def carrier(
     return _transform(recipe, recipe.carrier, wave, axis, keep_gaps)
 
 
+@documented(sample_rate=_OPTIONAL_RATE)
 def find_scale(wave: ArrayLike, sample_rate: float | None = None, *, axis: int | None = None) -> float | list[float]:
-    """The scale that "auto" uses, in seconds, or without a rate in samples. Several channels give a list.
+    """The scale that "auto" would use for a signal.
 
+    Returns
+    -------
+    float or list of float
+        In seconds, or in samples if there is no sample rate. Several channels give a list.
+
+    Examples
+    --------
     >>> round(find_scale(np.sin(2 * np.pi * np.arange(9000) / 100), 25))
     5
     """
@@ -255,11 +300,21 @@ def find_scale(wave: ArrayLike, sample_rate: float | None = None, *, axis: int |
     return _by_channel([scales[0] for scales in _each(recipe.scales, samples)], samples)
 
 
+@documented(sample_rate=_OPTIONAL_RATE)
 def find_scales(
     wave: ArrayLike, sample_rate: float | None = None, *, axis: int | None = None
 ) -> list[float] | list[list[float]]:
-    """That scale, and then any other fair one: for a heartbeat, the one that gives the line across the beats.
+    """That scale, and any other that suits the signal.
 
+    For a heartbeat the first follows each beat, and the second gives the line across the beats.
+
+    Returns
+    -------
+    list of float
+        In seconds, or in samples if there is no sample rate. Several channels give a list of such lists.
+
+    Examples
+    --------
     >>> beats = np.tile(np.r_[np.sin(np.arange(38) / 2), np.zeros(362)], 20)
     >>> each, across = find_scales(beats)
     >>> each < 200 < 400 < across
@@ -271,6 +326,7 @@ def find_scales(
     return scales[0] if samples.ndim == 1 else scales
 
 
+@documented(sample_rate=_OPTIONAL_RATE)
 def find_baseline(
     wave: ArrayLike,
     sample_rate: float | None = None,
@@ -279,8 +335,15 @@ def find_baseline(
     baseline: float | str = "auto",
     axis: int | None = None,
 ) -> Samples:
-    """What `envelope` is taken about with these options, in the shape of `wave`.
+    """The line that a signal swings about.
 
+    Returns
+    -------
+    ndarray of float32
+        The baseline that `envelope` uses with these options, in the shape of `wave`.
+
+    Examples
+    --------
     >>> round(float(find_baseline(512 + np.sin(np.arange(3000) / 5))[1500]))
     512
     """
@@ -288,6 +351,7 @@ def find_baseline(
     return _transform(recipe, recipe.baseline, wave, axis, has_level=True)
 
 
+@documented(sample_rate=_OPTIONAL_RATE, method=_CIRCLES)
 def frontiers(
     wave: ArrayLike,
     sample_rate: float | None = None,
@@ -301,8 +365,15 @@ def frontiers(
     lowpass: float | None = None,
     axis: int | None = None,
 ) -> Frontiers | list[Frontiers]:
-    """The points that the circle touches, by "adaptive" or "published". Several channels give a list.
+    """The peaks that the rolling circle touches.
 
+    Returns
+    -------
+    Frontiers or list of Frontiers
+        The upper ones, the lower ones and the envelope's. Several channels give a list.
+
+    Examples
+    --------
     >>> upper, lower, _ = frontiers(5 + np.cos(2 * np.pi * np.arange(2000) / 40))
     >>> np.diff(upper.indices[:4]).tolist(), lower.values[:3].tolist()
     ([40, 40, 40], [4.0, 4.0, 4.0])
@@ -316,14 +387,19 @@ def frontiers(
     return _by_channel([Frontiers(*(Frontier(*side) for side in sides)) for sides in found], samples)
 
 
+@documented(W=("array_like", "The signal, with one axis."), mode=("int", "0 for both frontiers, or else the envelope."))
 def get_frontiers(
     W: ArrayLike, mode: int = 0
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]] | NDArray[np.int64] | None:
-    """The published algorithm, called as in `signal-envelope`.
+    """The published algorithm, called as in the package `signal-envelope`.
 
-    Mode 0 gives the indices of the positive and of the negative frontier, and any other those of the envelope.
-    Silence gives None.
+    Returns
+    -------
+    tuple of ndarray, ndarray or None
+        The indices of the positive and of the negative frontier, or those of the envelope. Silence gives None.
 
+    Examples
+    --------
     >>> positive, negative = get_frontiers(np.sin(2 * np.pi * np.arange(200) / 40))
     >>> int(positive[0]), int(negative[0])
     (10, 30)
@@ -339,6 +415,7 @@ def get_frontiers(
     return (upper, lower) if mode == 0 else both
 
 
+@documented(sample_rate=_OPTIONAL_RATE, method=_CIRCLES)
 def cycles(
     wave: ArrayLike,
     sample_rate: float | None = None,
@@ -350,8 +427,15 @@ def cycles(
     radius: str | None = None,
     axis: int | None = None,
 ) -> Cycles | None | list[Cycles | None]:
-    """The pseudo-cycles of one note, or None and a warning if it is unpitched. Several channels give a list.
+    """The frequency of one note, its cycles and their average shape.
 
+    Returns
+    -------
+    Cycles, None or list
+        None, with a warning, if the sound has no steady pitch. Several channels give a list.
+
+    Examples
+    --------
     >>> round(cycles(np.sin(2 * np.pi * 220 * np.arange(8000) / 44_100), 44_100).frequency_hz)
     220
     """
@@ -360,6 +444,12 @@ def cycles(
     return _by_channel([Cycles(*parts) if parts else None for parts in found], samples)
 
 
+@documented(
+    envelope_order=("int", "The order of the envelope's polynomial. The default is the lowest that fits."),
+    cycle_order=("int", "The order of the cycle's polynomial. The default is the lowest that fits."),
+    scale=("float or str", 'As for `envelope`, but the default is "audio" at any rate.'),
+    method=_CIRCLES,
+)
 def model(
     wave: ArrayLike,
     sample_rate: int,
@@ -373,11 +463,17 @@ def model(
     radius: str | None = None,
     axis: int | None = None,
 ) -> dict[str, Any]:
-    """A note as two polynomials and the starts of its cycles. `json.dump` makes a model file of it.
+    """Describes a note by its envelope, one cycle, and where each cycle starts.
 
-    An order that is left out is the lowest that fits. The default `scale` is "audio" at any rate. The model
-    leaves out any baseline, which `find_baseline` gives.
+    The model leaves out any baseline, which `find_baseline` gives.
 
+    Returns
+    -------
+    dict
+        The model. `resynth` plays it, and `json.dump` makes a model file of it.
+
+    Examples
+    --------
     >>> note = np.sin(2 * np.pi * 220 * np.arange(8000) / 44_100)
     >>> bool(np.allclose(resynth(model(note, 44_100))[500:-500], note[500:-500], atol=0.02))
     True
@@ -393,9 +489,17 @@ def model(
     return dict(json.loads(document))
 
 
+@documented(model=("dict or path", "What `model` has given, or a model file."))
 def resynth(model: Mapping[str, Any] | str | os.PathLike[str]) -> Samples:
-    """The sound of a `model`, or of a model file: one axis for mono, and otherwise channels by frames.
+    """Makes sound from a model.
 
+    Returns
+    -------
+    ndarray of float32
+        One axis for mono, and otherwise channels by frames.
+
+    Examples
+    --------
     >>> resynth(model(np.sin(np.arange(4000) / 20), 44_100)).shape
     (4000,)
     """

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 Samples = NDArray[np.float32]
 
 # An array with no more than this along its last axis, and more along the others, has its time elsewhere.
@@ -136,6 +138,14 @@ def whole(value: Any, name: str, least: int, most: int) -> int:
     if number(value, name, least, most) % 1:
         raise ValueError(f"{name} must be a whole number, not {value}")
     return int(value)
+
+
+def milliseconds(value: Any, name: str, least: float = 1e-30, most: float = 1e30) -> float:
+    """The same for a number of ms, or a time with its unit."""
+    seconds = _native.seconds(value) if isinstance(value, str) else None
+    if isinstance(value, str) and seconds is None:
+        raise ValueError(f'{name} must be a number of ms, or a time such as "1.5s", not {value!r}')
+    return number(value if seconds is None else 1000 * seconds, name, least, most)
 
 
 def text(value: Any, name: str, unit: str = "") -> str:

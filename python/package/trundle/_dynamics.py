@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Samples, beside, channels, like, number, time_last, whole
+from ._arrays import Samples, beside, channels, like, milliseconds, number, time_last, whole
+from ._docs import documented
 from ._files import Path, read
 from ._messages import call, warn
 from ._settings import Settings, as_text, takes_settings
@@ -22,7 +23,17 @@ Rendered = Samples | Any
 
 
 class Hits(NamedTuple):
-    """Each hit's time in seconds, its sample and its level in dB."""
+    """The hits in a recording.
+
+    Attributes
+    ----------
+    times : ndarray of float64
+        When each starts, in seconds.
+    indices : ndarray of int64
+        The same in samples.
+    levels_db : ndarray of float32
+        The peak of each.
+    """
 
     times: NDArray[np.float64]
     indices: NDArray[np.int64]
@@ -30,7 +41,7 @@ class Hits(NamedTuple):
 
 
 def song(
-    notes: Path | ArrayLike | None, tempo: float | None, metre: tuple[int, int] | None, first_beat: float | None
+    notes: Path | ArrayLike | None, tempo: float | None, metre: tuple[int, int] | None, first_beat: float | str | None
 ) -> dict[str, Any]:
     """What Shape plays along with, as the library takes it."""
     options: dict[str, Any] = {}
@@ -43,7 +54,7 @@ def song(
     if metre is not None:
         options["metre"] = tuple(whole(part, "each part of metre", 1, 128) for part in metre)
     if first_beat is not None:
-        options["first_beat"] = number(first_beat, "first_beat", 0, 1e9)
+        options["first_beat"] = milliseconds(first_beat, "first_beat", 0, 1e9)
     return options
 
 
@@ -83,6 +94,7 @@ def _render(
 
 
 @takes_settings("duck")
+@documented()
 def duck(
     main: ArrayLike,
     key: ArrayLike | None,
@@ -94,21 +106,14 @@ def duck(
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Turns `main` down under `key`.
+    """Turns the main down while the key is loud.
 
-    Each is one axis, or channels by frames, and 1.0 is 0 dB. The key is silent after its end. The result has the
-    main's shape. Levels are in dB and times in ms, and a setting may also be text such as "1.5s".
-
-    Parameters
-    ----------
-    preset
-        A name from `presets`, or a file. Keywords override it.
-    fade_ahead
-        Finish all of the attack before the key's onset, however long it is.
-    return_gain
-        Return the result and its gain: a factor for each frame, of the channel or band that is turned down most.
-    axis
-        The axis of time. The default is the last, unless an array looks transposed, which is an error.
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
 
     Examples
     --------
@@ -121,6 +126,7 @@ def duck(
 
 
 @takes_settings("unmask")
+@documented()
 def unmask(
     main: ArrayLike,
     key: ArrayLike | None,
@@ -132,8 +138,17 @@ def unmask(
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Cuts `main` only in the bands where it covers `key`. It is called like `duck`.
+    """Cuts the main only in the bands where it covers the key.
 
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
+
+    Examples
+    --------
     >>> low, high = 0.3 * np.sin(np.outer([0.03, 0.9], np.arange(24_000)))
     >>> [round(float(unmask(main, low, 48_000, range=6)[12_000:].max()), 1) < 0.3 for main in (low, high)]
     [True, False]
@@ -142,6 +157,7 @@ def unmask(
 
 
 @takes_settings("follow")
+@documented()
 def follow(
     main: ArrayLike,
     key: ArrayLike | None,
@@ -154,8 +170,17 @@ def follow(
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Gives `main` the envelope of `key`. It is called like `duck`, and takes `whole_file` like `flatten`.
+    """Gives the main the key's envelope in place of its own.
 
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
+
+    Examples
+    --------
     >>> tone = np.sin(np.arange(9600) * 0.1)
     >>> round(float(follow(0.5 * tone, 0.1 * tone, 48_000)[4000:5000].max()), 2)
     0.1
@@ -175,6 +200,7 @@ def follow(
 
 
 @takes_settings("flatten")
+@documented()
 def flatten(
     main: ArrayLike,
     sample_rate: float,
@@ -186,11 +212,17 @@ def flatten(
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Levels `main`, by its peaks or to a loudness. It is called like `duck`, with no key.
+    """Evens out the level of the main, by its peaks or to a loudness.
 
-    With `target_lufs` and `whole_file`, each talker is level from their first sample, and the result meets the target.
-    `speakers` is as for `loudness`.
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
 
+    Examples
+    --------
     >>> fading = np.linspace(0.5, 0.1, 48_000) * np.sin(np.arange(48_000) * 0.1)
     >>> round(float(flatten(fading, 48_000, target=-6)[40_000:41_000].max()), 2)
     0.5
@@ -210,6 +242,7 @@ def flatten(
 
 
 @takes_settings("shape")
+@documented()
 def shape(
     main: ArrayLike,
     sample_rate: float,
@@ -220,25 +253,21 @@ def shape(
     curve: str | None = None,
     fit: Path | ArrayLike | None = None,
     metre: tuple[int, int] | None = None,
-    first_beat: float | None = None,
+    first_beat: float | str | None = None,
     preset: Path | None = None,
     fade_ahead: bool = False,
     return_gain: bool = False,
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Plays a curve on `main`: on the beat of `tempo`, on `notes`, or on the hits in `key`. See `duck` for the rest.
+    """Ducks the main by a drawn curve: on the beats of `tempo`, on `notes`, or on the hits in `key`.
 
-    Parameters
-    ----------
-    notes
-        A MIDI file, which also gives the tempo, or times in seconds.
-    curve
-        Points of time, depth and bend in percent, like "0 100, 10 100 -30, 75 0", or a name such as "pump".
-    fit
-        A kick, as a file or as samples at `sample_rate`, whose decay becomes the curve.
-    metre, first_beat
-        The metre, such as (7, 8), and when the first bar starts, in ms.
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
 
     Examples
     --------
@@ -253,6 +282,7 @@ def shape(
 
 
 @takes_settings("")
+@documented()
 def render(
     main: ArrayLike,
     key: ArrayLike | None,
@@ -266,8 +296,17 @@ def render(
     axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Rendered:
-    """Whichever mode the preset and the settings give. It is called like `duck`.
+    """Applies a preset or settings, whichever mode they are for.
 
+    Returns
+    -------
+    result : ndarray of float32
+        In the shape of `main`, and in time with it.
+    gain : ndarray of float32
+        Only with `return_gain`: a factor for each frame, for the channel or band that is turned down most.
+
+    Examples
+    --------
     >>> render(np.zeros((2, 4800)), None, 48_000, preset="Podcast voice").shape
     (2, 4800)
     """
@@ -276,9 +315,17 @@ def render(
 
 
 @takes_settings("hits")
+@documented(key=("array_like", "The recording: one axis for mono, or channels by frames."))
 def hits(key: ArrayLike, sample_rate: float, *, axis: int | None = None, **settings: Unpack[Settings]) -> Hits:
-    """The hits that `shape` finds in `key`, with no threshold to set.
+    """Finds the hits in a recording as `shape` does, with no threshold to set.
 
+    Returns
+    -------
+    Hits
+        Their times and levels.
+
+    Examples
+    --------
     >>> n = np.arange(24_000)
     >>> kick = np.exp(-n / 3000) * np.sin(n * 0.01)
     >>> hits(np.tile(kick, 3), 48_000).times.round(2).tolist()

@@ -7,6 +7,7 @@ import os
 
 from . import _native
 from ._arrays import Samples, number, whole
+from ._docs import documented
 from ._messages import call, warn
 from ._threads import spread
 
@@ -17,21 +18,23 @@ class MissingFileError(FileNotFoundError, ValueError):
     """Bad input like any other, which can also be caught as Python's own files' is."""
 
 
+@documented(
+    path=("path", "The file."),
+    track=("int", "Which audio track, from 1."),
+    sample_rate=("float", "A table's rows a second, if it does not say."),
+    column=("str or int", "A table's column, by heading or by number from 1."),
+)
 def read(
     path: Path, *, track: int | None = None, sample_rate: float | None = None, column: str | int | None = None
 ) -> tuple[Samples, float]:
-    """The samples and the rate of any audio file, movie or table that the command line reads.
+    """Reads any audio file, movie or table that the command line reads.
 
-    Mono has one axis, and anything else is channels by frames. A whole rate is an `int`.
-
-    Parameters
-    ----------
-    track
-        Which audio track, from 1.
-    sample_rate
-        A table's rows a second, if it does not state them.
-    column
-        A table's column, by heading or by number from 1.
+    Returns
+    -------
+    samples : ndarray of float32
+        One axis for mono, and otherwise channels by frames.
+    sample_rate : float
+        Samples a second. A whole rate is an `int`.
 
     Examples
     --------
@@ -51,8 +54,15 @@ def read(
 
 
 def presets() -> dict[str, str]:
-    """The factory presets' names, and what each is for.
+    """Lists the factory presets.
 
+    Returns
+    -------
+    dict
+        For each name, what the preset is for.
+
+    Examples
+    --------
     >>> "Podcast voice" in presets()
     True
     """

@@ -9,38 +9,38 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import channels, number, time_last
+from ._docs import documented
 from ._messages import call, warn
 
 
 class Loudness(NamedTuple):
-    """What a recording measures. A level that is too low is minus infinity, and a range that is not known is NaN."""
+    """What a recording measures.
+
+    Attributes
+    ----------
+    integrated_lufs : float
+        The loudness of the whole, or minus infinity if it is too quiet or too short to have one.
+    range_lu : float
+        How much the loudness varies, or NaN with less than three seconds of sound.
+    true_peak_dbtp : float
+        The highest level, also between the samples.
+    """
 
     integrated_lufs: float
     range_lu: float
     true_peak_dbtp: float
 
 
+@documented(samples=("array_like", "One axis for mono, or channels by frames. 1.0 is 0 dB."))
 def loudness(
     samples: ArrayLike, sample_rate: float, *, speakers: str | None = None, axis: int | None = None
 ) -> Loudness:
     """Measures a recording as ITU-R BS.1770 and EBU R 128 say.
 
-    Parameters
-    ----------
-    samples
-        One axis, or channels by frames.
-    sample_rate
-        In Hz.
-    speakers
-        A layout such as "5.1", each channel's speaker as in "L,C,R,Ls,Rs,LFE", or "none" to count all in full.
-        Without it, six channels are taken as 5.1 and eight as 7.1, with a warning.
-    axis
-        The axis of time.
-
     Returns
     -------
     Loudness
-        The integrated loudness, the loudness range and the true peak. The range needs three seconds of sound.
+        The integrated loudness, the loudness range and the true peak.
 
     Examples
     --------

@@ -1,8 +1,7 @@
-"""The library's warnings and errors, with its flags spelt as keywords."""
+"""The library's warnings and errors."""
 
 from __future__ import annotations
 
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -11,22 +10,9 @@ from typing import ParamSpec, TypeVar
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_WORDS = "auto|main|beat|off|envelope|stereo|adaptive|published|jarne|rms"
-_FLAG = re.compile(rf"(?<![\w/.-])--([a-z][a-z-]+)(?:[ =](?:({_WORDS})\b|(\d[\d.]*)|BPM|KEY|FILE\.mid))?")
-
 
 class TrundleWarning(UserWarning):
     """What the command line would print as a warning."""
-
-
-def _keyword(flag: re.Match[str]) -> str:
-    name = flag[1].replace("-", "_").replace("sidechain", "key")
-    return name + (f'="{flag[2]}"' if flag[2] else f"={flag[3]}" if flag[3] else "")
-
-
-def in_python(message: str) -> str:
-    """`message`, as a caller from Python would follow it."""
-    return re.sub(r"`trundle (\w+)`", r"trundle.\1()", _FLAG.sub(_keyword, message))
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -35,12 +21,12 @@ def warn(messages: Iterable[str]) -> None:
         frame, level = sys._getframe(), 1
         while frame.f_back and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
-        warnings.warn(in_python(message), TrundleWarning, stacklevel=level)
+        warnings.warn(message, TrundleWarning, stacklevel=level)
 
 
 def call(native: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    """Calls the library."""
+    """Calls the library. A number that is too large for it is bad input like any other."""
     try:
         return native(*args, **kwargs)
-    except (ValueError, OverflowError) as error:
-        raise ValueError(in_python(str(error))) from None
+    except OverflowError as error:
+        raise ValueError(str(error)) from None

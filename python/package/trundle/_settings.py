@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 import inspect
-import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, TypedDict, TypeVar
 
 from . import _native
 from ._arrays import text
+from ._docs import add_section
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -35,9 +35,9 @@ def takes_settings(effect: str) -> Callable[[_F], _F]:
         *own, rest = signature.parameters.values()
         added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default) for name, default, _ in table]
         function.__signature__ = signature.replace(parameters=[*own, *added, rest])
-        indented = textwrap.TextWrapper(110, initial_indent="    ", subsequent_indent="    ")
-        lines = "".join(f"{name}\n{indented.fill(help)}\n" for name, _, help in table)
-        function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\nOther Parameters\n----------------\n{lines}"
+        kinds = {bool: "bool", str: "str", float: "float or str"}
+        entries = [(f"{name} : {kinds[type(default)]}, optional", help) for name, default, help in table]
+        add_section(function, "Other Parameters", entries, "Examples")
         return function
 
     return decorate

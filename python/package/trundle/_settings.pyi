@@ -53,6 +53,12 @@ class Settings(TypedDict, total=False):
     rise: float | str | None
     fall: float | str | None
     voice_only: bool | str | None
+    depth_below: float | str | None
+    depth_above: float | str | None
+    outside_length: float | str | None
+    linear_phase: bool | str | None
+    velocity: float | str | None
+    sustain: bool | str | None
 
 def as_text(settings: Mapping[str, object], effect: str = "") -> list[tuple[str, str]]: ...
 def takes_settings(effect: str) -> Callable[[_F], _F]: ...

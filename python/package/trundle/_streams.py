@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _native
 from ._arrays import Samples, beside, like, number, text, time_last, whole
+from ._docs import documented
 from ._dynamics import curve_of, song
 from ._files import Path
 from ._messages import call, warn
@@ -55,9 +56,8 @@ class _Copied:
 class Detector(_Copied):
     """Follows the envelope of sound as it comes. The result is `latency` samples late, and the same for any blocks.
 
-    A block is one axis, or up to `channels` by frames. For a slow signal give a `scale`, in seconds or as a time
-    such as "400ms", and take off its baseline first.
-
+    Examples
+    --------
     >>> detector = Detector(48_000)
     >>> bass = 0.5 * np.sin(np.arange(9600) * 0.005)
     >>> levels = np.concatenate([detector.process(block) for block in bass.reshape(-1, 64)])
@@ -67,6 +67,10 @@ class Detector(_Copied):
 
     _native: _native.Detector
 
+    @documented(
+        channels=("int", "The most channels that a block may have."),
+        scale=("float or str", 'For a slow signal: a time such as "400ms", or seconds. Take off its baseline first.'),
+    )
     def __init__(
         self,
         sample_rate: float,
@@ -75,6 +79,7 @@ class Detector(_Copied):
         lookahead: float | str | None = None,
         scale: float | str | None = None,
     ) -> None:
+        """Makes a detector that has heard only silence."""
         self._channels = whole(channels, "channels", 1, 1024)
         ahead = None if lookahead is None else text(lookahead, "lookahead")
         given = None if scale is None else text(scale, "scale", "s")
@@ -82,11 +87,18 @@ class Detector(_Copied):
 
     @property
     def latency(self) -> int:
-        """In samples."""
+        """How late the result comes, in samples."""
         return self._native.latency()
 
+    @documented(block=("array_like", "One axis for mono, or channels by frames."))
     def process(self, block: ArrayLike, *, axis: int | None = None) -> Samples:
-        """The next of the envelope, in the shape of `block`."""
+        """Takes the next block.
+
+        Returns
+        -------
+        ndarray of float32
+            The envelope, in the shape of `block`.
+        """
         samples, rows = _block(block, self._channels, axis, "block", "channels")
         return like(_joined([self._native.process(rows[:, piece]) for piece in _pieces(rows)]), samples, axis, block)
 
@@ -98,9 +110,10 @@ class Detector(_Copied):
 class Engine(_Copied):
     """The plugin, on a stream. The result is `latency` samples late, and the same for any blocks.
 
-    The preset and the settings choose the mode, as in `render`. A block is one axis, or up to `main_channels` by
-    frames; the key may have as many, or `key_channels`. The options for Shape are those of `shape`.
+    The preset and the settings choose the mode, as in `render`.
 
+    Examples
+    --------
     >>> engine = Engine(48_000, threshold=-30, range=6)
     >>> key = 0.5 * np.sin(np.arange(4800) * 0.05)
     >>> round(float(engine.process(np.ones(4800), key)[-1]), 2)
@@ -110,6 +123,10 @@ class Engine(_Copied):
     _native: _native.Engine
 
     @takes_settings("")
+    @documented(
+        main_channels=("int", "The most channels that a block of the main may have."),
+        key_channels=("int", "The same for the key. The default is as many as the main's."),
+    )
     def __init__(
         self,
         sample_rate: float,
@@ -122,7 +139,7 @@ class Engine(_Copied):
         curve: str | None = None,
         fit: Path | ArrayLike | None = None,
         metre: tuple[int, int] | None = None,
-        first_beat: float | None = None,
+        first_beat: float | str | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         """Makes an engine that has heard only silence."""
@@ -137,11 +154,18 @@ class Engine(_Copied):
 
     @property
     def latency(self) -> int:
-        """In samples."""
+        """How late the result comes, in samples."""
         return self._native.latency()
 
+    @documented(key=("array_like", "As many frames of the key. Without it the key is silent."))
     def process(self, main: ArrayLike, key: ArrayLike | None = None, *, axis: int | None = None) -> Samples:
-        """The next of the result, in the shape of `main`. Without a key, that is silent."""
+        """Takes the next block.
+
+        Returns
+        -------
+        ndarray of float32
+            The result, in the shape of `main`.
+        """
         samples, rows = _block(main, self._channels, axis, "main", "main_channels")
         keys = None if key is None else _block(key, self._key_channels, beside(key, axis), "key", "key_channels")[1]
         if keys is not None and keys.shape[1] != rows.shape[1]:
@@ -153,9 +177,10 @@ class Engine(_Copied):
         ]
         return like(_joined(pieces), samples, axis, main)
 
+    @documented(settings=("", "Any that the engine can be made with."))
     def set(self, **settings: Unpack[Settings]) -> None:
-        """Changes settings, smoothly. A new lookahead waits for `reset`."""
-        call(self._native.set, as_text(settings))
+        """Changes settings, with no click. A new lookahead waits for `reset`."""
+        warn(call(self._native.set, as_text(settings)))
 
     def reset(self) -> None:
         """Forgets all input, and goes back to the start of the song."""

@@ -161,18 +161,8 @@ fn a_folder_keeps_its_shape_and_one_bad_file_stops_no_other() {
 }
 
 #[test]
-fn help_has_examples_and_there_are_completions_and_a_version() {
+fn there_are_completions_and_a_version() {
     let scratch = Scratch::default();
-    for command in
-        "envelope frontiers duck unmask follow flatten render carrier cycles model resynth compare plot"
-            .split(' ')
-    {
-        assert!(
-            scratch
-                .trundle(&format!("{command} --help"))
-                .contains(&format!("\n  trundle {command} "))
-        );
-    }
     assert!(scratch.trundle("completions bash").contains("--key-highpass"));
     assert_eq!(scratch.trundle("--version").trim(), concat!("trundle ", env!("CARGO_PKG_VERSION")));
 }

@@ -5,6 +5,8 @@ mod analysis;
 mod arrays;
 mod failures;
 mod formats;
+#[cfg(target_os = "linux")]
+mod help;
 mod instruments;
 mod loudness;
 #[cfg(target_os = "linux")]

@@ -96,7 +96,7 @@ fn the_manual_gives_every_parameter_as_the_engine_does() {
     };
     let table: String = Id::ALL.iter().map(row).collect();
     assert!(
-        fs::read_to_string(source("docs/manual.md")).unwrap().contains(&table),
-        "docs/manual.md should have this table:\n{table}"
+        fs::read_to_string(source("docs/parameters.md")).unwrap().contains(&table),
+        "docs/parameters.md should have this table:\n{table}"
     );
 }

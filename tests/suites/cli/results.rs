@@ -216,6 +216,8 @@ fn a_result_over_full_scale_gets_one_warning_though_its_input_was_under() {
     let whole = warnings("--band-high 200 --bits 16");
     assert!(whole.lines().count() == 1 && whole.contains("were clipped"), "{whole}");
     assert_eq!(warnings("--band-high 200 --output-gain -6") + &warnings("--auto"), "");
-    assert!(warnings("--auto --threshold -30").contains("--threshold has no effect with --auto"));
+    assert!(
+        warnings("--auto --threshold -30").contains("--threshold has no effect without --auto=off")
+    );
     assert!(warnings("--tail 30").contains("--tail has no effect without --auto"));
 }

@@ -1,4 +1,4 @@
-//! Faults that users of similar plugins report. `docs/testing.md` says where the others are tested.
+//! Faults that users of similar plugins report.
 
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;

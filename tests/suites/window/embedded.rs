@@ -396,8 +396,8 @@ fn the_editor_opens_in_a_clap_host_with_no_extensions() {
     until(&mut plugin, "the threshold to move", |plugin| plugin.settings().threshold_db > -12.0);
 }
 
-/// It waits before closing and has no window manager, to keep clear of the two races in
-/// `docs/limits.md` that no plugin can prevent.
+/// It waits before closing and has no window manager, to keep clear of two races that no plugin can prevent: JUCE
+/// answers a resize after its window has gone, and asks about a frame that a manager has just removed.
 #[test]
 fn dawdreamer_survives_the_grip_and_closing() {
     let display = Display::new(96);

@@ -2,6 +2,7 @@
 //! every signal.
 
 use anyhow::{Context, Result, ensure};
+use trundle_dsp::Message;
 use trundle_save::printable;
 
 use super::numbers::{CUT_OFF, Number};
@@ -43,7 +44,7 @@ pub(super) fn is_one(start: &[u8]) -> bool {
 }
 
 /// It adds to `remarks`.
-pub(super) fn read(bytes: &[u8], remarks: &mut Vec<String>) -> Result<Vec<Variable>> {
+pub(super) fn read(bytes: &[u8], remarks: &mut Vec<Message>) -> Result<Vec<Variable>> {
     const DAMAGED: &str = "its header is damaged";
     let (count, kind) =
         (signals(bytes).context(DAMAGED)?, Number::Signed(if bytes[0] == 0xff { 3 } else { 2 }));
@@ -65,12 +66,12 @@ pub(super) fn read(bytes: &[u8], remarks: &mut Vec<String>) -> Result<Vec<Variab
         .map_or(found, |claimed| claimed as usize);
     remarks.extend(
         (found < claimed)
-            .then(|| format!("it is cut off: it has {found} of its {claimed} records")),
+            .then(|| format!("it is cut off: it has {found} of its {claimed} records").into()),
     );
     remarks.extend(
         text(bytes, 192, 5)
             .ends_with("+D")
-            .then(|| "its records may have gaps between them, and were joined".to_owned()),
+            .then(|| "its records may have gaps between them, and were joined".to_owned().into()),
     );
     ensure!(
         found.min(claimed) * record_bytes / kind.bytes() <= MOST_VALUES,

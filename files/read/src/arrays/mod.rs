@@ -9,7 +9,9 @@ mod numbers;
 use std::fs::File;
 use std::path::Path;
 
+use crate::{COLUMN, SAMPLE_RATE};
 use anyhow::{Context, Result, bail, ensure};
+use trundle_dsp::{Message, message};
 use trundle_save::{MOST_CHANNELS, printable};
 
 use super::{Opened, ReadOptions, TABLE_RATES, bytes_at, measured};
@@ -178,11 +180,13 @@ pub(super) fn open(file: &File, kind: Kind, options: &ReadOptions) -> Result<Ope
         .map(|rate| (rate, "its header"))
         .or(stated.map(|(rate, other)| (rate, &*other.name)));
     let rate = options.sample_rate.or(found.map(|found| found.0));
-    let rate = rate.context("it states no rate; give its samples a second with --sample-rate")?;
+    let rate = rate.ok_or_else(|| {
+        message!("it states no rate; give its samples a second with ", SAMPLE_RATE)
+    })?;
     let rate = if (rate.round() / rate - 1.0).abs() < 1e-9 { rate.round() } else { rate };
     ensure!(
         TABLE_RATES.contains(&rate),
-        "it gives {rate:e} samples a second; give another rate with --sample-rate"
+        message!("it gives {rate:e} samples a second; give another rate with ", SAMPLE_RATE)
     );
     let note = found.filter(|_| options.sample_rate.is_none());
     let note =
@@ -201,7 +205,7 @@ pub(super) fn open(file: &File, kind: Kind, options: &ReadOptions) -> Result<Ope
 fn choose(
     variables: &[Variable],
     wanted: Option<&str>,
-    remarks: &mut Vec<String>,
+    remarks: &mut Vec<Message>,
 ) -> Result<Vec<(usize, usize)>> {
     let is_samples = |variable: &Variable| {
         variable.length() > 1 && variable.stated_rate(variable.length()).is_none()
@@ -227,14 +231,12 @@ fn choose(
             variable.length() == longest.length() && variable.path().0 == longest.path().0
         };
         let (others, chosen) = (names(&|variable| !is_alike(variable)), places(&is_alike));
-        remarks.extend(
-            (!others.is_empty()).then(|| {
-                format!("it also has {others}, which were left out; read one with --column")
-            }),
-        );
+        remarks.extend((!others.is_empty()).then(|| {
+            message!("it also has {others}, which were left out; read one with ", COLUMN)
+        }));
         ensure!(
             chosen.len() <= MOST_CHANNELS,
-            "it has over {MOST_CHANNELS} channels; choose one with --column"
+            message!("it has over {MOST_CHANNELS} channels; choose one with ", COLUMN)
         );
         return Ok(chosen);
     };

@@ -57,9 +57,9 @@ pub(super) fn choose<'a>(
         (Some(track), _) => track_index(track, ids.len())?,
         (None, Some(movie)) => movie.tracks.iter().position(|track| track.is_enabled).unwrap_or(0),
         // Symphonia does not say which is the default.
-        (None, None) if ids.len() > 1 => bail!(Foreign::Named(
-            "a file of several audio tracks with none chosen by --track".to_owned()
-        )),
+        (None, None) if ids.len() > 1 => {
+            bail!(Foreign::Named("a file of several audio tracks with none chosen".to_owned()))
+        }
         (None, None) => 0,
     };
     let Some((track, parameters)) = heard().find(|(track, _)| track.id == ids[index]) else {

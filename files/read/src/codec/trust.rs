@@ -16,7 +16,7 @@ pub(super) fn unless_doubtful(mut opened: Opened, codec: AudioCodecId) -> Result
     if codec != CODEC_ID_AAC || opened.format.sample_rate > 24_000.0 {
         return Ok(opened);
     }
-    opened.remarks.push(HIDDEN_HIGHS.to_owned());
+    opened.remarks.push(HIDDEN_HIGHS.to_owned().into());
     Err(Foreign::Doubtful(Box::new(opened.into())).into())
 }
 

@@ -120,7 +120,7 @@ pub(super) fn open_file(mut file: &File, start: u64) -> Result<Option<Opened>> {
     let samples = Samples::new(file.try_clone()?, layout, claimed);
     Ok(Some(Opened {
         provenance: notes.into_provenance(),
-        remarks,
+        remarks: remarks.into_iter().map(Into::into).collect(),
         ..Opened::new(format, samples)
     }))
 }

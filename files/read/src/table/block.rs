@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
+use trundle_dsp::Message;
 use trundle_save::{MOST_CHANNELS, printable};
 
 use super::cells::Rows;
@@ -21,7 +22,7 @@ pub(super) struct Table<'a> {
     pub columns: Vec<Column>,
     /// Each row's line.
     pub lines: Vec<usize>,
-    pub remarks: Vec<String>,
+    pub remarks: Vec<Message>,
 }
 
 /// Which cells of a row are numbers or times.
@@ -87,7 +88,7 @@ impl<'a> Table<'a> {
         if let ([_], Some(gap)) =
             (&table.columns[..], table.lines.array_windows().find(|[line, next]| next - line > 1))
         {
-            table.remarks.push(format!("empty lines were passed over, the first at line {}; if they stand for missing samples, write NaN in them", gap[0] + 1));
+            table.remarks.push(format!("empty lines were passed over, the first at line {}; if they stand for missing samples, write NaN in them", gap[0] + 1).into());
         }
         Ok(table)
     }
@@ -189,7 +190,7 @@ struct Run {
 }
 
 /// The lines of the data. Words in the middle of it are an error.
-fn find_block(rows: &Rows, usual: &[bool], remarks: &mut Vec<String>) -> Result<Range<usize>> {
+fn find_block(rows: &Rows, usual: &[bool], remarks: &mut Vec<Message>) -> Result<Range<usize>> {
     let (mut runs, mut is_in_run) = (Vec::<Run>::new(), false);
     for (number, line) in rows.lines() {
         let fit = rows.with_cells(line, |cells| fit(cells, usual));
@@ -235,6 +236,7 @@ fn find_block(rows: &Rows, usual: &[bool], remarks: &mut Vec<String>) -> Result<
     }
     remarks.extend(from(end).next().map(|(number, line)| {
         format!("from line {number} on (`{}`) it is not numbers, and was left out", excerpt(line))
+            .into()
     }));
 
     // Lines of a header can be all numbers too, but not as many as the rows under them have.

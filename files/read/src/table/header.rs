@@ -1,5 +1,6 @@
 //! What stands above the data: the columns' names, and perhaps the rate.
 
+use trundle_dsp::Message;
 use trundle_dsp::analysis::unit_seconds;
 use trundle_save::printable;
 
@@ -82,7 +83,7 @@ impl<'a> Header<'a> {
     }
 
     /// Gives `columns` their headings, from the last lines that have a cell for each.
-    pub fn name(&self, rows: &Rows, columns: &mut [Column], remarks: &mut Vec<String>) {
+    pub fn name(&self, rows: &Rows, columns: &mut [Column], remarks: &mut Vec<Message>) {
         let width = columns.last().map_or(0, |column| column.place + 1);
         let damaged = self.damaged_row(rows, columns, width);
         remarks.extend(damaged.map(|(number, line)| {
@@ -90,6 +91,7 @@ impl<'a> Header<'a> {
                 "line {number} (`{}`) has words among its numbers, and was left out",
                 printable(line.trim())
             )
+            .into()
         }));
         let mut found: Vec<Vec<String>> = Vec::new();
         for &(_, line) in self.lines.iter().rev().skip(damaged.iter().len()).take(MOST_HEADINGS) {

@@ -14,7 +14,9 @@ mod units;
 use std::io::Read;
 use std::sync::Arc;
 
+use crate::{COLUMN, SAMPLE_RATE};
 use anyhow::{Result, ensure};
+use trundle_dsp::message;
 use trundle_save::{Labels, MOST_CHANNELS, printable, text};
 
 use super::{Opened, ReadOptions, TABLE_RATES, measured};
@@ -49,13 +51,20 @@ pub(super) fn open(source: impl Read, options: &ReadOptions) -> Result<Opened> {
     let timing = time::rate(&rows, &table, &timers, options.sample_rate)?;
     ensure!(
         TABLE_RATES.contains(&timing.rate),
-        "it gives {:e} rows a second, and from one in 11 days to 100 GHz can be read; give another rate with --sample-rate",
-        timing.rate
+        message!(
+            format!("it gives {:e} rows a second", timing.rate),
+            ", and from one in 11 days to 100 GHz can be read; give another rate with ",
+            SAMPLE_RATE
+        )
     );
     ensure!(
         table.columns.len() <= MOST_CHANNELS,
-        "it has {} columns, and {MOST_CHANNELS} can be read; choose one with --column",
-        table.columns.len()
+        message!(
+            "it has ",
+            table.columns.len().to_string(),
+            " columns, and {MOST_CHANNELS} can be read; choose one with ",
+            COLUMN
+        )
     );
 
     let labels = options.keeps_times.then(|| labels(&rows, &table, timing.shown));

@@ -1,7 +1,9 @@
 //! Finds a table's times and counters, and its rate from them or from its header.
 
+use crate::SAMPLE_RATE;
 use anyhow::{Result, bail};
 use trundle_dsp::analysis::unit_seconds;
+use trundle_dsp::{Mention, Message, message};
 
 use super::block::Table;
 use super::cells::Rows;
@@ -143,7 +145,12 @@ pub(super) fn keep_one_clock(table: &mut Table, timers: Vec<Timer>) -> Vec<Timer
         .collect();
     if let Some(other) = others.first() {
         let (number, count) = (other.place + 1, others.len());
-        table.remarks.push(format!("{count} of its columns, from {} on, have other times and were left out; read one with --column {number}", other.title()));
+        table.remarks.push(message!(
+            "{count} of its columns, from ",
+            other.title(),
+            " on, have other times and were left out; read one with ",
+            Mention::Number("column", number.to_string())
+        ));
     }
     // A slower sensor's columns end sooner.
     let rows =
@@ -165,7 +172,7 @@ pub(super) struct Timing<'a> {
     /// The column that tells the rows apart.
     pub shown: Option<&'a Column>,
     pub note: Option<String>,
-    pub remark: Option<String>,
+    pub remark: Option<Message>,
 }
 
 /// The rate that is `given`, or else the one from the `timers`, or else the header's.
@@ -187,7 +194,7 @@ pub(super) fn rate<'a>(
         })
     });
     let stated = table.header.rate(rows, table.columns[0].place);
-    let from_header = |(rate, line): (f64, usize), remark: Option<String>| {
+    let from_header = |(rate, line): (f64, usize), remark: Option<Message>| {
         // An interval is a rounded number, and so is one over it.
         let rate = if (rate.round() / rate - 1.0).abs() < 1e-9 { rate.round() } else { rate };
         Timing {
@@ -205,36 +212,45 @@ pub(super) fn rate<'a>(
                 return Ok(from_header(stated, None));
             } else if !agrees(&1.0) {
                 let (own, other) = (timing.rate as f32, stated.0 as f32);
-                timing.remark = Some(format!(
-                    "its times give {own} rows a second, and line {} says {other}; the times were taken, and --sample-rate {other} takes the other",
-                    stated.1
+                timing.remark = Some(message!(
+                    "its times give {own} rows a second, and line ",
+                    stated.1.to_string(),
+                    " says {other}; the times were taken, and ",
+                    Mention::Number("sample_rate", other.to_string()),
+                    " takes the other"
                 ));
             }
             Ok(timing)
         }
         (Some(Err(fault)), Some(stated)) => {
             let cause = fault.to_string().split(';').next().unwrap_or_default().to_owned();
-            Ok(from_header(stated, Some(format!("{cause}; the rows were taken as even"))))
+            Ok(from_header(stated, Some(message!("{cause}; the rows were taken as even"))))
         }
         (Some(measured), _) => measured,
         (None, Some(stated)) => Ok(from_header(stated, None)),
         (None, None) => match timers.first() {
-            Some(counter) => bail!(
-                "column {} only counts the rows, and it states no rate; give its rows a second with --sample-rate",
+            Some(counter) => bail!(lacks_rate(&format!(
+                "column {} only counts the rows, and it states no rate",
                 counter.column.title()
-            ),
-            None => bail!("it has no time column; give its rows a second with --sample-rate"),
+            ))),
+            None => bail!(lacks_rate("it has no time column")),
         },
     }
+}
+
+fn lacks_rate(cause: &str) -> Message {
+    message!("{cause}; give its rows a second with ", SAMPLE_RATE)
 }
 
 fn measure<'a>(column: &'a Column, lines: &[usize]) -> Result<Timing<'a>> {
     let mut times = column.values[..lines.len()].to_vec();
     if let Some(row) = times.iter().position(|time| !time.is_finite()) {
-        bail!(
-            "line {} has no time; fill it in, or give its rows a second with --sample-rate",
-            lines[row]
-        );
+        bail!(message!(
+            "line ",
+            lines[row].to_string(),
+            " has no time; fill it in, or give its rows a second with ",
+            SAMPLE_RATE
+        ));
     }
     for row in 1..times.len() {
         // A clock starts again at midnight.
@@ -245,9 +261,7 @@ fn measure<'a>(column: &'a Column, lines: &[usize]) -> Result<Timing<'a>> {
     let steps = times.len() as f64 - 1.0;
     let step = times.last().zip(times.first()).map_or(0.0, |(last, first)| last - first) / steps;
     if step.is_nan() || step <= 0.0 {
-        bail!(
-            "its times do not rise from the first row to the last; give its rows a second with --sample-rate"
-        );
+        bail!(lacks_rate("its times do not rise from the first row to the last"));
     }
     let (unit, assumed) = unit(column, times[0]);
     let rate = 1.0 / (step * unit);
@@ -265,16 +279,17 @@ fn measure<'a>(column: &'a Column, lines: &[usize]) -> Result<Timing<'a>> {
         let is_jitter = 4 * (1..times.len()).filter(|row| jump(row) > 0.1).count() > times.len();
         if !is_jitter || furthest > JITTER.max(1.5 * tick) {
             let worst = (1..times.len()).max_by(|a, b| jump(a).total_cmp(&jump(b))).unwrap_or(0);
-            bail!(
-                "its times are not evenly spaced, most of all at line {}; resample it, or take the rows as even with --sample-rate {}",
-                lines[worst],
-                rate as f32
-            );
+            bail!(message!(
+                "its times are not evenly spaced, most of all at line ",
+                lines[worst].to_string(),
+                "; resample it, or take the rows as even with ",
+                Mention::Number("sample_rate", (rate as f32).to_string())
+            ));
         }
-        remark = Some(format!(
+        remark = Some(Message::from(format!(
             "its times stray by up to {furthest:.1} rows; the rows were taken as even, at {} a second",
             rate as f32
-        ));
+        )));
     }
     // Rounded times give a rate that is a little off a round one.
     let is_near = |round: &f64| (round / rate - 1.0).abs() * steps <= 2.0 * furthest;

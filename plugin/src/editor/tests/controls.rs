@@ -316,7 +316,7 @@ fn the_spectrums_handles_set_the_band_and_the_key_filters() {
 fn the_views_settings_and_the_other_side_of_a_b_are_saved_with_the_session() {
     let mut rig = Rig::new();
     rig.pick("Lock", "Bar");
-    rig.pick("Scale", "125 %");
+    rig.pick("Size", "125 %");
     [
         (Role::CheckBox, "dB"),
         (Role::CheckBox, "Spectrum"),
