@@ -17,7 +17,7 @@ Examples:
 
 It reads most audio and video files, and tables of numbers; `-` is standard input or output.
 A level with no unit is in dB, and a time with no unit is in ms.
-`trundle COMMAND -h` gives a command's common flags, and --help gives them all.",
+`trundle COMMAND -h` gives a command's common flags, and --help gives them all. --version gives the version.",
     help_template = "{about}\n{usage-heading} {usage}\n\n{subcommands}{after-help}"
 )]
 pub struct Cli {

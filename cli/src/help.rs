@@ -176,11 +176,11 @@ fn arranged(mut command: Command, is_brief: bool) -> Command {
         let setting = Id::find(name).filter(|_| is_setting);
         let rank = common(&title).iter().position(|common| common.0 == name);
         let is_shown = is_used(&title, effect, name, setting) && (rank.is_some() || !is_brief);
-        places.push((heading(&title, flag, setting), rank, name.to_owned(), is_shown));
+        places.push((heading(&title, flag, setting), rank, name.to_owned(), setting, is_shown));
     }
     places.sort_by_key(|place| (place.0, place.1));
     // Changing a flag moves it to the end, which puts the headings in order too.
-    for (order, (heading, rank, name, is_shown)) in places.into_iter().enumerate() {
+    for (order, (heading, rank, name, setting, is_shown)) in places.into_iter().enumerate() {
         command = command.mut_arg(name, |flag| {
             let flag = flag.help_heading(HEADINGS[heading].0).display_order(order).hide(!is_shown);
             match rank.filter(|_| is_brief) {
@@ -188,6 +188,7 @@ fn arranged(mut command: Command, is_brief: bool) -> Command {
                     .help(common(&title)[rank].1)
                     .hide_possible_values(true)
                     .hide_default_value(true),
+                None if let Some(id) = setting => flag.help(id.help_in(effect)),
                 None => flag,
             }
         });

@@ -40,7 +40,7 @@ pub fn parameters(effect: &str) -> Vec<(&'static str, Value, String)> {
             Kind::Choice(choices) => Value::Choice(choices[usual.get(id) as usize].id),
             _ => Value::Number(usual.get(id).into()),
         };
-        (id.parameter().id, value, id.full_help())
+        (id.parameter().id, value, id.help_in(own))
     };
     Id::ALL.iter().filter(counts).map(describe).collect()
 }

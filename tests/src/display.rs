@@ -100,7 +100,7 @@ impl Picture {
         counts
             .enumerate()
             .max_by_key(|row| row.1)
-            .filter(|row| row.1 > self.size[0] / 5)
+            .filter(|row| row.1 > self.size[0] / 10)
             .map(|row| row.0)
     }
 

@@ -46,7 +46,6 @@ fn flag(id: Id) -> Arg {
     let flag = Arg::new(parameter.id)
         .long(parameter.id.replace('_', "-"))
         .value_name(value_name)
-        .help(id.full_help())
         .value_parser(move |text: &str| id.change(text));
     match parameter.kind {
         Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("on"),

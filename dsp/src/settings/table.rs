@@ -263,12 +263,19 @@ impl Id {
 
     /// Its help, with what it takes and its default.
     pub fn full_help(self) -> String {
+        self.help_in(None)
+    }
+
+    /// The same with the default of one mode, if that is known.
+    pub fn help_in(self, effect: Option<super::Effect>) -> String {
         let (parameter, in_unmask) = (self.parameter(), Settings::unmasking().get(self));
+        let mut usual = Settings::default();
+        effect.into_iter().for_each(|effect| usual.switch_to(effect));
         let mut default = match parameter.kind {
-            Kind::Choice(choices) => choices[self.default_value() as usize].id.to_owned(),
-            _ => parameter.format(self.default_value()),
+            Kind::Choice(choices) => choices[usual.get(self) as usize].id.to_owned(),
+            _ => parameter.format(usual.get(self)).replace("Off", "off").replace("On", "on"),
         };
-        if self != Self::Unmask && in_unmask != self.default_value() {
+        if effect.is_none() && self != Self::Unmask && in_unmask != self.default_value() {
             default += &format!(", and {} in Unmask", parameter.format(in_unmask));
         }
         format!("{} [{}; default: {default}]", parameter.help, parameter.expected())

@@ -8,6 +8,8 @@ pub(super) enum Foreign {
     /// Why it could not be read.
     Unread(String),
     Unknown,
+    /// It has several audio tracks, and only ffmpeg can tell which is the default.
+    Unchosen,
     /// It has been opened, and will do if there is no ffmpeg.
     Doubtful(Box<std::sync::Mutex<Opened>>),
 }
@@ -16,6 +18,7 @@ impl std::fmt::Display for Foreign {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Named(name) => write!(formatter, "it is {name}"),
+            Self::Unchosen => formatter.write_str("it has several audio tracks"),
             Self::Unread(cause) => formatter.write_str(cause),
             Self::Unknown | Self::Doubtful(_) => {
                 formatter.write_str("it is not audio in a format that Trundle knows")

@@ -56,12 +56,21 @@ pub fn idle_settings(changes: &[(Id, f32)], settings: &Settings, is_fitted: bool
                 let modes = Effect::ALL.iter().filter(|effect| effect.can_use(id));
                 let commands = modes.map(|effect| Mention::Command(effect.name().to_lowercase()));
                 let mode = settings.mode_name();
-                Some(match settings.effect().can_use(id) {
-                    true => message!(lead, "with these settings"),
-                    false => {
-                        message!(lead, "in {mode}; it is for ", Message::list(commands, "and"))
-                    }
-                })
+                if settings.effect().can_use(id) {
+                    return Some(message!(lead, "with these settings"));
+                }
+                let warning =
+                    message!(lead, "in {mode}; it is for ", Message::list(commands, "and"));
+                Some(
+                    match matches!(id, Id::TargetLufs | Id::OverKey) && settings.rides_loudness() {
+                        true => message!(
+                            warning,
+                            ", and here only turns on ",
+                            Mention::Option("loudness")
+                        ),
+                        false => warning,
+                    },
+                )
             }
         }
     };

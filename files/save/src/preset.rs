@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use toml::{Table, Value};
-use trundle_dsp::{Id, Kind, Settings, Unit};
+use trundle_dsp::{Id, Kind, Mention, Settings, Unit, message};
 
 use crate::{Output, input_name, printable, text};
 
@@ -78,12 +78,10 @@ impl Preset {
         let factory = Self::factory()
             .into_iter()
             .find(|preset| letters(&preset.name) == letters(&name.to_string_lossy()));
-        factory.with_context(|| {
-            format!(
-                "{}: there is no such file, and `trundle presets` has no such name",
-                crate::printable(name)
-            )
-        })
+        let list = Mention::Command("presets".to_owned());
+        Ok(factory.ok_or_else(|| {
+            message!(printable(name), ": there is no such file, and ", list, " has no such name")
+        })?)
     }
 
     /// Reads a preset file. One without a name takes the file's.

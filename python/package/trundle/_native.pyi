@@ -13,6 +13,7 @@ _Settings = list[tuple[str, str]]
 __all__ = [
     "Detector",
     "Recipe",
+    "seconds",
     "Engine",
     "Request",
     "hits",

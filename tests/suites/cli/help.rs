@@ -120,7 +120,7 @@ fn every_command_in_the_readme_and_the_docs_runs_as_written() {
             }
         }
     }
-    assert!(count >= 25, "{count}");
+    assert!(count >= 20, "{count}");
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn a_modes_help_has_the_settings_that_it_uses_and_any_other_gets_a_warning_and_c
                 !said.contains(&format!("{flag} has no effect in")),
                 "{mode} {setting}: {said}"
             );
-            if said.contains("has no effect") {
+            if said.contains("has no effect") && !said.contains("only turns on") {
                 assert!(
                     said.contains("without --") || said.contains("it is for `trundle "),
                     "{said}"

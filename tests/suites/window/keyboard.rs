@@ -89,10 +89,10 @@ fn the_host_gets_every_key_that_the_editor_does_not_need<F: Format>() {
     desk.type_range("7 space d b Return s");
     assert_eq!(desk.hosts_keys(), [letter]);
     assert_eq!(desk.plugin.text(Id::Range), "7.0 dB");
-    // Enter has left the keyboard on the knob.
+    // The value was clicked, so Enter has given the keyboard back.
     desk.display.xdotool("key Home space");
-    assert_eq!(desk.hosts_keys(), [SPACE]);
-    assert_eq!(desk.plugin.text(Id::Range), "0.0 dB");
+    assert_eq!(desk.hosts_keys(), [home, SPACE]);
+    assert_eq!(desk.plugin.text(Id::Range), "7.0 dB");
 }
 
 fn values_typed_faster_than_frames_are_drawn_all_arrive_and_the_host_sees_none<F: Format>() {

@@ -140,7 +140,7 @@ fn the_standalone_takes_a_file_from_its_window_and_remembers_its_settings() {
     };
     let (app, (window, line)) = start();
     // The hint's border is the only long line of this colour.
-    let has_hint = || display.picture(window).unwrap().row_of([245, 130, 50]).is_some();
+    let has_hint = || display.picture(window).unwrap().row_of([255, 112, 102]).is_some();
     wait_for("the hint", || has_hint().then_some(()));
     display.drag(window, [400, line], [400, line - 20]);
     [FILES_TAB, KEY_FILE, FIRST_FILE].into_iter().for_each(|place| display.click(window, place));

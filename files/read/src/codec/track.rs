@@ -58,7 +58,7 @@ pub(super) fn choose<'a>(
         (None, Some(movie)) => movie.tracks.iter().position(|track| track.is_enabled).unwrap_or(0),
         // Symphonia does not say which is the default.
         (None, None) if ids.len() > 1 => {
-            bail!(Foreign::Named("a file of several audio tracks with none chosen".to_owned()))
+            bail!(Foreign::Unchosen)
         }
         (None, None) => 0,
     };

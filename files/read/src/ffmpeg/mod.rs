@@ -9,6 +9,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use trundle_dsp::{Mention, message};
 use trundle_save::Block;
 use trundle_save::Temporary;
 
@@ -111,6 +112,11 @@ pub(super) fn open(
             _ if error.kind() != ErrorKind::NotFound => {
                 bail!("{foreign}, and ffmpeg cannot be started: {error}")
             }
+            Foreign::Unchosen => bail!(message!(
+                "{foreign}; choose one with ",
+                Mention::Option("track"),
+                ", or install ffmpeg to get the default one"
+            )),
             Foreign::Named(_) => {
                 bail!("{foreign}, which needs ffmpeg; install ffmpeg and put it on the PATH")
             }
