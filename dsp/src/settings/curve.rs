@@ -143,7 +143,7 @@ impl ShapeCurve {
             return 0.0;
         }
         let points = self.points();
-        match points.split_at(points.partition_point(|point| point.time <= time)) {
+        match points.split_at(points.iter().take_while(|point| point.time <= time).count()) {
             ([.., last], [next, ..]) => last.depth_toward(*next, time),
             ([.., only], []) | ([], [only, ..]) => only.depth,
             ([], []) => 0.0,

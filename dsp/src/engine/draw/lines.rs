@@ -84,16 +84,21 @@ impl Lines {
     }
 
     pub fn start_piece(&mut self, is_by_channel: bool, needs: Needs) {
-        if (std::mem::replace(&mut self.needs, needs) ^ needs).contains(Needs::BRAKE) {
+        let before = std::mem::replace(&mut self.needs, needs);
+        if (before ^ needs).contains(Needs::BRAKE) {
             self.pens.iter_mut().for_each(|pens| pens.brake = Brake::NEW);
         }
         let first = self.pens[0];
         self.pens[self.drawn..].fill(first);
         // Those lines come to rest after the sources have.
-        self.needs |=
-            Needs::OUTSIDE.when(self.pens.iter().any(|pens| pens.outside != REST.outside));
-        let are_alike =
-            !is_by_channel && self.is_linked && self.pens.iter().all(|pens| *pens == first);
+        if before.contains(Needs::OUTSIDE)
+            && self.pens.iter().any(|pens| pens.outside != REST.outside)
+        {
+            self.needs |= Needs::OUTSIDE;
+        }
+        let are_alike = !is_by_channel
+            && self.is_linked
+            && self.pens[1..self.drawn].iter().all(|pens| *pens == first);
         self.drawn = if are_alike { 1 } else { self.pens.len() };
     }
 

@@ -296,14 +296,18 @@ impl Shaper {
     fn step(&mut self, frame: f64, range_db: f32, has_outside: bool) -> [f32; 2] {
         let (head, mut depths) = (frame + self.ahead_frames, [0.0; 2]);
         let song = (self.settings.trigger == Trigger::Beat).then_some(&self.song);
-        let lengths = [1.0, f64::from(self.settings.outside_length_percent) / 100.0];
-        for track in 0..1 + usize::from(has_outside) {
-            let reading = Reading { curve: &self.settings.curve, length: lengths[track] };
-            let curves = Curves { voices: &self.voices, song, reading };
-            depths[track] = self.tracks[track].step(curves, head, self.attack, range_db);
+        let curves = |length| Curves {
+            voices: &self.voices,
+            song,
+            reading: Reading { curve: &self.settings.curve, length },
+        };
+        depths[0] = self.tracks[0].step(curves(1.0), head, self.attack, range_db);
+        if has_outside {
+            let length = f64::from(self.settings.outside_length_percent) / 100.0;
+            depths[1] = self.tracks[1].step(curves(length), head, self.attack, range_db);
         }
         self.voices.pass(head);
-        let is_down = depths != [0.0; 2];
+        let is_down = depths[0] + depths[1] > 0.0;
         self.busy_cells = if is_down { TAPS + 2 } else { self.busy_cells.saturating_sub(1) };
         depths
     }

@@ -38,21 +38,33 @@ struct Voice {
 }
 
 impl Voice {
-    fn depth_at(&self, frame: f64, Reading { curve, length }: Reading, caught_up: bool) -> f32 {
-        let time = |from: f64, to: f64| (to - from) / (length * self.sweep.length_samples);
-        let played = time(self.sweep.start, frame) as f32;
+    #[inline(always)]
+    fn depth_at(&self, frame: f64, Reading { curve, length }: Reading) -> f32 {
+        let length_frames = length * self.sweep.length_samples;
+        let is_plain = self.let_go <= self.sweep.start && frame >= self.caught_up;
+        self.strength
+            * match is_plain {
+                true => curve.depth_at(((frame - self.sweep.start) / length_frames) as f32),
+                false => self.held_or_late(frame, curve, length_frames),
+            }
+    }
+
+    #[inline(never)]
+    fn held_or_late(&self, frame: f64, curve: &ShapeCurve, length_frames: f64) -> f32 {
+        let time = |from: f64, to: f64| ((to - from) / length_frames) as f32;
+        let played = time(self.sweep.start, frame);
         let depth = match (self.let_go > self.sweep.start).then(|| curve.deepest_point()) {
             Some(held) if played >= held.time && frame <= self.let_go => held.depth,
             Some(held) if played >= held.time => {
-                curve.depth_at(played.min(held.time + time(self.let_go, frame) as f32))
+                curve.depth_at(played.min(held.time + time(self.let_go, frame)))
             }
             _ => curve.depth_at(played),
         };
-        let missed = || match self.missed_depth > 0.0 {
+        match self.missed_depth > 0.0 {
+            _ if frame >= self.caught_up => depth,
             true => self.missed_depth,
-            false => curve.deepest_until(time(self.sweep.start, self.wakes) as f32),
-        };
-        self.strength * if caught_up { depth } else { greater(missed(), depth) }
+            false => greater(depth, curve.deepest_until(time(self.sweep.start, self.wakes))),
+        }
     }
 }
 
@@ -131,24 +143,22 @@ impl Voices {
         });
     }
 
-    /// Drops those that are over at `frame`.
+    /// Drops the oldest while they are over at `frame`. Any that wait behind a held one are silent.
+    #[inline(always)]
     pub fn pass(&mut self, frame: f64) {
-        let is_over = |voice: &Voice| {
-            frame
-                > greater(
-                    voice.let_go.max(voice.sweep.start) + voice.sweep.length_samples,
-                    voice.caught_up,
-                )
+        let is_over = |voice: &mut Voice| {
+            let end = greater(voice.let_go, voice.sweep.start) + voice.sweep.length_samples;
+            frame > greater(end, voice.caught_up)
         };
-        if self.playing.iter().any(is_over) {
-            self.playing.retain(|voice| !is_over(voice));
-        }
+        while self.playing.pop_front_if(is_over).is_some() {}
     }
 
+    #[inline(always)]
     pub fn depth_at(&self, frame: f64, reading: Reading) -> f32 {
-        let awake = self.playing.iter().filter(|voice| frame >= voice.wakes);
-        awake
-            .map(|voice| voice.depth_at(frame, reading, frame >= voice.caught_up))
-            .fold(0.0, greater)
+        let mut deepest = 0.0;
+        for voice in self.playing.iter().filter(|voice| frame >= voice.wakes) {
+            deepest = greater(deepest, voice.depth_at(frame, reading));
+        }
+        deepest
     }
 }

@@ -57,7 +57,7 @@ impl Process {
             Foreign::Named(name) => {
                 anyhow!("it is {name}, and this ffmpeg cannot read it: {cause}")
             }
-            Foreign::Doubtful(_) => anyhow!("ffmpeg cannot read it: {cause}"),
+            Foreign::Doubtful(_) | Foreign::Unchosen => anyhow!("ffmpeg cannot read it: {cause}"),
         }
     }
 }
