@@ -11,6 +11,6 @@ pub(crate) use true_peak::TruePeak;
 pub(crate) use weighting::Weighting;
 
 /// A weighted power as a loudness.
-pub(crate) fn lufs(power: f64) -> f32 {
-    (10.0 * power.max(1e-24).log10() - 0.691) as f32
+pub(crate) fn lufs(power: impl Into<f64>) -> f32 {
+    (10.0 * power.into().max(1e-24).log10() - 0.691) as f32
 }

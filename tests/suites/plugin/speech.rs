@@ -105,11 +105,13 @@ fn a_song_between_talkers_gets_its_own_gain_and_no_step_is_sudden() {
 }
 
 #[test]
-fn drums_with_no_pitch_are_known_by_their_beat() {
+fn drums_with_no_pitch_are_known_by_their_beat_and_then_come_up_with_no_jump() {
     let hit = |(frame, hiss): (usize, &f32)| hiss * (-((frame % 18_000) as f32) / 1500.0).exp();
     let take = at(&noise(12 * RATE, 1).iter().enumerate().map(hit).collect::<Vec<f32>>(), -35.0);
     for result in levelled(&take) {
         assert_near(lufs(seconds(&result, 6, 12)), -23.0, 1.5);
+        let gains = gains_db(&take, &result);
+        assert!(gains.windows(2).all(|pair| pair[1] - pair[0] < 2.5), "{gains:?}");
     }
 }
 

@@ -1,8 +1,9 @@
 //! Tells speech from music, and both from a room with its rustles and knocks.
 
 use super::beat::Beat;
-use super::{Mean, Role, lufs, power_ratio};
+use super::{DELAY_FRAMES, Mean, Role, power_ratio};
 use crate::level::tame;
+use crate::loudness::lufs;
 use crate::parts::CoarseHold;
 use crate::voice::VoiceDetector;
 
@@ -46,7 +47,7 @@ pub(super) enum Kind {
     Other,
 }
 
-/// What one frame was, [`Moment::DELAY_FRAMES`] ago.
+/// What one frame was, [`DELAY_FRAMES`] ago.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(in crate::engine) struct Moment {
     /// Without a knock.
@@ -59,13 +60,8 @@ pub(in crate::engine) struct Moment {
     pub(super) is_held: bool,
 }
 
-impl Moment {
-    pub(super) const DELAY_FRAMES: usize = 2;
-}
-
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Ear {
-    role: Role,
     /// Newest first.
     powers: [f32; 5],
     /// Of the negative power.
@@ -83,30 +79,17 @@ pub(super) struct Ear {
 }
 
 impl Ear {
-    pub fn new(role: Role) -> Self {
-        Self {
-            role,
-            powers: [0.0; _],
-            room: CoarseHold::EMPTY,
-            top: 0.0,
-            frames_since_gap: 0,
-            is_voice: false,
-            clear: FRESH,
-            note_frames: 0,
-            notes: 0.0,
-            has_notes: false,
-            note: Mean::default(),
-            beat: Beat::NONE,
-        }
+    pub fn new() -> Self {
+        Self { clear: FRESH, ..Self::default() }
     }
 
     /// Takes a frame's power, its score as a voice, and the share of it that has a pitch.
-    pub fn hear(&mut self, power: f32, score: f32, pitch: f32) -> Moment {
+    pub fn hear(&mut self, power: f32, score: f32, pitch: f32, role: Role) -> Moment {
         self.powers.rotate_right(1);
         self.powers[0] = power;
         let mut sorted = self.powers;
         sorted.sort_unstable_by(f32::total_cmp);
-        let median = sorted[Moment::DELAY_FRAMES];
+        let median = sorted[DELAY_FRAMES];
         let heard = if median > SILENT_POWER { -median } else { f32::MIN };
         let [room] = self.room.step([heard], ROOM_FRAMES);
         let stands_out = lufs(median) > FAINTEST_LUFS && median > -room * power_ratio(OVER_ROOM_DB);
@@ -122,10 +105,10 @@ impl Ear {
         let has_beat = self.beat.hear(lufs(power + floor) - lufs(self.powers[3] + floor), is_sound);
         let kind = match () {
             _ if is_speech => Kind::Speech,
-            _ if has_notes || has_beat || (self.role == Role::Key && is_sound) => Kind::Music,
+            _ if has_notes || has_beat || (role == Role::Key && is_sound) => Kind::Music,
             _ => Kind::Other,
         };
-        let power = self.powers[Moment::DELAY_FRAMES].min(KNOCK * median);
+        let power = self.powers[DELAY_FRAMES].min(KNOCK * median);
         Moment { power, kind, score, stands_out, is_pitched, is_held: self.note.frames > HELD.1 }
     }
 

@@ -15,6 +15,8 @@ pub(super) use stage::Ride;
 
 /// Lengths here count frames, unless they say otherwise.
 const FRAME_MS: f32 = 10.0;
+/// The ear tells what a frame was this much later.
+const DELAY_FRAMES: usize = 2;
 
 /// A pause gets this much less gain than the speech as a whole. More makes the room breathe.
 const PAUSE_LU: f32 = 2.0;
@@ -31,10 +33,6 @@ enum Role {
 /// A change in dB as a factor of power.
 fn power_ratio(db: f32) -> f32 {
     crate::level::factor(2.0 * db)
-}
-
-fn lufs(power: f32) -> f32 {
-    crate::loudness::lufs(power.into())
 }
 
 /// A running mean, and how many frames it stands for.

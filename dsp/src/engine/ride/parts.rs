@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::ear::{Kind, Moment};
-use super::{PAUSE_LU, Role, lufs};
-use crate::loudness::Gate;
+use super::{PAUSE_LU, Role};
+use crate::loudness::{Gate, lufs};
 use crate::voice::VoiceDetector;
 
 pub(super) const BLOCK_FRAMES: usize = 10;
@@ -84,9 +84,9 @@ pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
     let mut levels: Vec<f32> =
         (0..blocks.len()).map(|at| not_over(at, talkers[at].unwrap_or(overall))).collect();
     for gap in runs(&talkers, Option::is_none) {
-        let is_music = blocks[gap.clone()].iter().filter(|block| block.is_music).count() >= MUSIC;
-        let music =
-            is_music.then(|| integrated_lufs(blocks[gap.clone()].iter().map(|block| block.power)));
+        let within = || blocks[gap.clone()].iter();
+        let is_music = within().filter(|block| block.is_music).count() >= MUSIC;
+        let music = is_music.then(|| integrated_lufs(within().map(|block| block.power)));
         let music = music.flatten().filter(|&level| level > overall - FAINTEST_MUSIC_LU);
         let sides = [gap.start.wrapping_sub(1), gap.end].map(|at| Some((at, (*talkers.get(at)?)?)));
         let sides = || sides.into_iter().flatten();
@@ -124,13 +124,10 @@ fn around(at: usize, reach: usize, length: usize) -> Range<usize> {
 }
 
 fn blocks(frames: &[Moment]) -> Vec<Block> {
+    let is_likely = |at: &Moment| at.score > VoiceDetector::LIKELY && at.kind != Kind::Music;
     let mut are_spoken = vec![false; frames.len()];
     for run in runs(frames, |frame| frame.score > VoiceDetector::MAYBE) {
-        are_spoken[run.clone()].fill(
-            frames[run]
-                .iter()
-                .any(|frame| frame.score > VoiceDetector::LIKELY && frame.kind != Kind::Music),
-        );
+        are_spoken[run.clone()].fill(frames[run].iter().any(is_likely));
     }
     let tally = |score: &dyn Fn(&Moment) -> f32| -> Vec<f32> {
         frames.chunks(BLOCK_FRAMES).map(|block| block.iter().map(score).sum()).collect()
@@ -139,11 +136,12 @@ fn blocks(frames: &[Moment]) -> Vec<Block> {
     let leads = tally(&|frame| spoken(frame) - f32::from(frame.kind == Kind::Music));
     let sung = tally(&|frame| spoken(frame) * (f32::from(frame.is_held) - SINGING.0));
     let most_power = most_power(frames);
-    let block = |(at, (frames, are_spoken)): (usize, (&[Moment], &[bool]))| {
+    let block = |(at, frames): (usize, &[Moment])| {
+        let spoken = are_spoken[at * BLOCK_FRAMES..][..frames.len()].iter().filter(|&&is_so| is_so);
         let (window, wins) =
             (around(at, VOTE, leads.len()), |votes: &[f32]| votes.iter().sum::<f32>() > 0.0);
         let is_won = |side: &[f32]| side.len() >= VOTE.min(leads.len() / 2) && wins(side);
-        let is_voice = 3 * are_spoken.iter().filter(|&&is_so| is_so).count() > BLOCK_FRAMES
+        let is_voice = 3 * spoken.count() > BLOCK_FRAMES
             && (is_won(&leads[window.start..=at]) || is_won(&leads[at..window.end]));
         let is_sung = is_voice && wins(&sung[around(at, SINGING.1, sung.len())]);
         Block {
@@ -152,12 +150,7 @@ fn blocks(frames: &[Moment]) -> Vec<Block> {
             is_music: is_sung || leads[at] < 0.0,
         }
     };
-    frames
-        .chunks(BLOCK_FRAMES)
-        .zip(are_spoken.chunks(BLOCK_FRAMES))
-        .enumerate()
-        .map(block)
-        .collect()
+    frames.chunks(BLOCK_FRAMES).enumerate().map(block).collect()
 }
 
 /// Returns the loudness of all the speech, if there is any. The usual phrase is found from the loudest down, so
@@ -167,10 +160,8 @@ fn drop_bleed(blocks: &mut [Block]) -> Option<f32> {
     let overall = integrated_lufs(spoken.map(|block| block.power))?;
     let level =
         |run: &[Block]| lufs(run.iter().map(|block| block.power).sum::<f32>() / run.len() as f32);
-    let mut phrases: Vec<_> = runs(blocks, |block| block.is_speech)
-        .into_iter()
-        .map(|run| (level(&blocks[run.clone()]), run))
-        .collect();
+    let phrase = |run: Range<usize>| (level(&blocks[run.clone()]), run);
+    let mut phrases = Vec::from_iter(runs(blocks, |block| block.is_speech).into_iter().map(phrase));
     phrases.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut sum, mut length, mut least) = (0.0, 0.0, f32::MIN);
     for (level, run) in &phrases {

@@ -1,9 +1,10 @@
 //! The gains for a whole recording, from a first pass over it.
 
+use std::iter::zip;
 use std::sync::Arc;
 
 use super::parts::{self, BLOCK_FRAMES};
-use super::{FRAME_MS, Moment, Role, power_ratio};
+use super::{DELAY_FRAMES, FRAME_MS, Moment, Role, power_ratio};
 use crate::engine::draw::RELEASE_DB_PER_SECOND;
 use crate::engine::{LoudnessFrame, Observer};
 use crate::level::gain_to_db;
@@ -79,36 +80,27 @@ impl Survey {
     /// lets it. Steady noise is never turned up.
     pub fn plan(&self, settings: &Settings) -> Plan {
         let settings = settings.valid();
-        let [main, key] = [&self.main, &self.key].map(|frames| in_time(frames));
-        let Settings { target_lufs, over_key_lu, max_boost_db, .. } = settings;
-        let (amount, main_lufs) =
-            (settings.amount_percent / 100.0, parts::levels(main, Role::Main));
+        let [main, key] = [&self.main, &self.key].map(|all| &all[DELAY_FRAMES.min(all.len())..]);
+        let Settings { target_lufs, over_key_lu, max_boost_db, amount_percent, .. } = settings;
+        let (amount, main_lufs) = (amount_percent / 100.0, parts::levels(main, Role::Main));
         let is_for_noise = main_lufs.is_empty();
         let plan = |gains_db| Plan { gains_db, is_for_noise };
         if settings.effect() == Effect::Follow {
-            let levels = parts::levels(key, Role::Key).into_iter().zip(main_lufs);
-            return plan(
-                levels
-                    .map(|(key, main)| max_boost_db.min(amount * (key + over_key_lu - main)))
-                    .collect(),
-            );
+            let gain_db = |(key, main)| max_boost_db.min(amount * (key + over_key_lu - main));
+            return plan(zip(parts::levels(key, Role::Key), main_lufs).map(gain_db).collect());
         }
         let even = plan(main_lufs.iter().map(|main| amount * (target_lufs - main)).collect());
-        let trim_db = self.trim_db(&even, &settings);
-        match is_for_noise {
-            true => plan([trim_db.min(0.0)].into()),
-            false => plan(
-                even.gains_db.iter().map(|gain_db| max_boost_db.min(gain_db + trim_db)).collect(),
-            ),
-        }
+        let trim_db = self.trim_db(main, &even, &settings);
+        let trimmed = even.gains_db.iter().map(|gain_db| max_boost_db.min(gain_db + trim_db));
+        plan(if is_for_noise { [trim_db.min(0.0)].into() } else { trimmed.collect() })
     }
 
     /// What `plan` lacks for the target.
-    fn trim_db(&self, plan: &Plan, settings: &Settings) -> f32 {
+    fn trim_db(&self, main: &[Moment], plan: &Plan, settings: &Settings) -> f32 {
         /// What Max boost or the ceiling withholds is made up from the rest by no more than this, which
         /// would otherwise part the talkers again, or crush them.
         const MOST_MADE_UP_DB: f32 = 3.0;
-        let (main, most_power) = (in_time(&self.main), parts::most_power(in_time(&self.main)));
+        let most_power = parts::most_power(main);
         let ceiling_db = if settings.limit { settings.ceiling_db } else { f32::MAX };
         let lack_db = |trim_db: f32, [most_db, ceiling_db]: [f32; 2]| {
             let (mut held_db, mut peaks) = (f32::MIN, self.peaks.iter().enumerate());
@@ -126,12 +118,7 @@ impl Survey {
             lufs.map_or(0.0, |lufs| settings.target_lufs - lufs)
         };
         let unlimited_db = lack_db(0.0, [f32::MAX; 2]);
-        let round =
-            |trim_db: f32, _| trim_db + lack_db(trim_db, [settings.max_boost_db, ceiling_db]);
+        let round = |db: f32, _| db + lack_db(db, [settings.max_boost_db, ceiling_db]);
         (0..ROUNDS).fold(unlimited_db, round).min(unlimited_db + MOST_MADE_UP_DB)
     }
-}
-
-fn in_time(frames: &[Moment]) -> &[Moment] {
-    frames.get(Moment::DELAY_FRAMES..).unwrap_or_default()
 }

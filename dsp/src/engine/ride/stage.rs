@@ -18,8 +18,8 @@ use crate::loudness::Weighting;
 use crate::voice::VoiceDetector;
 use crate::{Effect, Settings};
 
-/// The most that the gain moves in a frame, as it does for a first word or a new target.
-const STEP_DB: f32 = 3.0;
+/// The most that the gain moves in a frame, as for a first word or a new target, and that it rises under music that is known late.
+const STEP_DB: [f32; 2] = [3.0, 0.1];
 
 /// One input, on its way to frames.
 #[derive(Debug, Clone)]
@@ -47,8 +47,8 @@ impl Input {
             scores: [0.0; _],
             sum: 0.0,
             pitched_cells: 0.0,
-            ear: Ear::new(role),
-            talker: Talker::new(role),
+            ear: Ear::new(),
+            talker: Talker::default(),
         }
     }
 
@@ -56,7 +56,7 @@ impl Input {
         self.weighting.reset();
         self.voice.reset();
         (self.powers, self.scores, self.sum, self.pitched_cells) = ([0.0; _], [0.0; _], 0.0, 0.0);
-        (self.ear, self.talker) = (Ear::new(self.role), Talker::new(self.role));
+        (self.ear, self.talker) = (Ear::new(), Talker::default());
     }
 
     fn listen(&mut self, rows: &[Row], frames: &Range<usize>) {
@@ -69,8 +69,8 @@ impl Input {
     fn end_frame(&mut self, cells: usize, samples: usize, last: usize) -> Moment {
         let power = (std::mem::take(&mut self.sum) / samples as f64) as f32;
         let pitch = std::mem::take(&mut self.pitched_cells) / cells as f32;
-        let moment = self.ear.hear(power, self.scores[last], pitch);
-        self.talker.hear(moment);
+        let moment = self.ear.hear(power, self.scores[last], pitch, self.role);
+        self.talker.hear(moment, self.role);
         moment
     }
 }
@@ -84,9 +84,8 @@ pub(in crate::engine) struct Ride {
     /// The main's highest sample in the current frame of 10 ms.
     peak: f32,
     frame_cells: usize,
+    /// Since the start.
     cells: usize,
-    /// Those that have ended.
-    frames: usize,
     pub plan: Option<Plan>,
     gain_db: f32,
     rounding: Rounding,
@@ -95,22 +94,17 @@ pub(in crate::engine) struct Ride {
 impl Source for Ride {
     fn new(timing: Timing, layout: Layout) -> Self {
         let sample_rate = timing.grid.sample_rate;
+        let key_channels = layout.channels.max(layout.key_channels);
         let mut rounding = Rounding::AT_UNITY;
         rounding.aim(Attack::round(LONGEST_CURVE_MS, timing.grid), timing.grid);
         Self {
             timing,
             settings: Settings::default(),
             main: Input::new(Role::Main, sample_rate, layout.channels, layout.speakers),
-            key: Input::new(
-                Role::Key,
-                sample_rate,
-                layout.channels.max(layout.key_channels),
-                layout.key_speakers,
-            ),
+            key: Input::new(Role::Key, sample_rate, key_channels, layout.key_speakers),
             peak: 0.0,
             frame_cells: timing.grid.cells(FRAME_MS).round() as usize,
             cells: 0,
-            frames: 0,
             plan: None,
             gain_db: 0.0,
             rounding,
@@ -118,12 +112,9 @@ impl Source for Ride {
     }
 
     fn start(&mut self, timing: Timing) {
-        self.timing = timing;
+        (self.timing, self.peak, self.cells) = (timing, 0.0, 0);
         self.main.reset();
         self.key.reset();
-        self.peak = 0.0;
-        self.cells = 0;
-        self.frames = 0;
         self.gain_db = self.plan.as_ref().map_or(0.0, |plan| plan.gain_db(0));
         self.rounding.rest_at(factor(self.gain_db));
     }
@@ -143,12 +134,8 @@ impl Source for Ride {
         Needs::KEY_LEVEL | Needs::MAIN_LEVEL | Needs::STEADY_CELLS
     }
 
-    fn decide(
-        &mut self,
-        Heard { stretch, inputs, detectors, .. }: &Heard,
-        blend: &mut Blend,
-        watch: &mut Watch,
-    ) {
+    fn decide(&mut self, heard: &Heard, blend: &mut Blend, watch: &mut Watch) {
+        let Heard { stretch, inputs, detectors, .. } = heard;
         let [key, main] = inputs.given();
         let listens = self.plan.is_none() || watch.observer.surveys();
         if listens {
@@ -160,9 +147,8 @@ impl Source for Ride {
         let levels = detectors.levels(Rows::LINKED);
         let mut gain: Batch = [1.0; _];
         for span in stretch.spans() {
-            for frame in span.frames.clone() {
-                self.main.sum += self.main.powers[frame];
-                self.key.sum += self.key.powers[frame];
+            for Input { sum, powers, .. } in [&mut self.main, &mut self.key] {
+                *sum = powers[span.frames.clone()].iter().fold(*sum, |sum, power| sum + power);
             }
             self.peak =
                 main.iter().map(|row| peak(&row[span.frames.clone()])).fold(self.peak, greater);
@@ -170,35 +156,29 @@ impl Source for Ride {
             self.main.pitched_cells += levels.main_pitch[cell];
             self.key.pitched_cells += levels.key_pitch[cell];
             self.cells += 1;
-            if self.cells == self.frame_cells {
+            if self.cells.is_multiple_of(self.frame_cells) {
                 self.end_frame(span.frames.end - 1, watch.observer);
             }
             gain[cell] = factor(self.gain_db);
         }
         self.rounding.run(&mut gain[..stretch.cells]);
-        blend.multiply(&[Outcome {
-            gain,
-            ceiling_db: each(|cell| decibels(gain[cell])),
-            ..Outcome::UNITY
-        }]);
+        let ceiling_db = each(|cell| decibels(gain[cell]));
+        blend.multiply(&[Outcome { gain, ceiling_db, ..Outcome::UNITY }]);
     }
 }
 
 impl Ride {
     fn end_frame(&mut self, last: usize, observer: &mut dyn Observer) {
-        let samples = std::mem::take(&mut self.cells) * self.timing.grid.cell_samples;
+        let samples = self.frame_cells * self.timing.grid.cell_samples;
         let [main, key] = [&mut self.main, &mut self.key]
             .map(|input| input.end_frame(self.frame_cells, samples, last));
         observer.loudness_frame(LoudnessFrame { main, key, peak: std::mem::take(&mut self.peak) });
-        self.frames = self.frames.wrapping_add(1);
+        // The rounding takes two frames, and the output is behind the input.
+        let (frame, behind) = (self.cells / self.frame_cells + 1, self.timing.latency_samples());
+        let (last, rise) = (self.gain_db, STEP_DB[usize::from(self.main.talker.is_late())]);
         self.gain_db = match &self.plan {
-            // The rounding takes two frames, and the output is behind the input.
-            Some(plan) => plan
-                .gain_db((self.frames + 1).saturating_sub(self.timing.latency_samples() / samples)),
-            None => self
-                .wanted_db()
-                .unwrap_or(0.0)
-                .clamp(self.gain_db - STEP_DB, self.gain_db + STEP_DB),
+            Some(plan) => plan.gain_db(frame.saturating_sub(behind / samples)),
+            None => self.wanted_db().unwrap_or(0.0).clamp(last - STEP_DB[0], last + rise),
         };
     }
 
@@ -207,8 +187,7 @@ impl Ride {
             Effect::Follow => self.key.talker.lufs? + self.settings.over_key_lu,
             _ => self.settings.target_lufs,
         };
-        let gain_db =
-            self.settings.amount_percent / 100.0 * (wanted_lufs - self.main.talker.lufs?);
-        Some(gain_db.min(self.settings.max_boost_db))
+        let Settings { amount_percent, max_boost_db, .. } = self.settings;
+        Some(max_boost_db.min(amount_percent / 100.0 * (wanted_lufs - self.main.talker.lufs?)))
     }
 }

@@ -1,7 +1,8 @@
 //! The loudness of whoever is talking or playing now: a running mean that gives way to a new talker.
 
 use super::ear::{Kind, Moment};
-use super::{Mean, PAUSE_LU, Role, lufs, power_ratio};
+use super::{Mean, PAUSE_LU, Role, power_ratio};
+use crate::loudness::lufs;
 
 /// The mean is over at most this much speech, or music. Shorter squashes phrases.
 const SPEECH_MEMORY: f32 = 400.0;
@@ -40,9 +41,8 @@ const BREATH_FRAMES: u32 = 15;
 const FIRST_WORD_FRAMES: f32 = 50.0;
 const STEP_DB: [f32; 2] = [0.45, 0.15];
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Talker {
-    role: Role,
     /// Of power.
     level: Mean,
     syllable: Mean,
@@ -63,25 +63,13 @@ pub(super) struct Talker {
 }
 
 impl Talker {
-    pub fn new(role: Role) -> Self {
-        Self {
-            role,
-            level: Mean::default(),
-            syllable: Mean::default(),
-            sound: Mean::default(),
-            overall: Mean::default(),
-            usual: Mean::default(),
-            kind: Kind::Other,
-            pause_frames: 0,
-            faint_frames: u32::MAX,
-            breath_frames: 0,
-            louder_frames: 0.0,
-            heard_frames: 0.0,
-            lufs: None,
-        }
+    /// Whether it has only just found that a sound which has gone on for a while is music.
+    pub fn is_late(&self) -> bool {
+        let has_waited = self.sound.frames == FIRST_WORD_FRAMES;
+        has_waited && self.kind == Kind::Music && self.heard_frames < 2.0 * MUSIC_SETTLES
     }
 
-    pub fn hear(&mut self, Moment { power, kind, stands_out, is_pitched, .. }: Moment) {
+    pub fn hear(&mut self, Moment { power, kind, stands_out, is_pitched, .. }: Moment, role: Role) {
         if self.heard_frames == 0.0 && stands_out {
             self.sound.push(power, FIRST_WORD_FRAMES);
             self.level = if kind == Kind::Music { self.sound } else { self.level };
@@ -98,7 +86,7 @@ impl Talker {
         let is_paused = self.pause_frames > PAUSE_FRAMES;
         let (mut wanted, mut steps) = (lufs(self.level.value), [STEP_DB[0]; 2]);
         match self.kind {
-            Kind::Speech if is_paused && self.role == Role::Main => {
+            Kind::Speech if is_paused && role == Role::Main => {
                 (wanted, steps) =
                     (wanted.max(lufs(self.overall.value) + PAUSE_LU), [STEP_DB[1]; 2]);
             }
