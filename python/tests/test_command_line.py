@@ -122,6 +122,11 @@ def test_notes_from_a_file_or_as_times():
     np.testing.assert_allclose(gain[[RATE // 4, RATE, 3 * RATE // 2]], [0.1, 1, 0.1], rtol=0.02)
 
 
+def test_the_keyed_gate_opens_on_a_note_and_fades_over_its_whole_time():
+    gate = trundle.shape(np.ones(RATE), RATE, notes=[0.5], preset="Keyed gate", time=200)
+    np.testing.assert_allclose(gate[np.array([45, 50, 60, 75]) * RATE // 100], [0, 1, 0.4, 0], atol=0.1)
+
+
 def test_loudness_and_speakers():
     surround = np.tile(NOTE, (6, 2)) * np.float32([[0.1], [0.1], [0.5], [1], [0.2], [0.2]])
     soundfile.write("six.wav", surround.T, RATE, "FLOAT")

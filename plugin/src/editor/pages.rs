@@ -79,12 +79,12 @@ const PAGES: [(&str, &[Id]); 5] = [
 ];
 const FILES: &str = "Files";
 
-/// The pages that the mode has controls for. Those that wait for Limit or for an edge of the band are there too, so that no
-/// knob moves while another is being turned.
+/// The pages that the mode has controls for. Those that wait for a switch or for an edge of the band are there too, so that no
+/// control moves while another is being used.
 fn pages(settings: &Settings) -> Vec<(&'static str, Vec<Id>)> {
     let mut banded =
         settings.with(&[(Id::BandLow, 200.0), (Id::BandHigh, 2000.0), (Id::DepthAbove, 100.0)]);
-    (banded.lookahead, banded.limit) = (Lookahead::Ms20, true);
+    (banded.lookahead, banded.limit, banded.hit_notes) = (Lookahead::Ms20, true, true);
     let page = |&(title, ids): &(&'static str, &[Id])| {
         let mut ids = ids.to_vec();
         // It is what picks the kick out of a kit.
@@ -176,6 +176,7 @@ fn idleness(id: Id, settings: &Settings) -> Option<Limit> {
     let lack = match id {
         _ if settings.uses(id) => return None,
         Id::Ceiling => "Limit is off",
+        Id::HitNote => "Send hits is off",
         Id::DepthBelow => "Band from is off",
         Id::DepthAbove => "Band to is off",
         _ => "nothing outside the band is ducked",
@@ -220,10 +221,10 @@ mod tests {
         for (&effect, variant) in
             Effect::ALL.iter().flat_map(|effect| (0..4u8).map(move |variant| (effect, variant)))
         {
-            let switches =
-                [Id::Auto, Id::Loudness, Id::HitNotes].map(|id| (id, (variant % 2).into()));
+            let switches = [Id::Auto, Id::Loudness].map(|id| (id, (variant % 2).into()));
             let band = [
                 (Id::Limit, 1.0),
+                (Id::HitNotes, 1.0),
                 (Id::BandLow, 90.0),
                 (Id::BandHigh, 900.0),
                 (Id::DepthBelow, 9.0),

@@ -22,11 +22,15 @@ struct Bar {
 
 impl Bar {
     fn update(&mut self, seconds: f32, reading: f32) {
-        self.now = reading.clamp(0.0, 4.0 * RANGE_DB).max(self.now - FALL_DB_PER_SECOND * seconds);
+        let reading = reading.clamp(0.0, 4.0 * RANGE_DB);
+        self.now = reading.max(self.now - FALL_DB_PER_SECOND * seconds);
         self.held_for += seconds;
-        if self.now >= self.held || self.held_for > HOLD_SECONDS {
+        if reading >= self.held || self.held_for > HOLD_SECONDS {
             self.held = self.now;
-            self.held_for = 0.0;
+            // A bar on its way down is at no level that the sound has had, so that is not held.
+            if reading == self.now {
+                self.held_for = 0.0;
+            }
         }
     }
 
@@ -185,4 +189,23 @@ pub fn clip_lamp(ui: &Ui, panel: Rect, clipped: &Peak) {
         true => "The output has passed 0 dBFS by this much. Cutting a band can raise a peak: lower Output gain. Click to clear.",
         false => "Lights when the output passes 0 dBFS, and stays lit until it is clicked.",
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_level_that_the_sound_has_had_is_held() {
+        let mut bar = Bar::default();
+        let mut play = |reading: f32, seconds: f32| {
+            (0..(100.0 * seconds) as usize).for_each(|_| bar.update(0.01, reading));
+            bar.held
+        };
+        play(55.0, 0.01);
+        assert_eq!(play(0.0, 1.0), 55.0);
+        assert_eq!(play(0.0, 0.5), 0.0);
+        play(30.0, 0.01);
+        assert_eq!(play(20.0, 1.0), 30.0);
+    }
 }

@@ -103,7 +103,7 @@ fn edge(ui: &Ui, plot: &Plot, (id, name): (Id, &str), y: f32, colour: Color32, e
     let is_hot = response.hovered() || response.dragged();
     let colour = if is_off && !is_hot { colour.gamma_multiply(0.6) } else { colour };
     if !is_off {
-        ui.painter().vline(at, well.y_range(), (if is_hot { 2.0 } else { 1.0 }, colour));
+        ui.painter().vline(at, well.top()..=y, (if is_hot { 2.0 } else { 1.0 }, colour));
     }
     ui.painter().rect(tag, 8.0, theme::WELL, Stroke::new(1.0, colour), StrokeKind::Inside);
     theme::text(ui.painter(), tag.center(), Align2::CENTER_CENTER, text, SMALL, colour);

@@ -30,9 +30,7 @@ impl Entry {
     pub fn group(&self) -> (usize, &'static str) {
         match &self.preset {
             Err(_) => (usize::MAX, "Unreadable"),
-            Ok(_) if self.is_dc() => {
-                (Effect::ALL.len() + 1, "Control signal: DC, not for speakers")
-            }
+            Ok(_) if self.is_dc() => (Effect::ALL.len() + 1, "DC: not for speakers"),
             Ok(preset) if preset.settings.midi && preset.settings.range_db == 0.0 => {
                 (Effect::ALL.len(), "MIDI only")
             }

@@ -27,7 +27,7 @@ fn stepping_loads_each_factory_preset_exactly_but_never_one_that_puts_out_dc() {
     let corner = |label: &str| rig.ui.get_by_label(label).rect().min;
     let place = |label: &str| (corner(label).x.round(), corner(label).y);
     let listed = ["DUCK", "Auto pump", "Pump", "UNMASK", "Lead over pads", "FLATTEN", "Leveller"];
-    let dc = ["CONTROL SIGNAL: DC, NOT FOR SPEAKERS", &silent[0].name];
+    let dc = ["DC: NOT FOR SPEAKERS", &silent[0].name];
     assert!(listed.into_iter().chain(dc).map(place).is_sorted());
     rig.press(Key::Escape);
     rig.pick("Preset", &silent[0].name);
