@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use trundle_files::{Audio, AudioReader, Block, Temporary};
 
 /// The file has this many samples of each channel in turn, over all channels.
@@ -27,13 +27,7 @@ impl Shelf {
             Block::new(),
         );
         while reader.read(shelf.round_frames, &mut block)? > 0 {
-            let minutes = Audio::MOST_SAMPLES / channels / reader.sample_rate() as usize / 60;
-            let frames =
-                reader.exact_frames().unwrap_or(0).max((shelf.frames + block[0].len()) as u64);
-            ensure!(
-                frames <= (Audio::MOST_SAMPLES / channels) as u64,
-                "{name}: it is too long to hold in memory; the limit for its format is {minutes} minutes"
-            );
+            reader.require_within(Audio::MOST_SAMPLES)?;
             for (channel, samples) in block.iter().enumerate() {
                 shelf.write(channel, shelf.frames, samples).with_context(|| name.clone())?;
             }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use trundle_dsp::Lookahead;
-use trundle_dsp::analysis::{Baseline, MethodName, Radius, Recipe, Scale};
+use trundle_dsp::analysis::{Baseline, MethodName, Radius, Recipe, Scale, format_seconds};
 use trundle_files::Misuse;
 
 use super::{hertz, milliseconds, whole};
@@ -106,6 +106,11 @@ pub struct MethodArgs {
 }
 
 impl MethodArgs {
+    /// The time that `--window` was taken for, since one with no unit may have been meant as seconds.
+    pub fn note(&self) -> Option<String> {
+        self.window.map(|ms| format!("window {}", format_seconds(ms / 1000.0)))
+    }
+
     /// It refuses flags that the method would ignore.
     pub fn recipe(&self) -> Result<Recipe> {
         let mut recipe = self.scale.over(self.circle.recipe()?);

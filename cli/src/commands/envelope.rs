@@ -40,6 +40,7 @@ pub struct Args {
 
 pub fn run(args: &Args, wants_carrier: bool, report: &Report) -> Result<()> {
     let recipe = args.method.recipe()?;
+    report.note(args.method.note());
     let form = args.encoding.resolve(
         &args.files,
         (!wants_carrier).then_some(Curve::Envelope),

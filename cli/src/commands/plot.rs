@@ -79,6 +79,7 @@ fn seconds(text: &str) -> Result<f64, String> {
 
 pub fn run(args: &Args, report: &Report) -> Result<()> {
     let recipe = args.method.recipe()?;
+    report.note(args.method.note());
     require!(args.to.is_none_or(|to| to > args.from), "--to must be later than --from");
     let (picture, output_extension) = match format_of(args.format, args.files.output.as_deref())? {
         Format::Png => (Picture::Png, "png"),

@@ -245,23 +245,29 @@ impl AudioReader {
 
     /// Reads the rest, if it is at most `most_samples` over all channels.
     pub fn read_all(&mut self, most_samples: usize) -> Result<Audio> {
-        let most_frames = (most_samples / self.format.channels) as u64;
-        let minutes = most_frames / u64::from(self.sample_rate()) / 60;
-        let too_long = format!(
-            "{}: it is too long to hold in memory; the limit for its format is {minutes} minutes",
-            self.name
-        );
-        // A length that is only claimed may be that of a stream which this is a part of.
-        ensure!(self.exact_frames().unwrap_or(0) <= most_frames, too_long);
+        self.require_within(most_samples)?;
         let (mut channels, mut block) = (vec![Vec::new(); self.format.channels], Block::new());
         while self.read(4096, &mut block)? > 0 {
-            ensure!(self.frames_read <= most_frames, too_long);
+            self.require_within(most_samples)?;
             channels
                 .iter_mut()
                 .zip(&block)
                 .for_each(|(channel, samples)| channel.extend_from_slice(samples));
         }
         Ok(Audio { sample_rate: self.sample_rate(), channels })
+    }
+
+    /// An error if it is known by now to have over `most_samples`, counting all channels.
+    pub fn require_within(&self, most_samples: usize) -> Result<()> {
+        let most_frames = (most_samples / self.format.channels) as u64;
+        // A length that is only claimed may be that of a stream which this is a part of.
+        ensure!(
+            self.exact_frames().unwrap_or(0).max(self.frames_read) <= most_frames,
+            "{}: it is too long to hold in memory; the limit for its format is {} minutes",
+            self.name,
+            most_frames / u64::from(self.sample_rate()) / 60
+        );
+        Ok(())
     }
 
     /// How it was read, where that was not plain to see, a line each.

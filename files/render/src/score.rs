@@ -66,10 +66,10 @@ impl Score {
             settings.trigger != Trigger::Beat || tempo.is_some(),
             "give the beat with ",
             TEMPO,
-            ", or a MIDI file with ",
+            ", a MIDI file with ",
             NOTES,
-            " and ",
-            beat()
+            ", or drums to follow with ",
+            Mention::Option("key")
         );
         if tempo.is_none() && settings.sync {
             let length = Id::Length.parameter().format(settings.get(Id::Length));

@@ -195,6 +195,7 @@ fn a_warning_says_what_would_make_a_flag_count_and_a_note_gives_the_unit() {
     }
     for (arguments, note) in [
         ("envelope note.wav --scale 0.4", "scale 400us"),
+        ("envelope note.wav --method rms --window 0.4", "window 400us"),
         ("duck pad.wav -s kick.wav --release 0.2", "--release is 0.2 ms; for seconds, write 0.2s"),
     ] {
         let output = scratch.attempt(&format!("{arguments} -o out.wav"));

@@ -106,7 +106,7 @@ fn what_is_missing_or_faulty_is_named() {
     fs::write(scratch.path("bad.toml"), "version = 4\n[settings]\ncurve = [[0, 100], [50, 120]]")
         .unwrap();
     for (flags, status, words) in [
-        ("--length 1/8", 2, &["give the beat with --tempo"][..]),
+        ("--length 1/8", 2, &["give the beat with --tempo", "--notes", "--sidechain"][..]),
         ("--trigger note", 2, &["MIDI file with --notes"]),
         ("--trigger hit", 2, &["--sidechain"]),
         ("--notes song.mid --tempo 100", 2, &["leave out --tempo"]),
