@@ -10,7 +10,7 @@ use crate::feed::Frame;
 use crate::view::View;
 
 /// Frames to a summary. A zoomed-out scope reads these and not the frames.
-const SUMMARY_FRAMES: i64 = 64;
+const SUMMARY_FRAMES: i64 = 32;
 /// The ends of a range of fewer summaries than this are read frame by frame, or a wave would be drawn in steps.
 const EXACT_SUMMARIES: usize = 16;
 /// The overlay is the textbook follower: instant attack, and this release time constant.

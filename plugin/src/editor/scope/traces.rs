@@ -56,16 +56,13 @@ pub fn paint(
         columns.iter().map(|(x, column)| (*x, axes.y(column.envelope), axes.y(-column.envelope)));
     band(&upper, body, theme::KEY.gamma_multiply(0.08));
     let key = columns.iter().map(|(x, column)| (*x, axes.y(column.key[1]), axes.y(column.key[0])));
-    wave(
-        &upper,
-        key.clone(),
-        theme::faint(theme::KEY, if threshold_db.is_some() { 0.45 } else { 0.8 }),
-    );
+    let key: Vec<_> = key.collect();
+    wave(&upper, &key, theme::faint(theme::KEY, if threshold_db.is_some() { 0.45 } else { 0.8 }));
     if let Some(threshold) = threshold_db.map(db_to_gain) {
         for over in
             [axes.wave.with_max_y(axes.y(threshold)), axes.wave.with_min_y(axes.y(-threshold))]
         {
-            wave(&upper.with_clip_rect(over), key.clone(), theme::KEY);
+            wave(&upper.with_clip_rect(over), &key, theme::KEY);
         }
     }
     voices(&upper, axes, &columns);
@@ -129,10 +126,9 @@ pub fn main_waves(
         let edges = columns
             .iter()
             .map(|(x, column)| (*x, y(span(column, is_after)[1]), y(span(column, is_after)[0])));
-        colours
-            .get(usize::from(is_after))
-            .into_iter()
-            .for_each(|&colour| wave(painter, edges.clone(), colour));
+        if let Some(&colour) = colours.get(usize::from(is_after)) {
+            wave(painter, &Vec::from_iter(edges), colour);
+        }
     }
 }
 

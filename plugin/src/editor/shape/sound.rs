@@ -73,7 +73,7 @@ impl Cycle {
             let edges = columns.iter().map(|(x, column)| {
                 (*x, y(column.key[1] / key_scale), y(column.key[0] / key_scale))
             });
-            wave(painter, edges, theme::faint(theme::KEY, 0.9));
+            wave(painter, &Vec::from_iter(edges), theme::faint(theme::KEY, 0.9));
         }
         line(painter, heard, 1.0, theme::faint(theme::GAIN, 0.7));
     }
