@@ -15,12 +15,6 @@ pub(crate) struct CoarseHold<const N: usize> {
     steps: u32,
 }
 
-impl<const N: usize> Default for CoarseHold<N> {
-    fn default() -> Self {
-        Self::EMPTY
-    }
-}
-
 impl<const N: usize> CoarseHold<N> {
     pub const EMPTY: Self = Self {
         stretches: [[f32::MIN; _]; _],

@@ -18,20 +18,21 @@ const LEAST_POWER: f32 = 0.3;
 pub(super) struct Beat {
     /// Each frame's rise less their mean, newest first, and their correlation by lag.
     rises: [f32; LAGS],
-    correlation: [f32; LAGS],
     mean_rise: f32,
+    correlation: [f32; LAGS],
     sound_frames: f32,
     is_there: bool,
 }
 
-impl Default for Beat {
-    fn default() -> Self {
-        let [rises, correlation] = [[0.0; _]; 2];
-        Self { rises, correlation, mean_rise: 0.0, sound_frames: 0.0, is_there: false }
-    }
-}
-
 impl Beat {
+    pub const NONE: Self = Self {
+        rises: [0.0; _],
+        mean_rise: 0.0,
+        correlation: [0.0; _],
+        sound_frames: 0.0,
+        is_there: false,
+    };
+
     /// Takes a frame, and returns whether there is a beat.
     pub fn hear(&mut self, rise_db: f32, is_sound: bool) -> bool {
         let rise_db = rise_db.clamp(0.0, STEEPEST_DB);

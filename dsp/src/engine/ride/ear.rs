@@ -60,7 +60,7 @@ pub(in crate::engine) struct Moment {
     pub(super) is_held: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Ear {
     /// Newest first.
     powers: [f32; 5],
@@ -80,7 +80,19 @@ pub(super) struct Ear {
 
 impl Ear {
     pub fn new() -> Self {
-        Self { clear: FRESH, ..Self::default() }
+        Self {
+            powers: [0.0; _],
+            room: CoarseHold::EMPTY,
+            top: 0.0,
+            frames_since_gap: 0,
+            is_voice: false,
+            clear: FRESH,
+            note_frames: 0,
+            notes: 0.0,
+            has_notes: false,
+            note: Mean::default(),
+            beat: Beat::NONE,
+        }
     }
 
     /// Takes a frame's power, its score as a voice, and the share of it that has a pitch.

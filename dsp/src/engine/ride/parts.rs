@@ -136,12 +136,11 @@ fn blocks(frames: &[Moment]) -> Vec<Block> {
     let leads = tally(&|frame| spoken(frame) - f32::from(frame.kind == Kind::Music));
     let sung = tally(&|frame| spoken(frame) * (f32::from(frame.is_held) - SINGING.0));
     let most_power = most_power(frames);
-    let block = |(at, frames): (usize, &[Moment])| {
-        let spoken = are_spoken[at * BLOCK_FRAMES..][..frames.len()].iter().filter(|&&is_so| is_so);
+    let block = |(at, (frames, are_spoken)): (usize, (&[Moment], &[bool]))| {
         let (window, wins) =
             (around(at, VOTE, leads.len()), |votes: &[f32]| votes.iter().sum::<f32>() > 0.0);
         let is_won = |side: &[f32]| side.len() >= VOTE.min(leads.len() / 2) && wins(side);
-        let is_voice = 3 * spoken.count() > BLOCK_FRAMES
+        let is_voice = 3 * are_spoken.iter().filter(|&&is_so| is_so).count() > BLOCK_FRAMES
             && (is_won(&leads[window.start..=at]) || is_won(&leads[at..window.end]));
         let is_sung = is_voice && wins(&sung[around(at, SINGING.1, sung.len())]);
         Block {
@@ -150,7 +149,12 @@ fn blocks(frames: &[Moment]) -> Vec<Block> {
             is_music: is_sung || leads[at] < 0.0,
         }
     };
-    frames.chunks(BLOCK_FRAMES).enumerate().map(block).collect()
+    frames
+        .chunks(BLOCK_FRAMES)
+        .zip(are_spoken.chunks(BLOCK_FRAMES))
+        .enumerate()
+        .map(block)
+        .collect()
 }
 
 /// Returns the loudness of all the speech, if there is any. The usual phrase is found from the loudest down, so

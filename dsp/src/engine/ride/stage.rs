@@ -18,8 +18,10 @@ use crate::loudness::Weighting;
 use crate::voice::VoiceDetector;
 use crate::{Effect, Settings};
 
-/// The most that the gain moves in a frame, as for a first word or a new target, and that it rises under music that is known late.
-const STEP_DB: [f32; 2] = [3.0, 0.1];
+/// The most that the gain moves in a frame, as it does for a first word or a new target.
+const STEP_DB: f32 = 3.0;
+/// The most that it rises in one under music that was known late, where a jump would be heard.
+const LATE_RISE_DB: f32 = 0.1;
 
 /// One input, on its way to frames.
 #[derive(Debug, Clone)]
@@ -112,7 +114,9 @@ impl Source for Ride {
     }
 
     fn start(&mut self, timing: Timing) {
-        (self.timing, self.peak, self.cells) = (timing, 0.0, 0);
+        self.timing = timing;
+        self.peak = 0.0;
+        self.cells = 0;
         self.main.reset();
         self.key.reset();
         self.gain_db = self.plan.as_ref().map_or(0.0, |plan| plan.gain_db(0));
@@ -173,12 +177,17 @@ impl Ride {
         let [main, key] = [&mut self.main, &mut self.key]
             .map(|input| input.end_frame(self.frame_cells, samples, last));
         observer.loudness_frame(LoudnessFrame { main, key, peak: std::mem::take(&mut self.peak) });
-        // The rounding takes two frames, and the output is behind the input.
-        let (frame, behind) = (self.cells / self.frame_cells + 1, self.timing.latency_samples());
-        let (last, rise) = (self.gain_db, STEP_DB[usize::from(self.main.talker.is_late())]);
         self.gain_db = match &self.plan {
-            Some(plan) => plan.gain_db(frame.saturating_sub(behind / samples)),
-            None => self.wanted_db().unwrap_or(0.0).clamp(last - STEP_DB[0], last + rise),
+            Some(plan) => {
+                // The rounding takes two frames, and the output is behind the input.
+                let frame = self.cells / self.frame_cells + 1;
+                plan.gain_db(frame.saturating_sub(self.timing.latency_samples() / samples))
+            }
+            None => {
+                let rise_db = if self.main.talker.is_late() { LATE_RISE_DB } else { STEP_DB };
+                let wanted_db = self.wanted_db().unwrap_or(0.0);
+                wanted_db.clamp(self.gain_db - STEP_DB, self.gain_db + rise_db)
+            }
         };
     }
 
