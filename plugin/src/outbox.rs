@@ -124,23 +124,3 @@ impl Slot {
         true
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_host_with_room_for_one_event_at_a_time_gets_the_whole_gesture_and_its_last_value() {
-        let (outbox, store, mut heard) = (Outbox::default(), Store::default(), Vec::new());
-        outbox.hold(Id::Mix, true);
-        [0.5, 0.25].into_iter().for_each(|position| outbox.set_position(&store, Id::Mix, position));
-        outbox.hold(Id::Mix, false);
-        while outbox.has_news() {
-            let room = heard.len() + 1;
-            outbox.deliver(&store, |_, edit| {
-                (heard.len() < room).then(|| heard.push(edit)).is_some()
-            });
-        }
-        assert_eq!(heard, [Edit::Begin, Edit::Set(0.25), Edit::End]);
-    }
-}

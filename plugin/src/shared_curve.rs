@@ -62,22 +62,3 @@ impl SharedCurve {
         is_whole.then(|| ShapeCurve::new(&points[..count]).ok())?
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_reader_never_gets_half_of_an_edit() {
-        let (shared, curves): (_, Vec<_>) =
-            (SharedCurve::default(), ShapeCurve::factory().map(|(_, curve)| curve).collect());
-        std::thread::scope(|scope| {
-            let writer = scope
-                .spawn(|| curves.iter().cycle().take(80_000).for_each(|&curve| shared.set(curve)));
-            while !writer.is_finished() {
-                assert!(shared.try_get().is_none_or(|curve| curves.contains(&curve)));
-            }
-        });
-        assert_eq!(shared.try_get().as_ref(), curves.last());
-    }
-}

@@ -18,12 +18,13 @@ mod shape;
 mod shapes;
 mod status;
 mod surface;
-#[cfg(test)]
-mod tests;
-mod theme;
+pub mod theme;
 mod widgets;
 
+pub use controls::large;
+pub use displays::Levels;
 pub use keys::{Keys, Stroke};
 pub use offscreen::Offscreen;
+pub use pages::pages;
+pub use presets::Library;
 pub use surface::Surface;
-pub use theme::install as install_theme;

@@ -81,7 +81,7 @@ const FILES: &str = "Files";
 
 /// The pages that the mode has controls for. Those that wait for a switch or for an edge of the band are there too, so that no
 /// control moves while another is being used.
-fn pages(settings: &Settings) -> Vec<(&'static str, Vec<Id>)> {
+pub fn pages(settings: &Settings) -> Vec<(&'static str, Vec<Id>)> {
     let mut banded =
         settings.with(&[(Id::BandLow, 200.0), (Id::BandHigh, 2000.0), (Id::DepthAbove, 100.0)]);
     (banded.lookahead, banded.limit, banded.hit_notes) = (Lookahead::Ms20, true, true);
@@ -205,45 +205,5 @@ fn control(ui: &mut Ui, cell: Rect, id: Id, caption: &str, edits: &mut Edits) {
             widgets::menu(ui, field, id, edits);
         }
         Kind::Switch => widgets::switch(ui, field, id, caption, edits),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use trundle_dsp::Effect;
-
-    use super::*;
-
-    #[test]
-    fn each_mode_shows_every_control_that_it_uses_and_has_mix_on_its_first_page() {
-        let elsewhere =
-            [Id::Mode, Id::Unmask, Id::Trigger, Id::Loudness, Id::Auto, Id::Bypass, Id::Lookahead];
-        for (&effect, variant) in
-            Effect::ALL.iter().flat_map(|effect| (0..4u8).map(move |variant| (effect, variant)))
-        {
-            let switches = [Id::Auto, Id::Loudness].map(|id| (id, (variant % 2).into()));
-            let band = [
-                (Id::Limit, 1.0),
-                (Id::HitNotes, 1.0),
-                (Id::BandLow, 90.0),
-                (Id::BandHigh, 900.0),
-                (Id::DepthBelow, 9.0),
-                (Id::Trigger, variant.into()),
-            ];
-            let mut settings = Settings::default().with(&switches).with(&band);
-            settings.switch_to(effect);
-            let pages = pages(&settings);
-            assert!(pages[0].1.contains(&Id::Mix));
-            let shown: Vec<Id> =
-                pages.into_iter().flat_map(|page| page.1).chain(large(&settings)).collect();
-            for id in Id::ALL.iter().filter(|id| !elsewhere.contains(id)) {
-                assert_eq!(
-                    shown.contains(id),
-                    settings.uses(*id),
-                    "{id:?} in {}",
-                    settings.mode_name()
-                );
-            }
-        }
     }
 }

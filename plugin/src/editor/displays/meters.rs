@@ -190,22 +190,3 @@ pub fn clip_lamp(ui: &Ui, panel: Rect, clipped: &Peak) {
         false => "Lights when the output passes 0 dBFS, and stays lit until it is clicked.",
     });
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_level_that_the_sound_has_had_is_held() {
-        let mut bar = Bar::default();
-        let mut play = |reading: f32, seconds: f32| {
-            (0..(100.0 * seconds) as usize).for_each(|_| bar.update(0.01, reading));
-            bar.held
-        };
-        play(55.0, 0.01);
-        assert_eq!(play(0.0, 1.0), 55.0);
-        assert_eq!(play(0.0, 0.5), 0.0);
-        play(30.0, 0.01);
-        assert_eq!(play(20.0, 1.0), 30.0);
-    }
-}

@@ -59,7 +59,7 @@ impl App {
         screen: Screen,
     ) -> Self {
         let context = Context::default();
-        editor::install_theme(&context);
+        editor::theme::install(&context);
         Self {
             params,
             surface,

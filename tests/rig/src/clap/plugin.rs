@@ -1,6 +1,7 @@
 //! The main thread's calls.
 
 use std::ffi::{CString, c_void};
+use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 
@@ -17,9 +18,13 @@ use super::audio::{ClapAudio, Events};
 use super::callbacks::{Host, MainThread, Requests};
 use crate::host::{Change, Format, Witness};
 
-// SAFETY: the library is this project's own plugin.
-static ENTRY: LazyLock<PluginEntry> =
-    LazyLock::new(|| unsafe { PluginEntry::load(crate::paths::bundle("clap")) }.unwrap());
+static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| load(&crate::paths::bundle("clap")));
+
+fn load(bundle: &Path) -> PluginEntry {
+    // SAFETY: the library is a build of this project's own plugin.
+    let entry = unsafe { PluginEntry::load(bundle) };
+    entry.unwrap_or_else(|error| panic!("{}: {error}", bundle.display()))
+}
 
 pub struct Clap {
     instance: PluginInstance<Host>,
@@ -31,10 +36,15 @@ pub struct Clap {
 impl Clap {
     /// A host with no extensions of its own.
     pub fn bare(witness: Arc<Witness>) -> Self {
-        Self::with(Requests { witness, is_bare: true, ..Requests::default() })
+        Self::with(&ENTRY, Requests { witness, is_bare: true, ..Requests::default() })
     }
 
-    fn with(requests: Requests) -> Self {
+    /// An instance of another build, such as an earlier release.
+    pub fn of(bundle: &Path, witness: Arc<Witness>) -> Self {
+        Self::with(&load(bundle), Requests { witness, ..Requests::default() })
+    }
+
+    fn with(entry: &PluginEntry, requests: Requests) -> Self {
         let (info, witness) = (
             HostInfo::new("Trundle's tests", "Trundle", "", "1").unwrap(),
             requests.witness.clone(),
@@ -42,7 +52,7 @@ impl Clap {
         let instance = PluginInstance::new(
             |_| requests,
             |requests| MainThread(requests),
-            &ENTRY,
+            entry,
             c"org.trundle.trundle",
             &info,
         );
@@ -84,7 +94,7 @@ impl Format for Clap {
     const MODULATES: bool = true;
 
     fn create(witness: Arc<Witness>) -> Self {
-        Self::with(Requests { witness, ..Requests::default() })
+        Self::with(&ENTRY, Requests { witness, ..Requests::default() })
     }
 
     fn arrange(&mut self, main_channels: usize, key_channels: usize) -> bool {

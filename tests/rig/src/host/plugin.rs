@@ -51,7 +51,7 @@ pub trait Format: Sized {
 pub struct Plugin<F: Format> {
     pub format: F,
     witness: Arc<Witness>,
-    /// By `Id as usize`.
+    /// By `Id as usize`. An earlier release has fewer.
     numbers: Vec<u32>,
 }
 
@@ -75,12 +75,15 @@ impl<F: Format> Plugin<F> {
         let mut format = create(witness.clone());
         assert!(format.arrange(channels[0], channels[1]), "{channels:?} channels are refused");
         let number = |(index, id): (usize, &Id)| {
-            let (number, name) = format.describe(index).unwrap();
+            let (number, name) = format.describe(index)?;
             assert_eq!(name, id.parameter().name);
-            number
+            Some(number)
         };
-        let mut plugin =
-            Self { numbers: Id::ALL.iter().enumerate().map(number).collect(), format, witness };
+        let mut plugin = Self {
+            numbers: Id::ALL.iter().enumerate().map_while(number).collect(),
+            format,
+            witness,
+        };
         let changed = Id::ALL.iter().filter(|&&id| settings.get(id) != id.default_value());
         let changes: Vec<Change> = changed
             .map(|&id| plugin.event(0, id, &id.parameter().format(settings.get(id))))
@@ -101,6 +104,11 @@ impl<F: Format> Plugin<F> {
         let latency = plugin.latency();
         let output = stream.run(&padded(main, latency), &padded(key, latency), 500, &[]);
         cut(&output, latency..output[0].len())
+    }
+
+    /// Whether it has every parameter that `settings` change.
+    pub fn knows(&self, settings: &Settings) -> bool {
+        Id::ALL[self.numbers.len()..].iter().all(|&id| settings.get(id) == id.default_value())
     }
 
     pub fn number(&self, id: Id) -> u32 {

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bands;
+mod builds;
 mod clicks;
 mod editor;
 mod ffmpeg;
@@ -14,6 +15,7 @@ mod ripple;
 mod scales;
 mod speed;
 mod streaming;
+mod timing;
 mod uncovering;
 
 use std::path::{Path, PathBuf};
@@ -34,6 +36,9 @@ struct Args {
     /// Music for the main and the key, in place of the synthesised loop
     #[arg(long, value_name = "FILE")]
     music: Option<PathBuf>,
+    /// Another build of Trundle.clap, which `speed` then takes as its only peer
+    #[arg(long, value_name = "BUNDLE")]
+    beside: Option<PathBuf>,
     /// Single kicks for `clicks`, in place of synthesised ones
     #[arg(long, value_name = "FILE", num_args = 1..)]
     kicks: Vec<PathBuf>,
@@ -115,7 +120,10 @@ fn main() -> Result<()> {
         None => music(8 * RATE),
     };
     if runs(Part::Speed) {
-        speed::run(&main, &key)?;
+        match &args.beside {
+            Some(bundle) => builds::run(&main, &key, bundle)?,
+            None => speed::run(&main, &key)?,
+        }
     }
     if runs(Part::Accuracy) {
         accuracy::run()?;

@@ -1,104 +1,77 @@
 //! Cost and memory of the built CLAP bundle, host and wrapper included.
 
-use std::time::Instant;
-
 use anyhow::Result;
-use trundle_dsp::{Cue, Transport};
 use trundle_files::Block;
 use trundle_tests::built::memory;
 use trundle_tests::clap::Plugin;
-use trundle_tests::host::{Audio, Timeline};
 use trundle_tests::signal::*;
 
 use crate::ffmpeg::Ffmpeg;
 use crate::lsp::Lsp;
 use crate::quantile::quantile;
+use crate::timing::{BLOCK, Blocks, PASSES, mean, quickest};
 
-const BLOCK: usize = 256;
 const SMALL_BLOCK: usize = 64;
-const PASSES: usize = 7;
-const ROUNDS: usize = 9;
+pub const WHOLE_BAND: [&str; 21] = [
+    "mode=duck",
+    "auto=on",
+    "trigger=beat",
+    "trigger=note",
+    "trigger=hit",
+    "trigger=hit key_lowpass=120",
+    "band_high=200",
+    "band_low=200 band_high=2000 depth_below=25 depth_above=50",
+    "band_low=200 band_high=2000 depth_below=25 depth_above=50 linear_phase=on",
+    "trigger=beat band_high=150 depth_above=100 outside_length=30 linear_phase=on",
+    "link=0",
+    "mode=follow",
+    "mode=flatten",
+    "link=50 band_high=200 key_highpass=80",
+    "mode=flatten speed=1500 floor=-46",
+    "mode=flatten link=0",
+    "mode=flatten target_lufs=-16 ceiling=-1",
+    "mode=follow link=0 key_highpass=80",
+    "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
+    "mode=follow link=50 key_highpass=80 speed=500 floor=-50 lookahead=0",
+    "mode=follow link=50 key_highpass=80 speed=500 floor=-50 listen=envelope",
+];
+pub const UNMASK: [&str; 3] = ["unmask=on", "unmask=on auto=on", "unmask=on link=50"];
+/// The settings that get the hard signals.
+pub const TRIED_HARD: [&str; 2] = ["mode=duck", "unmask=on"];
 
-/// A main and a key, cut up beforehand.
-struct Blocks {
-    inputs: Vec<[Block; 2]>,
-    output: Block,
+pub fn rates_and_blocks() -> Vec<(f64, usize)> {
+    let rates = [44_100.0, 48e3, 88_200.0, 96e3, 192e3].map(|rate| (rate, BLOCK));
+    [&rates[..], &[32, 64, 128, 1024].map(|frames| (48e3, frames))].concat()
 }
 
-impl Blocks {
-    fn new(main: &Block, key: &Block, frames: usize) -> Self {
-        let inputs = (0..main[0].len().min(8 * RATE) / frames)
-            .map(|index| [main, key].map(|block| cut(block, index * frames..(index + 1) * frames)));
-        Self { inputs: inputs.collect(), output: stereo(vec![0.0; frames]) }
+/// Music, and then signals that might cost more.
+pub fn hard_signals(main: &Block, key: &Block) -> Vec<(&'static str, Blocks)> {
+    let frames = 8 * RATE;
+    let hard = [
+        ("noise", noise(frames, 1)),
+        ("Nyquist tone", (0..frames).map(|frame| [0.5, -0.5][frame % 2]).collect()),
+        ("silence", vec![0.0; frames]),
+        ("denormals", noise(frames, 2).iter().map(|sample| sample * 1e-39).collect()),
+        ("long decay", sampled(frames, |time| (-13.0 * time).exp() * (400.0 * time).sin())),
+    ];
+    let mut cases = vec![("music", Blocks::new(main, key, SMALL_BLOCK))];
+    for (name, samples) in hard {
+        let signal = stereo(samples);
+        cases.push((name, Blocks::new(&signal, &signal, SMALL_BLOCK)));
     }
-
-    /// The time of each block in ns, in each pass.
-    fn times(
-        &mut self,
-        passes: usize,
-        mut process: impl FnMut(&mut Block, &mut Block, &mut Block),
-    ) -> Vec<Vec<f64>> {
-        let [mut main, mut key] = self.inputs[0].clone();
-        let mut time = |input: &mut [Block; 2]| {
-            // A host hands over buffers that it has just written, as ffmpeg does to its filter.
-            main.clone_from(&input[0]);
-            key.clone_from(&input[1]);
-            let started = Instant::now();
-            process(&mut main, &mut key, &mut self.output);
-            started.elapsed().as_nanos() as f64
-        };
-        (0..passes).map(|_| self.inputs.iter_mut().map(&mut time).collect()).collect()
-    }
-
-    fn lsp(&mut self, passes: usize, mut lsp: Lsp) -> f64 {
-        mean(&self.times(passes, |main, key, output| lsp.process(main, key, output)), BLOCK)
-    }
-
-    /// The cost of the settings of each of `rows`. They take turns pass by pass, so that they can be compared to
-    /// within a few per cent on a busy machine.
-    fn in_turn(&mut self, rows: &[&str]) -> Vec<f64> {
-        let plugin = |changes: &&str| Plugin::new(2, &settings(changes));
-        let mut plugins: Vec<Plugin> = rows.iter().map(plugin).collect();
-        let mut streams: Vec<_> =
-            plugins.iter_mut().map(|plugin| plugin.activate(RATE as f64)).collect();
-        let mut costs = vec![f64::MAX; rows.len()];
-        for _ in 0..PASSES {
-            for (stream, cost) in streams.iter_mut().zip(&mut costs) {
-                let mut frame = 0;
-                let times = self.times(1, |main, key, output| {
-                    play_song(stream.audio.timeline(), &mut frame);
-                    stream.process(main, key, output, &[])
-                });
-                *cost = cost.min(mean(&times, BLOCK));
-            }
-        }
-        costs
-    }
-
-    fn trundle(&mut self, rate: f64, changes: &str) -> Vec<Vec<f64>> {
-        let mut plugin = Plugin::new(2, &settings(changes));
-        let mut stream = plugin.activate(rate);
-        self.times(PASSES, |main, key, output| stream.process(main, key, output, &[]))
-    }
+    cases
 }
 
-/// Moves on by a block through a song at 120 beats a minute, with a note on each beat.
-fn play_song(timeline: &mut Timeline, frame: &mut usize) {
-    const BEAT: usize = RATE / 2;
-    let position = *frame as f64 / BEAT as f64;
-    timeline.transport = Some(Transport::new(true, Some(120.0), Some(position), None, None));
-    timeline.cues.clear();
-    let until_beat = frame.next_multiple_of(BEAT) - *frame;
-    timeline.cues.extend((until_beat < BLOCK).then_some((until_beat, Cue::Note(36))));
-    *frame += BLOCK;
+pub fn with_silent_key(main: &Block) -> Blocks {
+    Blocks::new(main, &stereo(vec![0.0; main[0].len()]), BLOCK)
 }
 
-/// Nanoseconds per frame in the quickest pass.
-fn mean(times: &[Vec<f64>], frames: usize) -> f64 {
-    times
-        .iter()
-        .map(|pass| pass.iter().sum::<f64>() / (pass.len() * frames) as f64)
-        .fold(f64::MAX, f64::min)
+fn in_turn(blocks: &mut Blocks, rows: &[&str]) -> Vec<f64> {
+    blocks.in_turn(RATE as f64, rows.iter().map(|row| Plugin::new(2, &settings(row))).collect())
+}
+
+fn lsp_cost(blocks: &mut Blocks, passes: usize, mut lsp: Lsp) -> f64 {
+    mean(&blocks.times(passes, |main, key, output| lsp.process(main, key, output)), BLOCK)
 }
 
 /// The most that any block takes, each at its median over the passes. A burst of work comes back in
@@ -108,53 +81,20 @@ fn costliest_block(times: &[Vec<f64>]) -> f64 {
     (0..times[0].len()).map(median).fold(0.0, f64::max)
 }
 
-/// The least of each cost over several rounds. The costs take turns, so that a busy spell of the
-/// machine falls on the peers and on Trundle alike.
-fn quickest(mut round: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
-    let mut least = round()?;
-    for _ in 1..ROUNDS {
-        least.iter_mut().zip(round()?).for_each(|(least, cost)| *least = least.min(cost));
-    }
-    Ok(least)
-}
-
 fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP Sidechain Compressor Stereo", "ffmpeg sidechaincompress"];
-    const SETTINGS: [&str; 21] = [
-        "mode=duck",
-        "auto=on",
-        "trigger=beat",
-        "trigger=note",
-        "trigger=hit",
-        "trigger=hit key_lowpass=120",
-        "band_high=200",
-        "band_low=200 band_high=2000 depth_below=25 depth_above=50",
-        "band_low=200 band_high=2000 depth_below=25 depth_above=50 linear_phase=on",
-        "trigger=beat band_high=150 depth_above=100 outside_length=30 linear_phase=on",
-        "link=0",
-        "mode=follow",
-        "mode=flatten",
-        "link=50 band_high=200 key_highpass=80",
-        "mode=flatten speed=1500 floor=-46",
-        "mode=flatten link=0",
-        "mode=flatten target_lufs=-16 ceiling=-1",
-        "mode=follow link=0 key_highpass=80",
-        "mode=follow link=50 key_highpass=80 speed=500 floor=-50",
-        "mode=follow link=50 key_highpass=80 speed=500 floor=-50 lookahead=0",
-        "mode=follow link=50 key_highpass=80 speed=500 floor=-50 listen=envelope",
-    ];
     println!("\nStereo at 48 kHz in blocks of {BLOCK}: ns per frame, and against the faster peer");
     let mut ffmpeg_runs = Vec::new();
     let mut costs = quickest(|| {
         ffmpeg_runs.push(ffmpeg.nanoseconds_per_frame());
-        let lsp = blocks.lsp(PASSES, Lsp::new(&[])?);
-        let own = blocks.in_turn(&SETTINGS);
+        let lsp = lsp_cost(blocks, PASSES, Lsp::new(&[])?);
+        let own = in_turn(blocks, &WHOLE_BAND);
         Ok([&[lsp][..], &own].concat())
     })?;
     let [with, without] =
         [0, 1].map(|run| ffmpeg_runs.iter().map(|both| both[run]).fold(f64::MAX, f64::min));
     costs.insert(1, with - without);
-    for (name, cost) in PEERS.iter().chain(&SETTINGS).zip(&costs) {
+    for (name, cost) in PEERS.iter().chain(&WHOLE_BAND).zip(&costs) {
         println!("  {name:<72} {cost:>6.1} {:>6.2}", cost / costs[0].min(costs[1]));
     }
     Ok(())
@@ -162,17 +102,19 @@ fn whole_band(blocks: &mut Blocks, ffmpeg: &Ffmpeg) -> Result<()> {
 
 fn multiband(blocks: &mut Blocks, unkeyed: &mut Blocks) -> Result<()> {
     const PEERS: [&str; 2] = ["LSP, eight bands, classic", "LSP, eight bands, modern"];
-    const SETTINGS: [&str; 3] = ["unmask=on", "unmask=on auto=on", "unmask=on link=50"];
     const SILENT: &str = "unmask=on, after a second of silent key";
     println!("\nUnmask: ns per frame, and against the faster mode of LSP's multiband compressor");
     let costs = quickest(|| {
-        let peers = [blocks.lsp(1, Lsp::multiband(true)?), blocks.lsp(1, Lsp::multiband(false)?)];
-        let own = blocks.in_turn(&SETTINGS);
+        let peers = [
+            lsp_cost(blocks, 1, Lsp::multiband(true)?),
+            lsp_cost(blocks, 1, Lsp::multiband(false)?),
+        ];
+        let own = in_turn(blocks, &UNMASK);
         // The first pass is that second.
-        let silent = mean(&unkeyed.trundle(RATE as f64, SETTINGS[0])[1..], BLOCK);
+        let silent = mean(&unkeyed.trundle(RATE as f64, UNMASK[0])[1..], BLOCK);
         Ok([&peers[..], &own, &[silent]].concat())
     })?;
-    for (name, cost) in PEERS.iter().chain(&SETTINGS).chain([&SILENT]).zip(&costs) {
+    for (name, cost) in PEERS.iter().chain(&UNMASK).chain([&SILENT]).zip(&costs) {
         println!("  {name:<72} {cost:>6.1} {:>6.3}", cost / costs[0].min(costs[1]));
     }
     Ok(())
@@ -182,16 +124,15 @@ pub fn run(main: &Block, key: &Block) -> Result<()> {
     let mut blocks = Blocks::new(main, key, BLOCK);
     instances(&mut blocks);
     whole_band(&mut blocks, &Ffmpeg::new(main, key))?;
-    multiband(&mut blocks, &mut Blocks::new(main, &stereo(vec![0.0; main[0].len()]), BLOCK))?;
+    multiband(&mut blocks, &mut with_silent_key(main))?;
 
     by_rate_and_block(main, key)?;
-    ["mode=duck", "unmask=on"].into_iter().try_for_each(|changes| worst_cases(main, key, changes))
+    TRIED_HARD.into_iter().try_for_each(|changes| worst_cases(main, key, changes))
 }
 
 fn by_rate_and_block(main: &Block, key: &Block) -> Result<()> {
     println!("\nDuck by rate and block: ns per frame, and % of one core");
-    let rates = [44_100.0, 48e3, 88_200.0, 96e3, 192e3].map(|rate| (rate, BLOCK));
-    let cases = [&rates[..], &[32, 64, 128, 1024].map(|frames| (48e3, frames))].concat();
+    let cases = rates_and_blocks();
     let cost = |&(rate, frames): &(f64, usize)| {
         mean(&Blocks::new(main, key, frames).trundle(rate, ""), frames)
     };
@@ -206,19 +147,7 @@ fn worst_cases(main: &Block, key: &Block, changes: &str) -> Result<()> {
     println!(
         "\nWith {changes} in blocks of {SMALL_BLOCK}: ns per frame, against music, and in % of the deadline the 99.9th percentile block and the costliest block"
     );
-    let frames = 8 * RATE;
-    let hard = [
-        ("noise", noise(frames, 1)),
-        ("Nyquist tone", (0..frames).map(|frame| [0.5, -0.5][frame % 2]).collect()),
-        ("silence", vec![0.0; frames]),
-        ("denormals", noise(frames, 2).iter().map(|sample| sample * 1e-39).collect()),
-        ("long decay", sampled(frames, |time| (-13.0 * time).exp() * (400.0 * time).sin())),
-    ];
-    let mut cases = vec![("music", Blocks::new(main, key, SMALL_BLOCK))];
-    for (name, samples) in hard {
-        let signal = stereo(samples);
-        cases.push((name, Blocks::new(&signal, &signal, SMALL_BLOCK)));
-    }
+    let mut cases = hard_signals(main, key);
     let costs = quickest(|| {
         let cost =
             |case: &mut (&str, Blocks)| mean(&case.1.trundle(RATE as f64, changes), SMALL_BLOCK);

@@ -2,6 +2,7 @@
 
 mod controls;
 mod displays;
+mod parts;
 mod presets;
 mod shape;
 
@@ -13,14 +14,10 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
 use trundle_dsp::{Channels, Cue, Id, Listen, Lookahead, Mode, Settings, Transport};
-
-use super::presets::Library;
-use super::surface::Surface;
-use super::{Keys, Stroke, theme};
-use crate::outbox::Edit;
-use crate::params::TrundleParams;
-use crate::processor::Processor;
-use crate::view::View;
+use trundle_plugin::inside::{
+    Edit, Keys, Library, Processor, Stroke, Surface, TrundleParams, View, load_state, save_state,
+    theme,
+};
 
 const RATE: f32 = 48_000.0;
 

@@ -276,8 +276,8 @@ fn each_mode_remembers_its_own_values_through_follow_presets_and_a_saved_session
     assert_eq!(rig.settings(), duck);
 
     let mut reopened = Rig::new();
-    let state = crate::state::save(&rig.params).unwrap();
-    assert!(crate::state::load(&reopened.params, state.as_bytes()));
+    let state = save_state(&rig.params).unwrap();
+    assert!(load_state(&reopened.params, state.as_bytes()));
     reopened.click(Role::RadioButton, "Unmask");
     assert_eq!(reopened.settings(), unmask);
 
@@ -334,7 +334,7 @@ fn the_views_settings_and_the_other_side_of_a_b_are_saved_with_the_session() {
             && view.shows_cycle
             && view.desk.spare.is_some()
     );
-    assert!(crate::state::load(&restored, crate::state::save(&rig.params).unwrap().as_bytes()));
+    assert!(load_state(&restored, save_state(&rig.params).unwrap().as_bytes()));
     assert_eq!(*restored.view(), view);
 }
 
