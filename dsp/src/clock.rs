@@ -82,7 +82,7 @@ impl Clock {
         debug_assert!(self.left.start == 0, "some of the piece has been taken");
         let start = self.cell_start + self.filled;
         let piece = start..start + self.left.len();
-        self.samples.chunks_exact_mut(self.row_samples).map(move |row| &mut row[piece.clone()])
+        self.samples.chunks_mut(self.row_samples).map(move |row| &mut row[piece.clone()])
     }
 
     /// What has not been taken of the piece in `row`.

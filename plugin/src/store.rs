@@ -94,6 +94,7 @@ impl Store {
     }
 
     /// The value that the audio runs on, with modulation.
+    #[inline]
     pub fn heard(&self, id: Id) -> f32 {
         match self.slots[id as usize].modulation.load() {
             0.0 => self.base(id).playing,

@@ -92,12 +92,15 @@ impl Meter {
             let pieces = || channels.iter().map(|channel| &channel.as_ref()[frames.clone()]);
             let powers = &mut [0.0; PIECE][..frames.len()];
             self.weighting.weigh(pieces(), powers);
-            for power in powers {
-                self.sum += *power;
-                self.frames += 1;
+            let mut left = &powers[..];
+            while !left.is_empty() {
+                let (step, later) = left.split_at(left.len().min(self.step_frames - self.frames));
+                self.sum = step.iter().fold(self.sum, |sum, power| sum + power);
+                self.frames += step.len();
                 if self.frames == self.step_frames {
                     self.end_step();
                 }
+                left = later;
             }
             for (true_peak, piece) in self.true_peaks.iter_mut().zip(pieces()) {
                 let mut peaks = [0.0; PIECE];

@@ -49,7 +49,14 @@ impl<const SPAN: usize> History<SPAN> {
         let values =
             &self.values.as_flattened()[self.start + 1 - ages.end..][..ages.len() + BATCH - 1];
         let mut most = f32x16::splat(simd, f32::MIN);
-        for window in values.array_windows() {
+        // Four at a time, since the loop itself would be most of the work.
+        let fours = ages.len() / 4 * 4;
+        for start in (0..fours).step_by(4) {
+            for window in values[start..][..BATCH + 3].array_windows() {
+                most = most.max(f32x16::load_array_ref(simd, window));
+            }
+        }
+        for window in values[fours..].array_windows() {
             most = most.max(f32x16::load_array_ref(simd, window));
         }
         most.to_array()

@@ -100,7 +100,13 @@ impl Response {
     #[inline(always)]
     fn move_on<S: Simd>(&self, known: &[f64x4<S>; STATES + GROUP]) -> [f64; STATES] {
         let state = times(&self.next_state, known);
-        state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0)).to_array()
+        let kept = state.abs().simd_gt(1e-24).select(state, f64x4::splat(state.simd, 0.0));
+        // As a branch, the next group need not wait for this.
+        if kept.simd_eq(state).all_true() {
+            return state.to_array();
+        }
+        std::hint::cold_path();
+        kept.to_array()
     }
 
     /// The inside of a group and what is around it, of which the samples so far are `known`. If it `is_whole`,
@@ -125,9 +131,24 @@ impl Response {
         parts
     }
 
-    /// Filters whole groups of some channels, from `start` on. They take turns, so that one works while another waits for its state.
+    /// Filters whole groups of some channels, from `start` on. A loop is quickest when it knows how many parts are wanted.
     #[inline(always)]
     fn filter<S: Simd, const N: usize, const M: usize>(
+        &self,
+        simd: S,
+        channels: [Channel<M>; N],
+        start: usize,
+    ) {
+        match channels[0].2.len() {
+            0 => self.filter_parts::<S, N, M, 0>(simd, channels, start),
+            1 => self.filter_parts::<S, N, M, 1>(simd, channels, start),
+            _ => self.filter_parts::<S, N, M, AROUND>(simd, channels, start),
+        }
+    }
+
+    /// The channels take turns, so that one works while another waits for its state.
+    #[inline(always)]
+    fn filter_parts<S: Simd, const N: usize, const M: usize, const WANTED: usize>(
         &self,
         simd: S,
         mut channels: [Channel<M>; N],
@@ -141,12 +162,12 @@ impl Response {
             for (state, (row, _, around)) in states.iter_mut().zip(&mut channels) {
                 let samples = &mut row.as_chunks_mut::<GROUP>().0[group];
                 let known = spread(simd, state, &samples.map(f64::from));
-                *state = self.move_on(&known);
                 *samples = times(&self.inside, &known).to_array().map(|value| value as f32);
-                for (part, matrix) in around.iter_mut().zip(&self.around) {
+                for (part, matrix) in around[..WANTED].iter_mut().zip(&self.around) {
                     let values = times(matrix, &known).to_array().map(|value| value as f32);
                     part[start + GROUP * group..][..GROUP].copy_from_slice(&values);
                 }
+                *state = self.move_on(&known);
             }
         }
         for (state, channel) in states.iter().zip(&mut channels) {

@@ -49,7 +49,7 @@ impl Surface {
         Self::new(params, feed, Library::new(Library::user_folder()), player)
     }
 
-    pub(super) fn new(
+    pub fn new(
         params: Arc<TrundleParams>,
         feed: Arc<Feed>,
         library: Library,

@@ -30,13 +30,13 @@ impl Bus<'_> {
         Self { given: unsafe { std::slice::from_raw_parts(channels, count) }, speakers }
     }
 
-    /// The agreed channels, each null if it is missing. A host that agrees on some of a bus's
+    /// The agreed channels as far as there are any, each null if it is missing. A host that agrees on some of a bus's
     /// speakers may still pass them all, as Ardour does, and each is then in its usual place.
     fn channels(self) -> impl Iterator<Item = *mut f32> {
         let is_in_place =
             self.speakers.checked_ilog2().is_some_and(|last| (last as usize) < self.given.len());
         let mut speakers = self.speakers;
-        (0..self.width()).map(move |index| {
+        (0..self.width().min(self.given.len())).map(move |index| {
             let place = if is_in_place { speakers.trailing_zeros() as usize } else { index };
             speakers &= speakers - 1;
             self.given.get(place).copied().unwrap_or(null_mut())
@@ -108,11 +108,9 @@ impl Scratch {
             if channel.is_null() { copy.fill(0.0) } else { read(channel, copy) }
         }
         let (mut key, mut key_width): ([&[f32]; MOST_CHANNELS], _) = ([&[]; _], 0);
-        for (key, channel) in
-            key.iter_mut().zip(buses.key.channels().filter(|channel| !channel.is_null()))
-        {
+        for channel in buses.key.channels().filter(|channel| !channel.is_null()) {
             // SAFETY: the caller's; nothing writes to the host's buffers until `work` has returned.
-            *key = unsafe { std::slice::from_raw_parts(channel.add(start), length) };
+            key[key_width] = unsafe { std::slice::from_raw_parts(channel.add(start), length) };
             key_width += 1;
         }
 

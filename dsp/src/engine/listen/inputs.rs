@@ -198,11 +198,13 @@ impl Inputs {
     }
 
     /// Each channel's key is the one that its own lane hears.
-    fn delay(&mut self, clock: &mut Clock, length: usize) {
+    fn delay(&mut self, clock: &Clock, length: usize) {
         let key = self.key.rows();
-        let folded = clock.rows_mut().skip(self.rows.key(1)).take(self.width);
-        for (channel, folded) in folded.enumerate() {
-            let heard = if key.len() == self.width { &key[channel][..length] } else { folded };
+        for channel in 0..self.width {
+            let heard = match key.len() == self.width {
+                true => &key[channel][..length],
+                false => clock.coming(self.rows.key(1 + channel)),
+            };
             match self.needs.contains(Needs::ENVELOPE) {
                 true => self.key_delays[channel].pass(heard, &mut self.late_key[channel]),
                 false => self.key_delays[channel].push(heard),

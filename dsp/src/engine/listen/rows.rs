@@ -61,13 +61,10 @@ impl Rows {
         needs_own: bool,
         lanes: &mut impl Iterator<Item = &'a mut [f32]>,
     ) {
-        for (lane, row) in lanes.take(self.lanes()).enumerate() {
-            if lane == Self::LINKED || needs_own {
-                fold(
-                    Self::heard_by(lane, input.len(), main_width).map(|channel| &input[channel]),
-                    row,
-                );
-            }
+        let Some(linked) = lanes.next() else { return };
+        fold(input.iter(), linked);
+        for (lane, row) in (1..self.lanes()).zip(lanes).filter(|_| needs_own) {
+            fold(Self::heard_by(lane, input.len(), main_width).map(|channel| &input[channel]), row);
         }
     }
 }

@@ -116,17 +116,18 @@ impl Source for Shaper {
 
     fn cue(
         &mut self,
-        cue: Cue,
+        cue: &Cue,
         Occasion { frame, starts_song, stops_song, may_leap }: Occasion,
         observer: &mut dyn Observer,
-    ) -> Option<Leap> {
+        leap: &mut Option<Leap>,
+    ) {
         if starts_song {
             self.finder.forget();
         }
         if starts_song || stops_song {
             self.let_go(ALL_NOTES, frame);
         }
-        match cue {
+        match *cue {
             Cue::Note(number) => self.play(number, 1.0, false, frame, observer),
             Cue::NoteOn(number, velocity) => {
                 self.play(number, velocity, self.settings.sustain, frame, observer)
@@ -136,10 +137,11 @@ impl Source for Shaper {
             // Out of silence the gain can be where it belongs at once, so playback that starts anywhere has
             // the duck in the right place.
             Cue::Transport(transport) => {
-                return (self.follow(frame, transport) && may_leap).then(|| self.join_song(frame));
+                if self.follow(frame, transport) && may_leap {
+                    *leap = Some(self.join_song(frame));
+                }
             }
         }
-        None
     }
 
     fn decide(&mut self, heard: &Heard, blend: &mut Blend, watch: &mut Watch) {

@@ -66,6 +66,9 @@ impl Track {
         // The middle of the cell's last sample, which no trigger on a whole sample is near.
         let depth = curves.depth_at(head - 0.5);
         let before = std::mem::replace(&mut self.last_depth, depth);
+        if depth + before + self.depth == 0.0 {
+            return 0.0;
+        }
         let mean = match (depth - before).abs() > EDGE_DEPTH {
             true => self.depth_around_edge(curves, head, greater(range_db, 1.0)),
             false => 0.5 * (before + depth),
