@@ -38,7 +38,7 @@ pub(crate) struct VoiceDetector {
 impl VoiceDetector {
     /// Scores over which it may be a voice, and most likely is.
     pub const MAYBE: f32 = 0.5;
-    pub const LIKELY: f32 = 0.7;
+    const LIKELY: f32 = 0.7;
 
     /// A voice starts with a score that a rustle seldom gets, and lasts through its consonants.
     pub fn is_voice(score: f32, was_voice: bool) -> bool {

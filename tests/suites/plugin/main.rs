@@ -22,6 +22,7 @@ mod state;
 mod surround;
 mod unmask;
 mod values;
+mod voice_only;
 
 use trundle_files::Block;
 use trundle_tests::clap::Plugin;

@@ -11,8 +11,6 @@ const LIKENESS: [f32; 2] = [0.27, 0.21];
 const CHANCE: f32 = 40.0;
 /// A rise counts for no more than this.
 const STEEPEST_DB: f32 = 12.0;
-/// A steady sound's tiny rises are no beat, however regular.
-const LEAST_POWER: f32 = 0.3;
 
 #[derive(Debug, Clone)]
 pub(super) struct Beat {
@@ -21,6 +19,7 @@ pub(super) struct Beat {
     mean_rise: f32,
     correlation: [f32; LAGS],
     sound_frames: f32,
+    frames_since_sound: usize,
     is_there: bool,
 }
 
@@ -30,6 +29,7 @@ impl Beat {
         mean_rise: 0.0,
         correlation: [0.0; _],
         sound_frames: 0.0,
+        frames_since_sound: 0,
         is_there: false,
     };
 
@@ -37,6 +37,7 @@ impl Beat {
     pub fn hear(&mut self, rise_db: f32, is_sound: bool) -> bool {
         let rise_db = rise_db.clamp(0.0, STEEPEST_DB);
         self.sound_frames += f32::from(is_sound);
+        self.frames_since_sound = if is_sound { 0 } else { LAGS.min(self.frames_since_sound + 1) };
         self.mean_rise = tame(self.mean_rise + (rise_db - self.mean_rise) / LAGS as f32);
         self.rises.copy_within(..LAGS - 1, 1);
         self.rises[0] = rise_db - self.mean_rise;
@@ -45,7 +46,7 @@ impl Beat {
         }
         let best = self.correlation[LEAST_LAG..].iter().copied().fold(0.0, f32::max);
         let enough = LIKENESS[usize::from(self.is_there)] + CHANCE / self.sound_frames;
-        self.is_there = best / (self.correlation[0] + LEAST_POWER) > enough;
+        self.is_there = best > enough * self.correlation[0] && self.frames_since_sound < LAGS;
         self.is_there
     }
 }

@@ -7,33 +7,22 @@ use crate::loudness::lufs;
 use crate::parts::CoarseHold;
 use crate::voice::VoiceDetector;
 
-/// The room is the quietest that it has been for this long, but for digital silence.
-const ROOM_FRAMES: u32 = 300;
+/// The room is the quietest that it has been for this long, but for digital silence. Less takes a quiet song for it.
+const ROOM_FRAMES: u32 = 1000;
 const SILENT_POWER: f32 = 1e-9;
 /// Sound stands this far out of the room, or is over the second level. Less takes a hum for music; more misses
 /// a quiet pad. Nothing under the third is sound.
-const OVER_ROOM_DB: f32 = 8.0;
+const OVER_ROOM_DB: f32 = 6.0;
 const LOUDEST_ROOM_LUFS: f32 = -36.0;
 const FAINTEST_LUFS: f32 = -60.0;
-/// The recent top sinks by the first in a frame. A gap is the second under it, and a rise counts from no lower
-/// than the third.
+/// The recent top sinks by the first in a frame. A gap is the second under it.
 const TOP_SINK_DB: f32 = 0.45;
 const GAP_DB: f32 = 13.0;
-const DEEPEST_DB: f32 = 25.0;
 /// What has had no gap for this long is not speech, though it may be sung. Shorter loses a fluent phrase.
 const FLOW_FRAMES: u32 = 200;
-/// Instruments pass for a voice now and then. In speech, at least this share of this many frames with a pitch
-/// score over the last. More misses a distant talker; less lets an orchestra pump.
-const CLEAR_SHARE: f32 = 0.35;
-const CLEAR_FRAMES: f32 = 50.0;
-const CLEAR_SCORE: f32 = 0.76;
-/// That share as it starts out, and how little it counts once something new may have begun.
-const FRESH: Mean = Mean { value: 1.0, frames: 10.0 };
-/// A note keeps its pitch for this long. A rustle does not.
-const NOTE_FRAMES: u32 = 8;
-/// Music starts with this many frames of notes, so a squeak is none. It counts no more than the second, and
+/// Music starts with this many frames that have a pitch, so a squeak is none. It counts no more than the second, and
 /// forgets the third in each other frame.
-const MUSIC_NOTES: [f32; 3] = [20.0, 200.0, 0.3];
+const MUSIC_NOTES: [f32; 3] = [30.0, 200.0, 0.3];
 /// A held note stays within this level for this long.
 const HELD: (f32, f32) = (3.0, 20.0);
 /// A frame this many times the median around it has a knock in it.
@@ -53,7 +42,7 @@ pub(in crate::engine) struct Moment {
     /// Without a knock.
     pub(super) power: f32,
     pub(super) kind: Kind,
-    /// With hindsight it is part of any speech that it touches.
+    /// With hindsight, what may be a voice and is no music is part of any speech that it touches.
     pub(super) score: f32,
     pub(super) stands_out: bool,
     pub(super) is_pitched: bool,
@@ -69,10 +58,7 @@ pub(super) struct Ear {
     top: f32,
     frames_since_gap: u32,
     is_voice: bool,
-    clear: Mean,
-    note_frames: u32,
     notes: f32,
-    has_notes: bool,
     /// The loudness of the current note.
     note: Mean,
     beat: Beat,
@@ -86,10 +72,7 @@ impl Ear {
             top: 0.0,
             frames_since_gap: 0,
             is_voice: false,
-            clear: FRESH,
-            note_frames: 0,
             notes: 0.0,
-            has_notes: false,
             note: Mean::default(),
             beat: Beat::NONE,
         }
@@ -107,14 +90,12 @@ impl Ear {
         let stands_out = lufs(median) > FAINTEST_LUFS && median > -room * power_ratio(OVER_ROOM_DB);
         let is_sound = stands_out || lufs(median) > LOUDEST_ROOM_LUFS;
 
-        self.top = median.max(tame(self.top * power_ratio(-TOP_SINK_DB)));
         let is_pitched = is_sound && pitch > 0.5;
-        let is_speech = self.hears_speech(median, score, is_pitched);
+        let is_speech = self.hears_speech(median, score);
         let holds = pitch > 0.5 && (lufs(median) - self.note.value).abs() < HELD.0;
         self.note.push(lufs(median), if holds { f32::MAX } else { 1.0 });
-        let has_notes = self.hears_notes(is_sound && pitch > 0.9 && !is_speech, is_speech);
-        let floor = self.top * power_ratio(-DEEPEST_DB);
-        let has_beat = self.beat.hear(lufs(power + floor) - lufs(self.powers[3] + floor), is_sound);
+        let has_notes = self.hears_notes(is_sound && pitch > 0.9, is_speech);
+        let has_beat = self.beat.hear(lufs(power) - lufs(self.powers[3]), is_sound);
         let kind = match () {
             _ if is_speech => Kind::Speech,
             _ if has_notes || has_beat || (role == Role::Key && is_sound) => Kind::Music,
@@ -124,26 +105,18 @@ impl Ear {
         Moment { power, kind, score, stands_out, is_pitched, is_held: self.note.frames > HELD.1 }
     }
 
-    fn hears_speech(&mut self, power: f32, score: f32, is_pitched: bool) -> bool {
-        self.frames_since_gap = self.frames_since_gap.saturating_add(1);
-        if power < self.top * power_ratio(-GAP_DB)
-            && std::mem::take(&mut self.frames_since_gap) > FLOW_FRAMES
-        {
-            self.clear.frames = FRESH.frames;
-        }
-        if is_pitched {
-            self.clear.push((score > CLEAR_SCORE).into(), CLEAR_FRAMES);
-        }
+    fn hears_speech(&mut self, power: f32, score: f32) -> bool {
+        self.top = power.max(tame(self.top * power_ratio(-TOP_SINK_DB)));
+        let is_gap = power < self.top * power_ratio(-GAP_DB);
+        self.frames_since_gap = if is_gap { 0 } else { self.frames_since_gap.saturating_add(1) };
         self.is_voice = VoiceDetector::is_voice(score, self.is_voice);
-        self.is_voice && self.clear.value > CLEAR_SHARE && self.frames_since_gap < FLOW_FRAMES
+        self.is_voice && self.frames_since_gap < FLOW_FRAMES
     }
 
     fn hears_notes(&mut self, is_pitched: bool, is_speech: bool) -> bool {
         let [enough, most, forgotten] = MUSIC_NOTES;
-        self.note_frames = if is_pitched { self.note_frames.saturating_add(1) } else { 0 };
-        let change = if self.note_frames >= NOTE_FRAMES { 1.0 } else { -forgotten };
+        let change = if is_pitched { 1.0 } else { -forgotten };
         self.notes = if is_speech { 0.0 } else { (self.notes + change).clamp(0.0, most) };
-        self.has_notes = self.notes > if self.has_notes { 0.0 } else { enough };
-        self.has_notes
+        self.notes > enough
     }
 }

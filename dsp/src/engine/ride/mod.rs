@@ -19,7 +19,7 @@ const FRAME_MS: f32 = 10.0;
 const DELAY_FRAMES: usize = 2;
 
 /// A pause gets this much less gain than the speech as a whole. More makes the room breathe.
-const PAUSE_LU: f32 = 2.0;
+const PAUSE_LU: f32 = 2.5;
 
 /// What an input is measured for.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -18,9 +18,8 @@ const VOTE: usize = 40;
 const SINGING: (f32, usize) = (0.2, 100);
 /// A phrase this far under the usual one is bleed. Nearer leaves out a quiet guest.
 const BLEED_LU: f32 = 18.0;
-/// Less of it than the first is only an aside. It is then sought in pieces of the second, since one talker may
-/// come in before the other has stopped.
-const BLEED: [usize; 2] = [20, 5];
+/// No more of it than this is only an aside.
+const ASIDE: usize = 20;
 /// A talker's level is the mean of the speech within about the first time whose own level, over the second, is
 /// within about the third. Longer or wider keeps more of a turn's stresses, and leaves talkers further apart.
 const TURN: f32 = 25.0;
@@ -34,9 +33,11 @@ const REACH: usize = 3;
 const EASE_LU: f32 = 2.0;
 /// No step from block to block is more than this. The louder side keeps its level.
 const STEEPEST_LU: f32 = 4.8;
-/// Music between speech gets its own gain from this length on. Shorter lifts a bed in each breath.
-const MUSIC: usize = 80;
-/// It is no further under the speech than this. What is fainter may be bleed that has passed for music.
+/// What lies between speech gets its own gain if it lasts for the first, and the second of that is known as music.
+/// Shorter lifts a bed in each breath. Longer misses a jingle whose start has passed for speech, or drums, which
+/// are known late.
+const MUSIC: [usize; 2] = [60, 30];
+/// Music that is further under the speech than this does not count, since it may be bleed.
 const FAINTEST_MUSIC_LU: f32 = 22.0;
 
 #[derive(Debug, Clone, Copy)]
@@ -85,9 +86,10 @@ pub(super) fn levels(frames: &[Moment], role: Role) -> Vec<f32> {
         (0..blocks.len()).map(|at| not_over(at, talkers[at].unwrap_or(overall))).collect();
     for gap in runs(&talkers, Option::is_none) {
         let within = || blocks[gap.clone()].iter();
-        let is_music = within().filter(|block| block.is_music).count() >= MUSIC;
-        let music = is_music.then(|| integrated_lufs(within().map(|block| block.power)));
-        let music = music.flatten().filter(|&level| level > overall - FAINTEST_MUSIC_LU);
+        let is_heard =
+            |block: &&Block| block.is_music && lufs(block.power) > overall - FAINTEST_MUSIC_LU;
+        let is_music = gap.len() >= MUSIC[0] && within().filter(is_heard).count() >= MUSIC[1];
+        let music = is_music.then(|| integrated_lufs(within().map(|block| block.power))).flatten();
         let sides = [gap.start.wrapping_sub(1), gap.end].map(|at| Some((at, (*talkers.get(at)?)?)));
         let sides = || sides.into_iter().flatten();
         let pause = match role {
@@ -124,10 +126,10 @@ fn around(at: usize, reach: usize, length: usize) -> Range<usize> {
 }
 
 fn blocks(frames: &[Moment]) -> Vec<Block> {
-    let is_likely = |at: &Moment| at.score > VoiceDetector::LIKELY && at.kind != Kind::Music;
     let mut are_spoken = vec![false; frames.len()];
-    for run in runs(frames, |frame| frame.score > VoiceDetector::MAYBE) {
-        are_spoken[run.clone()].fill(frames[run].iter().any(is_likely));
+    for run in runs(frames, |frame| frame.score > VoiceDetector::MAYBE && frame.kind != Kind::Music)
+    {
+        are_spoken[run.clone()].fill(frames[run].iter().any(|frame| frame.kind == Kind::Speech));
     }
     let tally = |score: &dyn Fn(&Moment) -> f32| -> Vec<f32> {
         frames.chunks(BLOCK_FRAMES).map(|block| block.iter().map(score).sum()).collect()
@@ -175,11 +177,8 @@ fn drop_bleed(blocks: &mut [Block]) -> Option<f32> {
         }
     }
     let faint = phrases.iter().map(|(_, run)| run.len()).sum::<usize>() - length as usize;
-    for (own, run) in phrases.into_iter().filter(|_| faint > BLEED[0]) {
-        for piece in blocks[run].chunks_mut(BLEED[1]) {
-            let is_speech = own.min(level(piece)) > least;
-            piece.iter_mut().for_each(|block| block.is_speech = is_speech);
-        }
+    for (_, run) in phrases.into_iter().filter(|(level, _)| faint > ASIDE && *level <= least) {
+        blocks[run].iter_mut().for_each(|block| block.is_speech = false);
     }
     Some(overall)
 }

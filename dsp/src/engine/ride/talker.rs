@@ -7,10 +7,9 @@ use crate::loudness::lufs;
 /// The mean is over at most this much speech, or music. Shorter squashes phrases.
 const SPEECH_MEMORY: f32 = 400.0;
 const MUSIC_MEMORY: f32 = 800.0;
-/// When someone else may be talking it comes to stand for as little as this: slowly in a pause, and quickly
-/// while the last syllable is far from it. Less, or sooner, flattens a turn; more is late for the next.
+/// While the last syllable is far from it someone else may be talking, and it comes to stand for as little as
+/// this. Less, or sooner, flattens a turn; more is late for the next.
 const FRESH_FRAMES: f32 = 15.0;
-const PAUSE_FORGETS: f32 = 0.012;
 const CHANGE_FORGETS: f32 = 0.1;
 const SYLLABLE_FRAMES: f32 = 12.0;
 /// Far is this much either way in speech, and this much louder in music.
@@ -25,11 +24,10 @@ const MUSIC_SINK_DB: f32 = 0.0025;
 const PAUSE_FRAMES: u32 = 40;
 const OVERALL_MEMORY: f32 = 3000.0;
 /// Speech or music is bleed when it has stayed this far under the usual frame for this long. Nearer leaves out a
-/// quiet guest. The usual frame is known after the first time, over the second, and takes no gap as deeper.
+/// quiet guest. The usual frame is known after the first time, over the second.
 const BLEED_DB: f32 = 3.5;
 const BLEED_FRAMES: u32 = 70;
 const USUAL_FRAMES: [f32; 2] = [300.0, 1000.0];
-const GAP_DB: f32 = 20.0;
 /// It is found anew once the level has been this far over it for as long: it was the bleed's.
 const OVER_BLEED_DB: f32 = 18.0;
 /// What has been this far under the result, with no pitch, for this long is a breath, and the result stops sinking.
@@ -76,7 +74,6 @@ impl Talker {
         }
         if self.is_pause(power, kind) {
             self.pause_frames = self.pause_frames.saturating_add(1);
-            self.forget(if self.kind == Kind::Speech { PAUSE_FORGETS } else { 0.0 });
         } else {
             let most = self.lufs.map_or(f32::MAX, |_| self.level.value * power_ratio(LOUDEST_DB));
             self.average(power.min(most.max(f32::EPSILON)), kind);
@@ -92,7 +89,6 @@ impl Talker {
             }
             _ if self.heard_frames < FIRST_WORD_FRAMES => steps = [f32::MAX; 2],
             Kind::Speech if self.breath_frames > BREATH_FRAMES => steps[0] = 0.0,
-            Kind::Music if is_paused => steps = [0.0; 2],
             Kind::Music if self.heard_frames > MUSIC_SETTLES => steps[0] = MUSIC_SINK_DB,
             _ => {}
         }
@@ -111,27 +107,19 @@ impl Talker {
         self.faint_frames > BLEED_FRAMES
     }
 
-    fn forget(&mut self, share: f32) {
-        self.level.frames -= share * (self.level.frames - FRESH_FRAMES).max(0.0);
-    }
-
     fn average(&mut self, power: f32, kind: Kind) {
         let (before, is_speech) = (self.level.value, kind == Kind::Speech);
-        if std::mem::replace(&mut self.kind, kind) == Kind::Music && is_speech {
-            self.forget(1.0);
-        }
-        (self.pause_frames, self.heard_frames) = (0, self.heard_frames + 1.0);
+        (self.kind, self.pause_frames, self.heard_frames) = (kind, 0, self.heard_frames + 1.0);
         self.syllable.push(power, SYLLABLE_FRAMES);
         let change_db = lufs(self.syllable.value) - lufs(before);
         if change_db > MUSIC_CHANGE_DB || (is_speech && change_db.abs() > SPEECH_CHANGE_DB) {
-            self.forget(CHANGE_FORGETS);
+            self.level.frames -= CHANGE_FORGETS * (self.level.frames - FRESH_FRAMES).max(0.0);
         }
         self.level.push(power, if is_speech { SPEECH_MEMORY } else { MUSIC_MEMORY });
         if is_speech {
             self.overall.push(power, OVERALL_MEMORY);
-            let level_lufs = lufs(self.level.value);
-            self.usual.push(lufs(power).max(level_lufs - GAP_DB), USUAL_FRAMES[1]);
-            let is_over = level_lufs > self.usual.value + OVER_BLEED_DB;
+            self.usual.push(lufs(power), USUAL_FRAMES[1]);
+            let is_over = lufs(self.level.value) > self.usual.value + OVER_BLEED_DB;
             self.louder_frames = if is_over { self.louder_frames + 1.0 } else { 0.0 };
             if self.louder_frames > USUAL_FRAMES[0] {
                 (self.usual, self.overall) = (Mean::default(), self.level);
