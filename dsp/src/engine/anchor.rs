@@ -4,6 +4,9 @@ use super::Transport;
 
 /// A host that is further out than this has jumped. Less would take a tempo that it has not told of for a jump.
 const JUMP_SECONDS: f32 = 0.1;
+/// One that is this near to where the song was expected is only rounding. Going by the expectation makes the
+/// sound the same for any blocks.
+const ROUNDING_FRAMES: f64 = 1.0;
 
 /// The song as it goes on from one frame.
 #[derive(Debug, Clone, Copy)]
@@ -39,12 +42,19 @@ impl Anchor {
         }
     }
 
-    pub fn has_pulse_of(&self, other: &Self) -> bool {
+    /// Whether `next` says nothing new, as it does in most blocks.
+    pub fn leads_to(&self, next: &Self) -> bool {
+        self.transport.is_playing == next.transport.is_playing
+            && self.gap_to(next) <= ROUNDING_FRAMES
+            && self.has_pulse_of(next)
+    }
+
+    fn has_pulse_of(&self, other: &Self) -> bool {
         let bars = (self.transport.bar_line - other.transport.bar_line) / self.transport.bar_length;
         self.pace == other.pace
             && self.transport.looping == other.transport.looping
             && self.transport.bar_length == other.transport.bar_length
-            && (bars - bars.round()).abs() < 1e-6
+            && (bars == 0.0 || (bars - bars.round()).abs() < 1e-6)
     }
 
     /// Whether the song starts or jumps with `next`. Going round a loop is neither.

@@ -57,7 +57,7 @@ pub struct Engine {
     settings: Settings,
     /// As many as the last block had.
     channels: usize,
-    /// Where the song was last said to be.
+    /// Where the song was when the host last said something new of it.
     place: Anchor,
     listening: Listening,
     sources: Sources,
@@ -224,6 +224,9 @@ impl Engine {
         if let Cue::Transport(transport) = cue {
             let sample_rate = self.timing.grid.sample_rate;
             let place = Anchor::new(frame as f64, transport, sample_rate);
+            if self.place.leads_to(&place) {
+                return;
+            }
             stops_song = self.place.transport.is_playing && !transport.is_playing;
             starts_song =
                 std::mem::replace(&mut self.place, place).is_left_for(&place, sample_rate);

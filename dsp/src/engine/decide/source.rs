@@ -79,7 +79,9 @@ pub(in crate::engine) trait Source:
     fn needs(&self) -> Needs;
 
     /// Takes a cue, whether or not it runs. If the cue moves the gain and that may leap, it says where to.
-    fn cue(&mut self, _: &Cue, _: Occasion, _: &mut dyn Observer, _: &mut Option<Leap>) {}
+    fn cue(&mut self, _: Cue, _: Occasion, _: &mut dyn Observer) -> Option<Leap> {
+        None
+    }
 
     /// Puts its result for a stretch into `blend`. How the stretches are cut must not change that.
     fn decide(&mut self, heard: &Heard, blend: &mut Blend, watch: &mut Watch);

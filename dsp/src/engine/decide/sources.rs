@@ -114,11 +114,8 @@ impl Sources {
         occasion: Occasion,
         observer: &mut dyn Observer,
     ) -> Option<Leap> {
-        let mut leap = None;
-        for slot in &mut self.slots {
-            slot.source.cue(&cue, occasion, observer, &mut leap);
-        }
-        leap
+        let slots = self.slots.iter_mut();
+        slots.fold(None, |leap, slot| slot.source.cue(cue, occasion, observer).or(leap))
     }
 
     /// Works out the cells that a stretch ends.

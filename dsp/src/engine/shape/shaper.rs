@@ -116,18 +116,17 @@ impl Source for Shaper {
 
     fn cue(
         &mut self,
-        cue: &Cue,
+        cue: Cue,
         Occasion { frame, starts_song, stops_song, may_leap }: Occasion,
         observer: &mut dyn Observer,
-        leap: &mut Option<Leap>,
-    ) {
+    ) -> Option<Leap> {
         if starts_song {
             self.finder.forget();
         }
         if starts_song || stops_song {
             self.let_go(ALL_NOTES, frame);
         }
-        match *cue {
+        match cue {
             Cue::Note(number) => self.play(number, 1.0, false, frame, observer),
             Cue::NoteOn(number, velocity) => {
                 self.play(number, velocity, self.settings.sustain, frame, observer)
@@ -137,11 +136,10 @@ impl Source for Shaper {
             // Out of silence the gain can be where it belongs at once, so playback that starts anywhere has
             // the duck in the right place.
             Cue::Transport(transport) => {
-                if self.follow(frame, transport) && may_leap {
-                    *leap = Some(self.join_song(frame));
-                }
+                return (self.follow(frame, transport) && may_leap).then(|| self.join_song(frame));
             }
         }
+        None
     }
 
     fn decide(&mut self, heard: &Heard, blend: &mut Blend, watch: &mut Watch) {

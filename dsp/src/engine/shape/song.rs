@@ -7,9 +7,6 @@ use crate::engine::{Sweep, Transport};
 use crate::level::greater;
 use crate::settings::Beats;
 
-/// A host that is this near to where the song was expected is only rounding. Going by the
-/// expectation makes the sound the same for any blocks.
-const ROUNDING_FRAMES: f64 = 1.0;
 /// Keeps a grid point that falls on a bar line from being counted twice.
 const HAIR: f64 = 1e-9;
 
@@ -47,19 +44,15 @@ impl SongClock {
         self.offset_frames = frames(settings.offset_ms);
     }
 
-    /// Takes what the host says at `frame`, when the song has been read up to `head`. Returns how many
+    /// Takes what is new in the song at `frame`, when the song has been read up to `head`. Returns how many
     /// frames it has jumped.
     pub fn follow(&mut self, frame: f64, transport: Transport, head: f64) -> f64 {
         let next = Anchor::new(frame, transport, self.sample_rate);
-        let gap = self.latest.gap_to(&next);
-        if gap > ROUNDING_FRAMES || !self.latest.has_pulse_of(&next) {
-            if head >= self.changes_at {
-                self.earlier = self.latest;
-                self.changes_at = frame;
-            }
-            self.latest = next;
+        if head >= self.changes_at {
+            self.earlier = self.latest;
+            self.changes_at = frame;
         }
-        gap
+        std::mem::replace(&mut self.latest, next).gap_to(&next)
     }
 
     /// Takes it that the song has always gone as it goes now.
