@@ -97,6 +97,8 @@ local function create()
   local send = ARDOUR.LuaAPI.new_send(Session, key, key:amp()):to_ioprocessor()
   local pins = ARDOUR.ChanMapping()
   for channel = 0, 1 do
+    -- Another thread connects a new track to the master. If that came last, the main would be heard twice.
+    wait_for("the main's connections", function() return main:output():audio(channel):connected() end)
     main:output():audio(channel):disconnect_all()
     main:output():audio(channel):connect(bus:input():audio(channel):name())
     send:output():audio(channel):connect(bus:input():audio(2 + channel):name())
