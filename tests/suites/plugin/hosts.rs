@@ -169,7 +169,7 @@ mod ardour {
         // Ardour fades the ends of each region.
         let clear = 100..2 * RATE - 100;
         // The key's way to the right channel does not pass through Trundle.
-        let wanted = vec![expected[0].clone(), key];
+        let wanted = [&expected[0], &key];
         for (channel, what) in [(1, "Ardour has changed the key"), (0, "the gain is wrong")] {
             let is_off = |&at: &usize| (first[channel][at] - wanted[channel][at]).abs() >= 1e-6;
             let off: Vec<usize> = clear.clone().filter(is_off).collect();
