@@ -169,12 +169,11 @@ mod ardour {
         // Ardour fades the ends of each region.
         let clear = 100..2 * RATE - 100;
         // The key's way to the right channel does not pass through Trundle.
-        let wanted = [&expected[0], &key];
-        for (channel, what) in [(1, "Ardour has changed the key"), (0, "the gain is wrong")] {
-            let is_off = |&at: &usize| (first[channel][at] - wanted[channel][at]).abs() >= 1e-6;
-            let off: Vec<usize> = clear.clone().filter(is_off).collect();
-            assert!(off.is_empty(), "{what}, from frame {} to {:?}", off[0], off.last());
-        }
+        let wanted = cut(&vec![expected[0].clone(), key], clear.clone());
+        let given = cut(&first, clear);
+        let key_gap = difference(&given[1..].to_vec(), &wanted[1..].to_vec());
+        assert!(key_gap < 1e-6, "Ardour has changed the key");
+        assert!(difference(&given, &wanted) < 1e-6, "the gain is wrong");
         assert!(first[0][RATE / 2 + 120] < 0.064, "the gain is not down by the key's first peak");
         assert_eq!(difference(&first, &reopened), 0.0);
     }

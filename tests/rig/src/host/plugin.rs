@@ -62,7 +62,9 @@ impl<F: Format> Plugin<F> {
     }
 
     pub fn with_key(channels: usize, key_channels: usize, settings: &Settings) -> Self {
-        Self::made_by(F::create, [channels, key_channels], settings)
+        let plugin = Self::made_by(F::create, [channels, key_channels], settings);
+        assert_eq!(plugin.numbers.len(), Id::ALL.len(), "some parameters are missing");
+        plugin
     }
 
     /// For a host that behaves in a way of its own. `channels` are the main's and the key's.
