@@ -13,7 +13,7 @@ use crate::install::copy;
 use crate::platform::{GLIBC, Platform};
 use crate::system::{self, STANDALONE};
 
-const LIBRARIES: [&str; 6] = ["dsp", "save", "read", "chart", "render", "files"];
+const LIBRARIES: [&str; 7] = ["fourier", "dsp", "save", "read", "chart", "render", "files"];
 const PROGRAMS: [&str; 2] = ["trundle", "trundle-standalone"];
 
 pub fn package(platform: &Platform) -> Result<()> {

@@ -24,11 +24,11 @@
 
 mod cycles;
 mod envelope;
-mod fourier;
 mod polynomial;
 mod recipe;
 mod scale;
 mod signal;
+mod spectrum;
 mod unlike;
 
 use std::borrow::Cow;
@@ -38,12 +38,12 @@ use crate::simd::widest;
 
 pub use cycles::{Cycles, Model, Orders, signal_to_error_db};
 pub use envelope::{Frontier, Frontiers, Measures, Method, Radius, carrier, normalised};
-pub use fourier::spectrum;
 pub use recipe::{MethodName, Recipe};
 pub use scale::{
     Baseline, BaselineLine, Scale, bridge_gaps, format_seconds, parse_seconds, unit_seconds,
 };
 pub use signal::Signal;
+pub use spectrum::spectrum;
 pub use unlike::{SURVEYED_SAMPLES, scale_warning, unlike_audio};
 
 /// The rate that times and frequencies which were chosen for audio are reckoned at. It is `sample_rate`

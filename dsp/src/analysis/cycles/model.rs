@@ -3,12 +3,12 @@
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
+use trundle_fourier::Fourier;
 
 use super::Cycles;
 use super::align::{Alignment, Interpolator};
 use super::summary::between_samples;
 use crate::analysis::finite;
-use crate::analysis::fourier::Fourier;
 use crate::analysis::polynomial::{self, Ends};
 use crate::{Error, Side};
 
@@ -63,7 +63,7 @@ impl Model {
         let sign = if cycles.frontier == Side::Lower { -1.0 } else { 1.0 };
         let starts =
             cycles.starts.iter().map(|&start| between_samples(wave, start, sign)).collect();
-        let guess = Fourier::new().stretch(&cycles.average, 2 * cycles.average.len());
+        let guess = Fourier::default().stretch(&cycles.average, 2 * cycles.average.len());
         let Alignment { mut starts, shape, heights } = Alignment::new(wave, starts, guess);
 
         let interpolator = Interpolator::new();

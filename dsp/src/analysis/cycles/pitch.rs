@@ -1,7 +1,8 @@
 //! A rough period along a whole signal. The frontiers give the exact one; this tells which of
 //! their points are one cycle apart, and whether there are cycles at all.
 
-use crate::analysis::fourier::Fourier;
+use trundle_fourier::Fourier;
+
 use crate::analysis::working_rate;
 
 /// The longest period looked for (20 Hz).
@@ -107,7 +108,7 @@ fn frames(wave: &[f32], width: usize) -> Vec<Frame> {
     if width < 8 {
         return Vec::new();
     }
-    let mut fourier = Fourier::new();
+    let mut fourier = Fourier::default();
     wave.windows(width).step_by(width / 2).map(|frame| analyse(frame, &mut fourier)).collect()
 }
 

@@ -2,10 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use trundle_fourier::Fourier;
+
 use super::pitch::Pitch;
 use super::starts;
 use crate::Side;
-use crate::analysis::fourier::Fourier;
 use crate::analysis::{Frontiers, finite};
 use crate::level::peak;
 
@@ -60,7 +61,7 @@ impl Cycles {
             (sine + phase.sin(), cosine + phase.cos())
         });
 
-        let (mut average, mut fourier) = (vec![0.0; longest], Fourier::new());
+        let (mut average, mut fourier) = (vec![0.0; longest], Fourier::default());
         for &[from, to] in &pitched {
             let cycle = normalise(&wave[from..to], longest, &mut fourier);
             average
@@ -80,7 +81,7 @@ impl Cycles {
     /// Each cycle of `wave`, scaled to a peak of one and stretched to the length of the average by
     /// Fourier resampling. A cycle longer than that, in an unpitched part, is left out.
     pub fn normalised<'a>(&'a self, wave: &'a [f32]) -> impl Iterator<Item = Vec<f32>> + 'a {
-        let (length, mut fourier) = (self.average.len(), Fourier::new());
+        let (length, mut fourier) = (self.average.len(), Fourier::default());
         let cycles = self.starts.array_windows().filter_map(|&[from, to]| wave.get(from..to));
         cycles
             .filter(move |cycle| (1..=length).contains(&cycle.len()))

@@ -1,7 +1,8 @@
 //! One call for every envelope.
 
+use trundle_fourier::Fourier;
+
 use super::{Frontiers, Radius, butterworth, published, windows};
-use crate::analysis::fourier::Fourier;
 use crate::analysis::scale::Timebase;
 use crate::analysis::{finite, in_range, largest};
 use crate::{Error, Lookahead};
@@ -111,10 +112,10 @@ impl Method {
                 windows::savitzky_golay(&widen(wave, f64::abs), window_samples)
             }
             Self::Hilbert { cutoff_hz: Some(cutoff_hz) } => {
-                Fourier::new().hilbert_magnitude(&lowpass(cutoff_hz)?)
+                Fourier::default().hilbert_magnitude(&lowpass(cutoff_hz)?)
             }
             Self::Hilbert { cutoff_hz: None } => {
-                Fourier::new().hilbert_magnitude(&widen(wave, |sample| sample))
+                Fourier::default().hilbert_magnitude(&widen(wave, |sample| sample))
             }
         };
         Ok(envelope.into_iter().map(|level| level as f32).collect())

@@ -1,6 +1,7 @@
 //! Smoothing over a moving window. Inputs are not empty.
 
-use crate::analysis::fourier::Fourier;
+use trundle_fourier::Fourier;
+
 use crate::analysis::polynomial::{self, Ends};
 
 /// The mean over `width` samples around each one, with the ends mirrored.
@@ -32,7 +33,8 @@ pub(super) fn savitzky_golay(samples: &[f64], width: usize) -> Vec<f64> {
     let kernel: Vec<f64> = (0..=2 * half)
         .map(|k| (3.0 * m * m + 3.0 * m - 1.0 - 5.0 * (k as f64 - m).powi(2)) / divisor)
         .collect();
-    let mut smooth = Fourier::new().convolve(samples, &kernel)[half..][..samples.len()].to_vec();
+    let mut smooth =
+        Fourier::default().convolve(samples, &kernel)[half..][..samples.len()].to_vec();
 
     let x = |offset: usize| offset as f64 / m - 1.0;
     for (start, edge) in [(0, 0..half), (samples.len() - kernel.len(), half + 1..kernel.len())] {

@@ -1,10 +1,9 @@
 //! The spectra of the key and the main, and Unmask's cuts, as the eye can follow them.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use realfft::{RealFftPlanner, RealToComplex};
 use trundle_dsp::{band_centres_hz, gain_to_db};
+use trundle_fourier::Fourier;
 
 /// Twenty to the octave, from 20 Hz to 20 kHz.
 pub const POINTS: usize = 200;
@@ -23,7 +22,7 @@ pub fn point_hz(point: f32) -> f32 {
 
 pub struct Analyser {
     sample_rate: f32,
-    fourier: Arc<dyn RealToComplex<f32>>,
+    fourier: Fourier,
     window: Vec<f32>,
     /// The latest window of each: the key, then the main.
     samples: [VecDeque<f32>; 2],
@@ -43,7 +42,7 @@ impl Analyser {
             |index: usize| (std::f32::consts::PI * index as f32 / length as f32).sin().powi(2);
         Self {
             sample_rate,
-            fourier: RealFftPlanner::new().plan_fft_forward(length),
+            fourier: Fourier::default(),
             window: (0..length).map(hann).collect(),
             samples: [0, 1].map(|_| vec![0.0; length].into()),
             levels_db: [[QUIETEST_DB; _]; _],
@@ -81,12 +80,10 @@ impl Analyser {
             FALL_DB_PER_SECOND * std::mem::take(&mut self.stale_seconds),
             self.window.len() as f32,
         );
-        let mut bins = self.fourier.make_output_vec();
         for (samples, levels_db) in self.samples.iter().zip(&mut self.levels_db) {
-            let mut windowed: Vec<f32> =
-                samples.iter().zip(&self.window).map(|(sample, weight)| sample * weight).collect();
-            // It fails only on a wrong length.
-            let _ = self.fourier.process(&mut windowed, &mut bins);
+            let windowed =
+                samples.iter().zip(&self.window).map(|(sample, weight)| f64::from(sample * weight));
+            let bins = self.fourier.forward(windowed, self.window.len());
             for (point, level_db) in levels_db.iter_mut().enumerate() {
                 let [low, middle, high] = [-HALF_WIDTH, 0.0, HALF_WIDTH]
                     .map(|offset| point_hz(point as f32 + offset) * length / self.sample_rate);
@@ -99,7 +96,7 @@ impl Analyser {
                     .skip((middle - reach).ceil() as usize);
                 let power: f32 = near
                     .map(|(bin, value)| {
-                        value.norm_sqr() * (1.0 - (bin as f32 - middle).abs() / reach)
+                        value.norm_sqr() as f32 * (1.0 - (bin as f32 - middle).abs() / reach)
                     })
                     .sum();
                 // A Hann window spreads a sine over a bin and a half.

@@ -4,9 +4,9 @@
 use std::f32::consts::PI;
 
 use anyhow::Result;
-use realfft::RealFftPlanner;
 use trundle_dsp::{Id, Settings};
 use trundle_files::{Block, Preset};
+use trundle_fourier::Fourier;
 use trundle_tests::built::{Scratch, python, succeed};
 use trundle_tests::clap::Plugin;
 use trundle_tests::signal::*;
@@ -27,20 +27,17 @@ const BEAT: usize = RATE * 60 / 125;
 
 /// For each frame and band.
 fn powers(samples: &[f32]) -> Vec<f32> {
-    let transform = RealFftPlanner::new().plan_fft_forward(2 * FRAME);
-    let (mut padded, mut bins) = (transform.make_input_vec(), transform.make_output_vec());
-    let mut powers = Vec::new();
+    let (mut fourier, mut powers) = (Fourier::default(), Vec::new());
+    let hann = |index: usize| (PI * index as f32 / FRAME as f32).sin().powi(2);
     for frame in samples.windows(FRAME).step_by(FRAME / 4) {
-        padded.fill(0.0);
-        for (index, (windowed, sample)) in padded.iter_mut().zip(frame).enumerate() {
-            *windowed = sample * (PI * index as f32 / FRAME as f32).sin().powi(2);
-        }
-        transform.process(&mut padded, &mut bins).expect("the buffers are the transform's own");
+        let windowed =
+            frame.iter().enumerate().map(|(index, sample)| f64::from(sample * hann(index)));
+        let bins = fourier.forward(windowed, 2 * FRAME);
         let mut bands = [0.0; ERB_BANDS];
         for (index, bin) in bins.iter().enumerate() {
             let hz = (index * RATE) as f32 / (2 * FRAME) as f32;
             if let Some(band) = bands.get_mut((21.4 * (1.0 + hz / 229.0).log10()) as usize) {
-                *band += bin.norm_sqr();
+                *band += bin.norm_sqr() as f32;
             }
         }
         powers.extend(&bands[1..]);

@@ -1,25 +1,32 @@
 //! What is done with the FFT. Any length takes O(n log n), primes included.
+//!
+//! `rustfft` is generic, so it is compiled anew in each crate that makes a plan, and takes as long as the engine.
+//! Only this one does, and in no function that is generic or inlined, as a derived `Default` would be.
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
 /// Real transforms, with their plans kept between calls.
-pub(super) struct Fourier(RealFftPlanner<f64>);
+pub struct Fourier(RealFftPlanner<f64>);
 
-impl Fourier {
-    pub fn new() -> Self {
+impl Default for Fourier {
+    fn default() -> Self {
         Self(RealFftPlanner::new())
     }
+}
 
+impl Fourier {
     /// The bins of `samples`, padded with zeros to `length`, which is not zero.
     pub fn forward(
         &mut self,
         samples: impl IntoIterator<Item = f64>,
         length: usize,
     ) -> Vec<Complex64> {
-        let plan = self.0.plan_fft_forward(length);
-        let mut input: Vec<f64> =
-            samples.into_iter().chain(std::iter::repeat(0.0)).take(length).collect();
+        self.transform(samples.into_iter().chain(std::iter::repeat(0.0)).take(length).collect())
+    }
+
+    fn transform(&mut self, mut input: Vec<f64>) -> Vec<Complex64> {
+        let plan = self.0.plan_fft_forward(input.len());
         let mut bins = plan.make_output_vec();
         plan.process(&mut input, &mut bins).expect("the buffers were made for this plan");
         bins
@@ -79,21 +86,4 @@ impl Fourier {
             .map(|(real, imaginary)| (real * real + imaginary * imaginary).sqrt())
             .collect()
     }
-}
-
-/// The amplitude of each frequency in `wave`, under a Hann window. Entry `k` is `k` cycles per
-/// `wave.len()` samples.
-pub fn spectrum(wave: &[f32]) -> Vec<f32> {
-    if wave.is_empty() {
-        return Vec::new();
-    }
-    let (wave, length) = (super::finite(wave), wave.len() as f64);
-    let windowed = wave.iter().enumerate().map(|(index, &sample)| {
-        f64::from(sample) * (1.0 - (std::f64::consts::TAU * index as f64 / length).cos())
-    });
-    Fourier::new()
-        .forward(windowed, wave.len())
-        .iter()
-        .map(|bin| (2.0 * bin.norm() / length) as f32)
-        .collect()
 }
